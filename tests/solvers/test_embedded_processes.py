@@ -5,13 +5,29 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 from sdpb_cases import mixed, parabola, program_of
 
 import sage_boot as sb
 from sage_boot.solvers.solution import Status, Task
+
+# The solve signals itself, since it is so short that a signal from outside may come too late.
+SIGNALLED_SOLVE = """
+import itertools, signal, sys
+from sage_boot.cli import main
+
+number, last_save = map(int, sys.argv[1:3])
+saves = itertools.count(1)
+
+def before_a_draft_is_renamed(event, arguments):
+    if event == "os.rename" and arguments[1].endswith(".checkpoint") and next(saves) == last_save:
+        signal.raise_signal(number)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+sys.addaudithook(before_a_draft_is_renamed)
+sys.exit(main(sys.argv[3:]))
+"""
 
 
 @pytest.fixture(scope="module")
@@ -36,15 +52,10 @@ def answer(command, **environment):
     return report["status"], report["objective"], report["iterations"]
 
 
-def start_until_saved(command, folder, saves):
-    """Return the running process once it has replaced its checkpoint that many times."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    seen = set()
-    while len(seen) <= saves:
-        assert process.poll() is None, "the solve ended before it could be interrupted"
-        seen |= {path.stat().st_mtime_ns for path in folder.glob("*.checkpoint")}
-        time.sleep(0.001)
-    return process
+def signalled(command, number, save):
+    """Return the exit status of a solve that gets a signal in the middle of that save."""
+    arguments = [str(int(number)), str(save), *command[command.index("solve") :]]
+    return subprocess.call([sys.executable, "-c", SIGNALLED_SOLVE, *arguments], timeout=120)
 
 
 @pytest.fixture(scope="module")
@@ -60,18 +71,17 @@ def saving(command, tmp_path):
 
 
 def test_a_killed_solve_resumes_to_the_same_result(saving, undisturbed, tmp_path):
-    for saves in (0, 1, 3, 2):
-        with start_until_saved(saving, tmp_path, saves) as process:
-            process.kill()
+    for save in (1, 2, 9, 4):
+        assert signalled(saving, signal.SIGKILL, save) == -signal.SIGKILL
+    assert len(list(tmp_path.glob("optimum-*.checkpoint"))) == 1
     assert answer(saving) == undisturbed
     assert not list(tmp_path.iterdir())
 
 
-def test_ctrl_c_leaves_a_checkpoint(saving, undisturbed, tmp_path):
-    with start_until_saved(saving, tmp_path, 1) as process:
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) != 0
-    assert list(tmp_path.glob("*.checkpoint"))
+def test_ctrl_c_leaves_a_checkpoint_and_no_draft(saving, undisturbed, tmp_path):
+    assert signalled(saving, signal.SIGINT, save=5) == 130
+    (left,) = tmp_path.iterdir()
+    assert left.match("optimum-*.checkpoint")
     assert answer(saving) == undisturbed
 
 
