@@ -3,14 +3,13 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-import gmpy2
 import loky
 
 from .exact import whole
 from .garbage import collector_held
+from .thread_pool import Job, ThreadPool
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -30,20 +29,15 @@ def threaded_map(function: Callable[[Item], Output], items: Iterable[Item]) -> I
     if threads == 1:
         yield from map(function, items)
         return
-    pending: deque[Future[Output]] = deque()
+    pending: deque[Job[Output]] = deque()
     with collector_held():
-        pool = ThreadPoolExecutor(threads, initializer=_give_thread_a_context)
+        pool = ThreadPool(threads)
         try:
             for item in items:
                 pending.append(pool.submit(function, item))
                 if len(pending) > threads:
-                    yield pending.popleft().result()
+                    yield pending.popleft().take_result()
             while pending:
-                yield pending.popleft().result()
+                yield pending.popleft().take_result()
         finally:
-            pool.shutdown(cancel_futures=True)
-
-
-def _give_thread_a_context() -> None:
-    # Left alone, gmpy2 2.1 may hand a new thread the freed context of a dead one.
-    gmpy2.set_context(gmpy2.context())
+            pool.close()

@@ -2,16 +2,13 @@
 
 import ctypes
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from ctypes import POINTER, c_double, c_int, c_ssize_t, c_void_p
 from enum import IntEnum
 from functools import cache
 from typing import Any
 
 from ...arithmetic.library import Matrix, declare, load
-
-# Python notices Ctrl-C only between waits.
-_WAIT_SECONDS = 0.1
+from ...common.thread_pool import ThreadPool
 
 CONE_SCRATCH = ("dX", "dY", "P", "X_whitener", "Y_whitener", "X_inverse", "drift", "centring")
 
@@ -79,7 +76,7 @@ class Crew:
         # A thread that is still at work holds the crew, and through it the arrays.
         self._memory = memory
         self._threads = threads
-        self._pool = ThreadPoolExecutor(threads)
+        self._pool = ThreadPool(threads)
         self._is_busy = False
 
     def run(self, job: str, order: Sequence[int]) -> None:
@@ -91,15 +88,14 @@ class Crew:
 
     def call(self, function: Callable[..., Any], *arguments: Any, copies: int = 1) -> Any:
         self._is_busy = True
-        futures = [self._pool.submit(self._work, function, arguments) for _ in range(copies)]
-        while wait(futures, _WAIT_SECONDS).not_done:
-            pass
+        jobs = [self._pool.submit(self._work, function, arguments) for _ in range(copies)]
+        results = [job.take_result() for job in jobs]
         self._is_busy = False
-        return [future.result() for future in futures].pop()
+        return results.pop()
 
     def dismiss(self) -> None:
         self._program.is_cancelled = True
-        self._pool.shutdown(wait=not self._is_busy, cancel_futures=True)
+        self._pool.close(wait=not self._is_busy)
 
     def _work(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         return function(*arguments)
