@@ -20,6 +20,12 @@ def _skip_outside_ci(reason):
 
 
 @pytest.fixture(scope="session")
+def skip_outside_ci():
+    """Skips a test whose outside needs are not met, or in CI fails it."""
+    return _skip_outside_ci
+
+
+@pytest.fixture(scope="session")
 def shared():
     """The folder of outside test files, beside the checkout."""
     folder = Path(__file__).resolve().parent.parent / "shared"

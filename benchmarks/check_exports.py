@@ -18,11 +18,13 @@ from peers import QBOOT_HELP, cboot_command, qboot_command
 
 import sage_boot as sb
 from sage_boot.arithmetic import BigArray
-from sage_boot.sdp.constraints import Continuum
-from sage_boot.sdp.formats import read_program
-from sage_boot.sdp.formats.conventions import largest_component
-from sage_boot.sdp.formats.polynomial_input import eliminate
-from sage_boot.sdp.program import Normalization, entries
+from sage_boot.assembly.builder import Builder
+from sage_boot.assembly.constraints import Continuum
+from sage_boot.problem import statement_of
+from sage_boot.program.formats import read_program
+from sage_boot.program.formats.conventions import largest_component
+from sage_boot.program.formats.polynomial_input import eliminate
+from sage_boot.program.sampled import Normalization, entries
 from sage_boot.solvers.solution import Status, Task
 
 PRECISION = 312
@@ -87,18 +89,21 @@ def written_by(peer, command, problem, goal):
 def our_samples(builder, constraint, block):
     """Return our V at the sample points of the peer's block, as (points, size, size, columns)."""
     if not isinstance(constraint, Continuum):
-        return builder.isolated_vectors(constraint)[None]
+        rows = builder.rows(builder.constraints.index(constraint))
+        wide = BigArray.zeros((len(rows.values), len(builder.components)), builder.precision)
+        wide[:, rows.columns] = rows.values
+        return rows.by_entry(wide).transpose((2, 0, 1, 3))
     even, odd = block.bases
     points = block.points if block.points is not None else (odd[0] / even[0]) * (odd[0] / even[0])
     a, b = constraint.lower, constraint.upper
     # qboot's Moebius map is scaled differently from ours.
     deltas = [x + a if b is None else b * (x + a) / (x + b) for x in points.fractions()]
-    return builder.vectors(constraint.sector, constraint.spin, deltas)
+    return builder.vectors(constraint.channel, deltas)
 
 
 def agreeing_digits(peer, problem, program):
     """Return the digits to which the worst sample agrees, up to its one free positive factor."""
-    builder = problem._builder()
+    builder = Builder(statement_of(problem))
     # Neither peer scales its columns as we do, and cboot's F lacks a factor 2. Both eliminate
     # the largest component of the unit.
     scales = BigArray.of([2 ** (m + 2 * n) for _, m, n in builder.components], PRECISION)
@@ -109,9 +114,9 @@ def agreeing_digits(peer, problem, program):
     isolated = [c for c in builder.constraints if not isinstance(c, Continuum)]
     constraints = isolated + continuous
     if peer == "qboot":  # which sorts the sectors by name
-        numbers = {id(c.sector): None for c in continuous}
+        numbers = {c.channel.vector: None for c in continuous}
         names = {key: str(number) for number, key in enumerate(numbers, 1)}
-        constraints = sorted(continuous, key=lambda c: names[id(c.sector)]) + isolated
+        constraints = sorted(continuous, key=lambda c: names[c.channel.vector]) + isolated
     worst = -np.inf
     for constraint, block in zip(constraints, program.blocks, strict=True):
         samples = our_samples(builder, constraint, block) * scales

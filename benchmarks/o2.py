@@ -9,32 +9,17 @@ import tempfile
 from pathlib import Path
 
 from measure import HEADINGS, machine, measure, print_table
-
-import sage_boot as sb
-
-PUBLISHED = {"s": "1.51136", "phi": "0.519088", "t": "1.23629"}  # arXiv:1912.03324
-
-
-def problem(derivatives, **moved):
-    G = sb.group("O(2)")
-    irreps = {"s": G.trivial, "phi": G.vector, "t": G.irrep(young=[2])}
-    return sb.Problem(
-        sb.CrossingSystem(G, irreps),
-        d=3,
-        dimensions=PUBLISHED | moved,
-        spectrum={(irrep, 0): sb.gap(3) for irrep in irreps.values()},
-        derivatives=derivatives,
-    )
+from problems import o2
 
 
 def solve(**moved):
-    result = problem(11, **moved).solve()
+    result = o2(11, **moved).solve()
     return f"{result.verdict} in {result.iterations} iterations"
 
 
 def write():
     with tempfile.TemporaryDirectory() as folder:
-        problem(25).write(Path(folder, "sdp"))
+        o2(25).write(Path(folder, "sdp"))
         return f"{sum(path.stat().st_size for path in Path(folder).glob('*/*')) / 1e9:.1f} GB"
 
 

@@ -3,6 +3,7 @@
     sage -python benchmarks/solver.py --sdpb sdpb --derivatives 11 19
 
 Both read the same XML file, at the same precision and thresholds, and are timed as whole commands.
+The speeds compare CPU times.
 """
 
 import argparse
@@ -44,7 +45,7 @@ def run_sdpb(command, path, precision):
 
 def run_embedded(kernel, path, precision):
     command = [sys.executable, "-m", "sage_boot.cli", "solve", path, "--json"]
-    command += [f"--precision={precision}", f"--error-threshold={THRESHOLD}"]
+    command += [f"--error-threshold={THRESHOLD}", *[f"--precision={precision}"] * bool(precision)]
     found = measure(command, env={"SAGE_BOOT_KERNEL": kernel})
     report = json.loads(found.output)
     verdict = "allowed" if report["status"] == "infeasible" else "not allowed"
@@ -58,11 +59,13 @@ def rows(arguments, folder):
         runs = {
             "SDPB": run_sdpb(arguments.sdpb, path, arguments.precision),
             "embedded": run_embedded("", path, arguments.precision),
-            "embedded, portable": run_embedded("portable", path, arguments.precision),
+            "embedded, own precision": run_embedded("", path, None),
         }
+        for kernel in arguments.kernels:
+            runs[f"embedded, {kernel}"] = run_embedded(kernel, path, arguments.precision)
         peer, _, peer_iterations = runs["SDPB"]
         for name, (found, verdict, iterations) in runs.items():
-            speed = peer.wall / found.wall
+            speed = peer.cpu / found.cpu
             each = speed * iterations / peer_iterations
             yield [
                 derivatives,
@@ -80,6 +83,7 @@ def main():
     parser.add_argument("--sdpb", required=True, help="the command of SDPB 1.0")
     parser.add_argument("--derivatives", type=int, nargs="+", choices=[11, 19], default=[11])
     parser.add_argument("--precision", type=int, default=448)
+    parser.add_argument("--kernels", nargs="*", default=[], help="to time beside the fastest")
     arguments = parser.parse_args()
     print(f"{machine()}; {arguments.precision} bits\n")
     headings = ["Lambda", "Solver", "Verdict", "Iterations", *HEADINGS, "Speed", "For an iteration"]

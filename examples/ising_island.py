@@ -11,6 +11,7 @@ import sage_boot as sb
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--derivatives", type=int, default=11, help="Lambda")
 parser.add_argument("--points", type=int, default=400)
+parser.add_argument("--search-ratios", action="store_true", help="for a smaller island")
 options = parser.parse_args()
 
 G = sb.group("Z2")
@@ -31,7 +32,9 @@ def ising(sigma, epsilon):
 published = {"sigma": 0.5181489, "epsilon": 1.412625}  # arXiv:1603.04436
 box = {"sigma": (0.514, 0.526), "epsilon": (1.37, 1.47)}
 
-scan = sb.Scan(ising, "ising_island.sqlite")
+stem = "ising_ratios" if options.search_ratios else "ising_island"
+verdict = sb.search_ope_ratios if options.search_ratios else None
+scan = sb.Scan(ising, f"{stem}.sqlite", verdict=verdict)
 island = scan.refine(box, seeds=[published], points=options.points)
 print(island)
 print("The island is closed." if island.is_closed() else "The island is not closed.")
@@ -39,10 +42,10 @@ for name in box:
     low, high = island.allowed.span(name)
     print(f"Allowed points have {name} from {float(low):.5f} to {float(high):.5f}.")
 
-island.to_csv("ising_island.csv")
+island.to_csv(f"{stem}.csv")
 axes = island.plot(zoom=True)
 axes.plot(*published.values(), "*", color="black", markersize=9, zorder=4, label="3d Ising")
 axes.set_title(rf"Mixed correlators of $\sigma$ and $\epsilon$, $\Lambda = {options.derivatives}$")
 axes.legend()
-axes.figure.savefig("ising_island.png", dpi=150)
-print("Drew ising_island.png.")
+axes.figure.savefig(f"{stem}.png", dpi=150)
+print(f"Drew {stem}.png.")

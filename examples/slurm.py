@@ -19,6 +19,8 @@ parser.add_argument("--queue", required=True, help="the Slurm partition")
 parser.add_argument("--interface", required=True, help="the network that the nodes share")
 parser.add_argument("--jobs", type=int, default=8, help="points at once")
 parser.add_argument("--ranks", type=int, default=32, help="cores of each job")
+parser.add_argument("--memory", type=int, default=64, help="GiB of each job")
+parser.add_argument("--walltime", default="12:00:00", help="of each job; longer than one solve")
 parser.add_argument("--derivatives", type=int, default=27, help="Lambda")
 parser.add_argument("--points", type=int, default=400)
 options = parser.parse_args()
@@ -41,8 +43,8 @@ def ising(sigma, epsilon):
 cluster = SLURMCluster(
     queue=options.queue,
     interface=options.interface,
-    walltime="12:00:00",
-    memory="64GiB",
+    walltime=options.walltime,
+    memory=f"{options.memory}GiB",
     # Dask sees one slot, while Slurm reserves a task for each of SDPB's ranks.
     cores=1,
     processes=1,
@@ -52,12 +54,18 @@ cluster = SLURMCluster(
     scheduler_options={"dashboard_address": None},
     worker_extra_args=["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
 )
+solver = sb.SDPB(
+    launcher=["mpirun", "-n", options.ranks],
+    # SDPB's own choice follows from the node's memory, and not from the job's share of it.
+    options={"maxSharedMemory": f"{options.memory / 4}G"},
+)
 with cluster, Client(cluster) as client:
-    cluster.scale(jobs=options.jobs)
+    # Unlike scale, this replaces the jobs that reach their walltime.
+    cluster.adapt(minimum_jobs=options.jobs, maximum_jobs=options.jobs)
     scan = sb.Scan(
         ising,
         "ising_island.sqlite",
-        solver=sb.SDPB(launcher=["mpirun", "-n", options.ranks]),
+        solver=solver,
         executor=client,
         threads=options.ranks,
     )

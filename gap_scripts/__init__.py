@@ -1,1 +1,1 @@
-"""The GAP-language code that the groups room reads."""
+"""The GAP-language code that sage_boot.groups reads."""

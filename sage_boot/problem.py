@@ -1,57 +1,104 @@
-"""What the user states: a system, dimensions and assumptions, and how finely to look."""
+"""A problem and its result, as users see them: thin faces on a statement and a finding."""
 
-import copy
-import json
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from __future__ import annotations
+
+from collections.abc import Mapping
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Protocol, TypeAlias, TypedDict, Unpack
 
-from .assumptions import checks
-from .assumptions.couplings import (
-    NamedCoupling,
-    Ward,
-    checked_ratios,
-    direction,
-    find_coupling,
-    ratio_text,
-)
-from .assumptions.truncation import Truncation, spins_text
-from .blocks.family import unitarity_bound
+from .assembly.builder import Builder
+from .assembly.goals import CouplingGoal
+from .common.aliases import Number, NumberOrPair, SageRational, WholeNumber
 from .common.calls import checked_call
-from .common.errors import InputError, brief, suggestion
-from .common.exact import exact_text
+from .common.errors import InputError, brief
 from .common.files import PathLike
-from .common.to_sage import sage_rational
-from .crossing.numerical import NumericalSystem
-from .sdp.builder import Builder
-from .sdp.constraints import Constraint, Continuum, Coupling, Exchange, Setting, tie_exchanges
-from .sdp.goals import CouplingGoal, Goal
-from .sdp.spectrum import Spectrum
+from .common.stored import stored
+from .common.to_sage import sage_infinity, sage_rational
+from .crossing.display.report import Fact, Report
+from .crossing.model import NamedCoupling
+from .exports import write_statement
+from .functionals.citations import bibtex
+from .functionals.functional import Functional, checked_proof
+from .functionals.proofs.certificate import Certificate, certificate_of
+from .functionals.verdicts.attempts import Attempts, check_fit
+from .functionals.verdicts.finding import Finding
 from .solvers.solution import Solver
-from .verdicts.attempts import solve
-from .verdicts.free_fields import computed_dimensions
-from .verdicts.report import Fact, Report
-from .verdicts.result import Result
+from .statement.aliases import (
+    Assumptions,
+    CoefficientName,
+    CurrentCharges,
+    KeptSpins,
+    KnownValue,
+    OPERatios,
+    OPEValues,
+    ReturnedName,
+    ReturnedSystem,
+    SpectrumKey,
+    System,
+)
+from .statement.known import Window
+from .statement.spectrum import Spectrum
+from .statement.statement import Statement
 
-_FORMAT_VERSION = 1
+# Else `if result:` and `result == "allowed"` would give the same answer for every problem.
+_NO_VERDICT = (
+    'A result is neither true, false nor text: write result.verdict == "allowed", or '
+    "`result is None` to ask whether there is one."
+)
 
 
+class _Changes(TypedDict, total=False):
+    """The arguments of ``Problem``, so that a type checker knows those of ``replace``."""
+
+    system: System
+    d: Number
+    dimensions: Mapping[str, Number]
+    derivatives: WholeNumber
+    spectrum: Assumptions | None
+    ope_ratios: OPERatios | None
+    spins: KeptSpins | None
+    poles: WholeNumber | None
+    precision: WholeNumber | None
+    central_charge: NumberOrPair | None
+    current_central_charge: CurrentCharges | None
+    ope_values: OPEValues | None
+
+
+@stored("problem")
 class Problem(Report):
     """Can a unitary CFT have these external dimensions and this spectrum?
 
-    - ``d``: the dimension of space, any real number from 2.
-    - ``dimensions``: of each external, by its name.
-    - ``derivatives``: Lambda; the Taylor coefficients with ``m + 2n <= Lambda`` are used.
-    - ``spectrum``: the allowed dimensions for some ``(irrep, spin)``. The others run from the
-      unitarity bound, and exchanged externals are always allowed.
-    - ``ope_ratios``: a dict from OPE coefficients, each named by its three operators, to numbers
-      that they are proportional to; or a list of such dicts.
-    - ``spins`` (the highest one, or a list), ``poles`` and ``precision`` (in bits): by default
-      converged values that follow from ``derivatives``.
+    Each argument is also an attribute, with its numbers exact. A problem never changes; ``replace``
+    makes a new one. A number may be a decimal, a fraction or text such as ``"13/25"``, and is read
+    as the decimal that was typed.
 
-    Each is also an attribute. A problem never changes; ``replace`` makes a new one.
+    INPUT:
+
+    - ``system`` -- the crossing equations, such as an ``sb.CrossingSystem``.
+    - ``d`` -- the dimension of space: 1, or any real number from 2 to 100.
+    - ``dimensions`` -- a dict with the scaling dimension of each external, by its name. Each must
+      be at least its unitarity bound.
+    - ``derivatives`` -- Lambda, from 1 to 99. The Taylor coefficients with ``m + 2n <= Lambda`` are
+      used. A higher one excludes more, and takes longer.
+    - ``spectrum`` -- a dict from ``(irrep, spin)`` to the allowed dimensions, such as
+      ``sb.gap(3)``. In a key, ``...`` is every irrep and ``sb.spins_from`` many spins. By default
+      all dimensions from the unitarity bound are allowed. Exchanged externals always are.
+    - ``ope_ratios`` -- a dict from OPE coefficients, each named by its three operators, to numbers
+      that they are proportional to; or a list of such dicts. By default no ratio is fixed.
+    - ``spins`` -- the highest spin to keep, or a list of them, up to 1000. By default they follow
+      from ``derivatives``. Too few can exclude falsely.
+    - ``poles`` -- how many poles a scalar block keeps (higher spins keep more), from 1 to 200. By
+      default it follows from ``derivatives``. Too few can exclude falsely.
+    - ``precision`` -- in bits, from 64 to 4096. By default it follows from ``derivatives``, and
+      rises if a solve needs more.
+    - ``central_charge`` -- c_T over that of one free real scalar: a number, or a pair
+      ``(low, high)``. By default it is free.
+    - ``current_central_charge`` -- likewise c_J, in the units of ``sb.min_current_central_charge``.
+      For several currents, a dict by their irreps or their positions from 1.
+    - ``ope_values`` -- a dict from OPE coefficients, named as in ``ope_ratios``, to a number or a
+      pair ``(low, high)``. By default none is known.
+
+    OUTPUT: a problem, to ``solve`` or to give to a bound such as ``sb.max_gap``.
 
     EXAMPLES::
 
@@ -75,53 +122,109 @@ class Problem(Report):
     @checked_call
     def __init__(
         self,
-        system: Any,
+        system: System,
         *,
-        d: Any,
-        dimensions: Mapping[str, Any],
-        derivatives: Any,
-        spectrum: Mapping[tuple[Any, Any], Spectrum] | None = None,
-        ope_ratios: Any = None,
-        spins: Any = None,
-        poles: Any = None,
-        precision: Any = None,
+        d: Number,
+        dimensions: Mapping[str, Number],
+        derivatives: WholeNumber,
+        spectrum: Assumptions | None = None,
+        ope_ratios: OPERatios | None = None,
+        spins: KeptSpins | None = None,
+        poles: WholeNumber | None = None,
+        precision: WholeNumber | None = None,
+        central_charge: NumberOrPair | None = None,
+        current_central_charge: CurrentCharges | None = None,
+        ope_values: OPEValues | None = None,
     ) -> None:
-        if not all(hasattr(system, name) for name in ("externals", "numerical")):
-            raise InputError(
-                f"A problem's first argument is an sb.CrossingSystem, not {brief(system)}."
-            )
-        self._system = system
-        self._truncation = Truncation.checked(derivatives, spins, poles, precision)
-        checks.check_parities(self._numerical, self.spins)
-        self._d = checks.checked_d(d)
-        self._dimensions = checks.checked_dimensions(system, self._d, dimensions)
-        self._computed_dimensions = computed_dimensions(self._d, self._dimensions)
-        self._spectrum = checks.checked_spectrum(
-            system, self._numerical, self._d, self.spins, {} if spectrum is None else spectrum
+        self._statement = Statement.checked(
+            system,
+            d,
+            dimensions,
+            derivatives,
+            spectrum,
+            ope_ratios,
+            spins,
+            poles,
+            precision,
+            central_charge,
+            current_central_charge,
+            ope_values,
         )
-        # A named operator lies in the irrep that the user gave, which may be its sector's dual.
-        self._stated_irreps = {self._channel(*key): key[0] for key in spectrum or ()}
-        self._operators = checks.named_operators(system, self._as_stated(self._spectrum))
-        self._ratios = checked_ratios(
-            system, self._operators, [] if ope_ratios is None else ope_ratios
-        )
-        self._wards: tuple[Ward, ...] = ()
-        self._equations: frozenset[int] | None = None  # if only these are used
 
-    system = property(lambda self: self._system)
-    d = property(lambda self: sage_rational(self._d))
-    dimensions = property(lambda self: _sage_values(self._dimensions))
-    derivatives = property(lambda self: self._truncation.derivatives)
-    spectrum = property(lambda self: _Stated(self._as_stated(self._spectrum)))
-    ope_ratios = property(lambda self: [_sage_values(ratio) for ratio in self._keyed_ratios()])
-    spins = property(lambda self: self._truncation.spins)
-    poles = property(lambda self: self._truncation.poles)
-    precision = property(lambda self: self._truncation.precision)
+    @property
+    def system(self) -> ReturnedSystem:
+        """The crossing equations."""
+        return self._statement.model.system
 
-    def replace(self, **changes: Any) -> "Problem":
+    @property
+    def d(self) -> SageRational:
+        """The dimension of space."""
+        return sage_rational(self._statement.d)
+
+    @property
+    def dimensions(self) -> dict[str, SageRational]:
+        """The scaling dimension of each external, by its name."""
+        return _sage_values(self._statement.dimensions)
+
+    @property
+    def derivatives(self) -> int:
+        """Lambda, the highest order of the derivatives."""
+        return self._statement.truncation.derivatives
+
+    @property
+    def spectrum(self) -> dict[SpectrumKey, Spectrum]:
+        """The allowed dimensions, for each ``(irrep, spin)`` that has an assumption."""
+        return _Stated(self._statement.spectrum)
+
+    @property
+    def ope_ratios(self) -> list[dict[ReturnedName, SageRational]]:
+        """A dict for each set of OPE coefficients whose ratios are fixed."""
+        return list(map(_sage_values, self._statement.typed_ratios()))
+
+    @property
+    def spins(self) -> tuple[int, ...]:
+        """The spins that are kept, whether chosen or by default."""
+        return self._statement.truncation.spins
+
+    @property
+    def poles(self) -> int:
+        """How many poles a scalar block keeps, whether chosen or by default."""
+        return self._statement.truncation.poles
+
+    @property
+    def precision(self) -> int:
+        """The working precision in bits, whether chosen or by default."""
+        return self._statement.truncation.precision
+
+    @property
+    def central_charge(self) -> KnownValue | None:
+        """What is known of c_T: a number, a pair ``(low, high)`` or None."""
+        return _sage_window(self._statement.charges.get(None))
+
+    @property
+    def current_central_charge(self) -> KnownValue | dict[int, KnownValue] | None:
+        """What is known of c_J, as for c_T; for several currents, a dict by their positions."""
+        own = self._statement
+        known = {i + 1: _sage_window(x) for i, x in own.charges.items() if i is not None}
+        return known.get(1) if len(own.model.currents(own.setting)) < 2 else _Stated(known)
+
+    @property
+    def ope_values(self) -> dict[ReturnedName, KnownValue]:
+        """A number or a pair for each OPE coefficient that is known."""
+        return _Stated({x.key: _sage_window(own) for x, own in self._statement.values.items()})
+
+    def replace(self, **changes: Unpack[_Changes]) -> Problem:
         """Return this problem with some arguments changed; defaults stay defaults.
 
-        ``dimensions`` may name only the externals that move.
+        INPUT:
+
+        - ``**changes`` -- any arguments of ``sb.Problem``, by name: ``system``, ``d``,
+          ``dimensions``, ``derivatives``, ``spectrum``, ``ope_ratios``, ``spins``, ``poles``,
+          ``precision``, ``central_charge``, ``current_central_charge`` and ``ope_values``.
+          ``dimensions`` may name only the externals that move. Any other, ``spectrum`` too, takes
+          the place of the old one whole.
+
+        OUTPUT: a new problem.
 
         EXAMPLES::
 
@@ -132,35 +235,20 @@ class Problem(Report):
             >>> problem.replace(dimensions={"sigma": 0.6}).dimensions
             {'sigma': 3/5, 'epsilon': 1}
         """
-        truncation = self._truncation
-        arguments: dict[str, Any] = {
-            "system": self._system,
-            "d": self._d,
-            "dimensions": self._dimensions,
-            "derivatives": truncation.derivatives,
-            "spectrum": self._as_stated(self._spectrum),
-            "ope_ratios": self._keyed_ratios(),
-            "spins": truncation.chosen_spins,
-            "poles": truncation.chosen_poles,
-            "precision": truncation.chosen_precision,
-        }
-        for name in changes:
-            if name not in arguments:
-                raise InputError(f"A problem has no {name!r}.{suggestion(name, arguments)}")
-        if "system" not in changes and isinstance(changes.get("dimensions"), Mapping):
-            changes["dimensions"] = self._dimensions | dict(changes["dimensions"])
-        problem = Problem(**(arguments | changes))
-        problem._wards = tuple(ward for ward in self._wards if ward.name in problem._operators)
-        if "derivatives" in changes or "precision" in changes:
-            return problem
-        return problem._with_least_precision(truncation.least_precision)
+        return problem_of(self._statement.changed(**changes))
 
-    def solve(self, solver: Solver | None = None, start: Result | None = None) -> Result:
+    def solve(self, solver: Solver | None = None, start: Start | None = None) -> Result:
         """Look for a functional that excludes this problem.
 
-        ``solver`` is ``sb.EmbeddedSolver()`` by default, or ``sb.SDPB()``. ``start`` is the result
-        of a problem that differs only in its numbers. If the default precision turns out too
-        low, a higher one is tried.
+        If the default precision turns out too low, a higher one is tried.
+
+        INPUT:
+
+        - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
+        - ``start`` -- an earlier result or bound to start from, which saves iterations. Its problem
+          may differ only in its numbers. By default the solver starts afresh.
+
+        OUTPUT: a result, whose ``verdict`` is "excluded", "allowed" or "undecided".
 
         EXAMPLES::
 
@@ -172,22 +260,33 @@ class Problem(Report):
             >>> first.verdict, second.verdict
             ('allowed', 'excluded')
         """
-        return solve(self, solver, start, strict=True)
+        attempts = Attempts(solver, earlier := finding_of(start))
+        if earlier is not None:
+            check_fit(self._statement, earlier)
+        return Result(attempts.solve(self._statement))
 
     def write(
         self,
         path: PathLike,
         format: str | None = None,
         *,
-        maximize: Any = None,
-        minimize: Any = None,
+        maximize: CoefficientName | None = None,
+        minimize: CoefficientName | None = None,
     ) -> None:
-        """Write the program for SDPB: its directory ("sdp"), pmp.json ("json") or XML ("xml").
+        """Write the semidefinite program to a file, to solve it elsewhere.
 
-        The formats "qboot" and "cboot" are source code that builds it with those generators. The
-        default is the directory, unless ``path`` ends in .json, .xml, .cpp or .py. The problem is
-        excluded if the program is dual feasible. If ``maximize`` or ``minimize`` names an OPE
-        coefficient, the optimum is instead minus the upper bound on its square, or the lower bound.
+        The problem is excluded if the program is dual feasible.
+
+        INPUT:
+
+        - ``path`` -- the file or directory to write.
+        - ``format`` -- ``"sdp"`` for SDPB's directory, ``"json"`` for its pmp.json or ``"xml"``; or
+          ``"qboot"`` or ``"cboot"`` for source code that builds the program with those generators.
+          The default is the directory, unless ``path`` ends in .json, .xml, .cpp or .py.
+        - ``maximize`` -- an OPE coefficient, named as for ``sb.max_ope_coefficient``. The program's
+          optimum is then minus the upper bound on its square. By default there is no objective.
+        - ``minimize`` -- likewise, with the lower bound on its square as the optimum. Give at most
+          one of the two.
 
         EXAMPLES::
 
@@ -198,182 +297,180 @@ class Problem(Report):
             >>> "control.json" in os.listdir("ising")
             True
         """
-        from .exports import write_problem
-
         if maximize is not None and minimize is not None:
             raise InputError("A program has one objective: give maximize= or minimize=, not both.")
-        goal = None
-        if maximize is not None:
-            _, goal = self._coupling_goal(maximize, upper=True)
-        if minimize is not None:
-            _, goal = self._coupling_goal(minimize, upper=False)
-        write_problem(self, goal, path, format)
-
-    def _solve(
-        self, solver: Solver | None, start: Result | None, goal: Goal | CouplingGoal | None = None
-    ) -> Result:
-        """Solve for ``goal``; a start that does not fit is passed over."""
-        return solve(self, solver, start, goal)
-
-    def _coupling_goal(self, key: Any, upper: bool) -> tuple[NamedCoupling, CouplingGoal]:
-        """Return an OPE coefficient, and the goal that bounds its square."""
-        named = find_coupling(self._system, self._operators, key)
-        goal = self._builder().coupling_goal(named.coupling, Fraction(1 if upper else -1))
-        if goal is None:
-            raise InputError(
-                f"{named} is zero, by ope_ratios or because its operator is at the unitarity "
-                "bound, so it needs no bound."
-            )
-        return named, goal
-
-    def _builder(self, like: Builder | None = None) -> Builder:
-        return self._own_builder if like is None else self._new_builder(like)
-
-    @cached_property
-    def _own_builder(self) -> Builder:
-        return self._new_builder(None)
-
-    def _new_builder(self, like: Builder | None) -> Builder:
-        numerical = self._numerical
-        setting = Setting(
-            numerical,
-            self._d,
-            self._computed_dimensions,
-            self.derivatives,
-            self.poles,
-            self.precision,
-            self._equations,
-        )
-        return Builder(setting, list(self._constraints(numerical)), like)
-
-    def _constraints(self, numerical: NumericalSystem) -> Iterator[Constraint]:
-        exchanges = [Exchange(sector) for sector in numerical.discrete]
-        for sector in numerical.continuous:
-            for spin in (spin for spin in self.spins if spin % 2 == sector.spin_parity):
-                allowed = self._allowed(sector.irrep, spin)
-                yield from (Continuum(sector, spin, *ends) for ends in allowed.ranges)
-                exchanges += [Exchange(sector, spin, *point) for point in allowed.points]
-        ratios = [*map(direction, self._ratios), *map(self._ward_direction, self._wards)]
-        yield from tie_exchanges(exchanges, ratios)
-
-    def _ward_direction(self, ward: Ward) -> dict[Coupling, Fraction]:
-        operator = self._operators[ward.name]
-        return ward.direction(self._numerical, self._computed_dimensions, operator)
-
-    def _allowed(self, irrep: Any, spin: int) -> Spectrum:
-        unitary = Spectrum(ranges=((unitarity_bound(self._d, spin), None),))
-        return self._spectrum.get((irrep, spin), unitary)
-
-    def _channel(self, irrep: Any, spin: Any) -> checks.Channel:
-        return checks.checked_channel(self._system, self._numerical, self.spins, irrep, spin)
-
-    def _allowing(self, channel: checks.Channel, allowed: Spectrum) -> "Problem":
-        return self.replace(spectrum=self._as_stated(self._spectrum | {channel: allowed}))
-
-    def _as_stated(
-        self, spectrum: Mapping[checks.Channel, Spectrum]
-    ) -> dict[checks.Channel, Spectrum]:
-        return {(self._stated_irreps.get(key, key[0]), key[1]): x for key, x in spectrum.items()}
-
-    def _with_ward(self, ward: Ward) -> "Problem":
-        problem = copy.copy(self)
-        problem._wards = (*(own for own in self._wards if own.name != ward.name), ward)
-        return problem
-
-    def _with_equations(self, equations: frozenset[int] | None) -> "Problem":
-        if equations == self._equations:
-            return self
-        problem = copy.copy(self)
-        problem._equations = equations
-        return problem
-
-    def _with_least_precision(self, bits: int) -> "Problem":
-        problem = copy.copy(self)
-        problem._truncation = replace(self._truncation, least_precision=bits)
-        return problem
-
-    @property
-    def _numerical(self) -> NumericalSystem:
-        return self._system.numerical(self.precision)
-
-    def _keyed_ratios(self) -> list[dict[tuple[Any, ...], Fraction]]:
-        return [{named.key: value for named, value in ratio.items()} for ratio in self._ratios]
-
-    def _caveat(self) -> str:
-        """Warn of a truncation that can exclude too much."""
-        shortfalls = self._truncation.shortfalls(
-            {sector.spin_parity for sector in self._numerical.continuous}
-        )
-        if not shortfalls:
-            return ""
-        return (
-            f"The choice of {' and '.join(shortfalls)} is far below the default, which can "
-            "exclude too much: check with the default."
-        )
-
-    def _description(self) -> dict[str, Any]:
-        """Return everything that determines the answer, as canonical data for JSON."""
-        ratios = [
-            sorted([name or "", coefficient, exact_text(x)] for (name, coefficient), x in r.items())
-            for r in map(direction, self._ratios)
-        ]
-        return {
-            "version": _FORMAT_VERSION,
-            "system": self._system.fingerprint,
-            "d": exact_text(self._d),
-            "dimensions": {name: exact_text(x) for name, x in self._dimensions.items()},
-            "spectrum": [[str(r), spin, repr(x)] for (r, spin), x in self._spectrum.items()],
-            "ope_ratios": sorted(ratios),
-            "ward_identities": [[ward.name, ward.current] for ward in self._wards],
-            "derivatives": self.derivatives,
-            "spins": list(self.spins),
-            "poles": self.poles,
-            "precision": self.precision,
-        }
+        key, goal = minimize if maximize is None else maximize, None
+        if key is not None:
+            _, goal = coupling_goal(self._statement, key, upper=minimize is None)
+        write_statement(self._statement, goal, path, format)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Problem) and self._description() == other._description()
+        return isinstance(other, Problem) and self._statement == other._statement
 
     def __hash__(self) -> int:
-        return hash(json.dumps(self._description(), sort_keys=True))
+        return hash(self._statement)
 
     def __getstate__(self) -> dict[str, Any]:
-        # copy.copy comes here too, so no copy inherits the builder.
-        state = {name: value for name, value in vars(self).items() if name != "_own_builder"}
-        return state | {"version": _FORMAT_VERSION}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.pop("version") > _FORMAT_VERSION:
-            raise InputError("This problem was saved by a newer sage_boot. Upgrade to load it.")
-        vars(self).update(state)
-
-    def _external_text(self, name: str) -> str:
-        stated, computed = self._dimensions[name], self._computed_dimensions[name]
-        remark = "" if stated == computed else f" (computed at {exact_text(computed)})"
-        return f"{exact_text(stated)}{remark}, in {self._system.externals[name]}"
+        return {"statement": self._statement}
 
     def _headline(self) -> str:
         return "Bootstrap problem"
 
-    def _facts(self, replacing: Mapping[checks.Channel, str] | None = None) -> list[Fact]:
-        spectrum = {key: repr(x) for key, x in self._spectrum.items()} | dict(replacing or {})
-        truncation = (
-            f"derivatives {self.derivatives}; spins {spins_text(self.spins)}; "
-            f"poles {self.poles}; precision {self.precision}"
+    def _facts(self) -> list[Fact]:
+        return self._statement.facts()
+
+
+@stored("result")
+class Result(Report):
+    """What ``Problem.solve`` found. Pass it as ``start=`` to solve a nearby problem faster.
+
+    ATTRIBUTES:
+
+    - ``verdict`` -- "excluded" if a functional proves the assumptions inconsistent, "allowed" if
+      none of this order exists, and else "undecided".
+    - ``reason`` -- why the solver stopped, with advice if it is undecided.
+    - ``problem`` -- what was solved, at the precision that was used.
+    - ``iterations`` -- the solver's.
+    - ``seconds`` -- the solver's time.
+
+    EXAMPLES::
+
+        >>> even, odd = sb.group("Z2").irreps()
+        >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+        >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3,
+        ...                      spectrum={(even, 0): sb.gap(3)})
+        >>> result = problem.solve()
+        >>> result.verdict, result.problem == problem
+        ('excluded', True)
+    """
+
+    verdict: str
+    reason: str
+    problem: Problem
+    iterations: int
+    seconds: float
+
+    def __init__(self, finding: Finding) -> None:
+        self.problem, self._finding = problem_of(finding.statement), finding
+        self.verdict, self.reason = finding.verdict, finding.reason
+        self.iterations, self.seconds = finding.solution.iterations, finding.solution.seconds
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"finding": self._finding}
+
+    def functional(self) -> Functional[Problem]:
+        """Return the functional that excludes the problem, to evaluate or plot.
+
+        OUTPUT: a functional. A result that is not "excluded" has none, and raises an error.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
+            >>> result = problem.replace(spectrum={(even, 0): sb.gap(3)}).solve()
+            >>> result.functional()(even, 2, 3) > 0
+            True
+        """
+        found = checked_proof(self._finding)
+        return Functional(self.problem, found.statement, found.action.z)
+
+    def certify(self) -> Certificate[Problem]:
+        """Prove an exclusion without trusting the solver, and spot-check it on true blocks.
+
+        OUTPUT: a certificate, which is true if the proof holds and no spot check refutes it. A
+        result that is not "excluded" raises an error.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
+            >>> problem.replace(spectrum={(even, 0): sb.gap(3)}).solve().certify().proved
+            True
+        """
+        return certificate_of(self.problem, self._finding)
+
+    def citations(self) -> str:
+        """Return BibTeX for the methods that this result used.
+
+        OUTPUT: the text of a .bib file, with a comment on what each paper is cited for.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
+            >>> print(problem.solve().citations())
+            % Bounds from linear functionals
+            @article{Rattazzi:0807.0004,
+            ...
+        """
+        return bibtex([self._finding])
+
+    def __bool__(self) -> NoReturn:
+        raise InputError(_NO_VERDICT)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, str):
+            raise InputError(_NO_VERDICT)
+        return self is other
+
+    __hash__ = object.__hash__
+
+    def _headline(self) -> str:
+        return self.verdict
+
+    def _facts(self) -> list[Fact]:
+        effort = f"{self.iterations} iterations in {self.seconds:.3g} s"
+        return [("reason", self.reason), ("solver", effort), *self._finding.statement.facts()]
+
+
+class HasLastResult(Protocol):
+    """A bound or a search, which as a start stands for its last solve."""
+
+    @property
+    def last(self) -> Result: ...
+
+
+Start: TypeAlias = Result | HasLastResult
+
+
+# The rest of the package reaches behind the two faces only through these functions.
+
+
+def problem_of(statement: Statement) -> Problem:
+    problem = Problem.__new__(Problem)
+    problem._statement = statement  # noqa: SLF001
+    return problem
+
+
+def statement_of(problem: Any) -> Statement:
+    if not isinstance(problem, Problem):
+        raise InputError(f"The first argument must be an sb.Problem, not {brief(problem)}.")
+    return problem._statement  # noqa: SLF001
+
+
+def finding_of(start: Any) -> Finding | None:
+    """Return what a start holds; a bound stands for its last solve."""
+    result = getattr(start, "last", start)
+    if result is not None and not isinstance(result, Result):
+        raise InputError(f"start must be the result of an earlier solve, not {brief(start)}.")
+    return None if result is None else result._finding  # noqa: SLF001
+
+
+def coupling_goal(
+    statement: Statement, key: Any, upper: bool
+) -> tuple[NamedCoupling, CouplingGoal]:
+    """Return an OPE coefficient, and the goal that bounds its square."""
+    named = statement.coupling(key)
+    goal = CouplingGoal(named.coupling, Fraction(1 if upper else -1))
+    if not Builder(statement).weights(goal):
+        raise InputError(
+            f"{named} is zero, by the assumptions or because one of its operators is at the "
+            "unitarity bound, so it needs no bound."
         )
-        if self._equations is not None:
-            truncation += (
-                f"; only equations {', '.join(str(e + 1) for e in sorted(self._equations))}"
-            )
-        return [
-            ("symmetry", str(self._system.group)),
-            ("d", exact_text(self._d)),
-            *((name, self._external_text(name)) for name in self._dimensions),
-            *((checks.channel_text(key), text) for key, text in spectrum.items()),
-            *(("OPE ratio", ratio_text(ratio)) for ratio in self._ratios),
-            *(("Ward identity", f"for every coefficient of {ward.name}") for ward in self._wards),
-            ("truncation", truncation),
-        ]
+    return named, goal
 
 
 class _Stated(dict[Any, Any]):
@@ -390,3 +487,10 @@ class _Stated(dict[Any, Any]):
 
 def _sage_values(values: Mapping[Any, Fraction]) -> dict[Any, Any]:
     return _Stated({key: sage_rational(value) for key, value in values.items()})
+
+
+def _sage_window(window: Window | None) -> Any:
+    if window is None:
+        return None
+    high = sage_infinity() if window.high is None else sage_rational(window.high)
+    return high if window.is_exact else (sage_rational(window.low), high)

@@ -1,4 +1,4 @@
-"""The public tensors as NumPy arrays, and the invariants that the thesis builds from them."""
+"""The public tensors as NumPy arrays, and the invariants of arXiv:2006.04173 built from them."""
 
 from functools import cache
 

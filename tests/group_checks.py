@@ -5,6 +5,20 @@ from sage.libs.gap.libgap import libgap
 from sage.matrix.constructor import matrix
 from sage.matrix.special import diagonal_matrix
 
+from sage_boot.groups.base import square
+
+
+def module_of(irrep):
+    return irrep.theory.module(irrep.label)
+
+
+def top_of(irrep):
+    return irrep.theory.top(irrep.label)
+
+
+def squares_of(irrep):
+    return square(irrep, 1), square(irrep, -1)
+
 
 def dense(sparse, field):
     entries = {(i, j): x for j, column in enumerate(sparse) for i, x in column.items()}
@@ -12,13 +26,13 @@ def dense(sparse, field):
 
 
 def discrete_matrices(irrep):
-    module = irrep._module
+    module = module_of(irrep)
     return [dense(generator, module.field) for generator in module.discrete]
 
 
 def assert_sound_module(irrep):
     """The form is positive and invariant, and the top is the kernel of the raising operators."""
-    module, top = irrep._module, irrep._top
+    module, top = module_of(irrep), top_of(irrep)
     field = module.field
     assert module.dim == irrep.dim
     assert all(norm == norm.conjugate() and complex(norm).real > 0 for norm in module.norms)
@@ -38,7 +52,7 @@ def assert_sound_module(irrep):
 
 def assert_represents(irrep):
     """GAP confirms that the matrices are a homomorphism, whose traces are the irrep's character."""
-    table = irrep.group._table
+    table = irrep.group.theory.table
     images = [libgap(g) for g in discrete_matrices(irrep)]
     if not images:
         assert (table["group"].Size(), irrep.dim) == (1, 1)
@@ -47,4 +61,4 @@ def assert_represents(irrep):
         libgap.Group(images), table["generators"], images
     )
     traces = [hom.Image(g).TraceMat() for g in table["representatives"]]
-    assert traces == list(table["characters"][irrep._label - 1])
+    assert traces == list(table["characters"][irrep.label - 1])

@@ -1,4 +1,4 @@
-"""The Ising and O(2) equations as the thesis prints them, in its notation for the OPE."""
+"""The Ising and O(2) equations as arXiv:2006.04173 prints them, in its notation for the OPE."""
 
 from sage_boot.common import sage as _sage  # noqa: F401  # isort: skip
 from sage.symbolic.ring import SR

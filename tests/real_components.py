@@ -7,7 +7,7 @@ from dense_tensors import clebsch_gordan, pairing
 from scipy.linalg import block_diag, sqrtm
 
 import sage_boot as sb
-from sage_boot.crossing.derivation import correlators_of
+from sage_boot.crossing.derivation.equations import correlators_of
 
 
 class RealComponents:

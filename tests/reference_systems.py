@@ -1,4 +1,4 @@
-"""Systems that the tests of several rooms share, each derived once."""
+"""Systems that the tests of several subpackages share, each derived once."""
 
 from functools import cache
 

@@ -13,10 +13,19 @@ from sage.all__sagemath_symbolics import *
 """
 
 
-def use_this_sage(monkeypatch, folder):
-    """Make child processes find the Sage that runs the tests, with its global names."""
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+def sage_environment(folder):
+    """The variables by which child processes find this Sage, with its global names."""
+    first = {"PATH": Path(sys.executable).parent}
     if find_spec("sage.all_cmdline") is None:
         (folder / "sage").mkdir()
         (folder / "sage" / "all_cmdline.py").write_text(_ALL_CMDLINE)
-        monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+        first["PYTHONPATH"] = folder
+    return {
+        name: os.pathsep.join(filter(None, [str(path), os.environ.get(name)]))
+        for name, path in first.items()
+    }
+
+
+def use_this_sage(monkeypatch, folder):
+    for name, value in sage_environment(folder).items():
+        monkeypatch.setenv(name, value)

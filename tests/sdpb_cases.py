@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 
 from sage_boot.arithmetic import BigArray
-from sage_boot.sdp.formats import read_program
+from sage_boot.program.formats import read_program
 
 INPUTS = [
     "1d/input/pmp.json",
@@ -60,6 +60,15 @@ def parabola(height=4):
 def parabola_above(least):
     """The parabola of height 4 with y >= ``least``, which is feasible below 4."""
     return pmp([0, 1], [[[[4, 0, 1], [0, -1]]]], [[[[f"-{least}"], [1]]]])
+
+
+def far_zero(least=-5):
+    """1 + t^2 - y t >= 0 for t = (x / 10000)^10 gives y <= 2, far beyond the sample points.
+
+    The other two blocks say ``least <= y <= 5``.
+    """
+    polynomial = [[1, *[0] * 19, "1e-80"], [*[0] * 10, "-1e-40"]]
+    return pmp([0, 1], [[polynomial]], [[[[5], [-1]]]], [[[[-least], [1]]]])
 
 
 def mixed():

@@ -3,7 +3,7 @@
 import os
 import signal
 import time
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -11,10 +11,11 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 from sage_boot.common.threads import thread_count
+from sage_boot.problem import Problem
 
 
 @dataclass(frozen=True)
-class Formula:
+class Formula(Problem):
     """Allowed where ``value`` is negative, and undecided where it is NaN."""
 
     where: tuple
@@ -24,10 +25,15 @@ class Formula:
     seconds: float = 0
     fate: str = ""  # "raise", "die", or "die once"
 
-    def _description(self):
-        return {"dimensions": {"x": str(self.where[0])}, "assumption": self.assumption}
+    @property
+    def _statement(self):
+        description = {"d": "2", "dimensions": {"x": str(self.where[0])}, "revision": 2}
+        return SimpleNamespace(description=description | {"assumption": self.assumption})
 
-    def _solve(self, solver, start):
+    def __reduce_ex__(self, protocol):
+        return Formula, astuple(self)
+
+    def solve(self, solver, start):
         if self.log:
             with open(self.log, "a") as log:
                 print(os.getpid(), os.getppid(), *self.where, file=log)

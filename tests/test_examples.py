@@ -50,12 +50,21 @@ def test_the_ising_island_is_closed_and_agrees_with_the_reference_verdicts(tmp_p
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_the_single_correlator_bound_bends_at_the_ising_model(tmp_path):
     run("ising_kink.py", "--steps", 5, folder=tmp_path)
     rows = sb.load_scan(tmp_path / "ising_kink.sqlite")
     bound = {float(row.parameters["sigma"]): row.numbers["excluded"] for row in rows}
     assert bound[0.52] > 1.412625
     assert bound[0.52] - bound[0.51] > 3 * (bound[0.53] - bound[0.52]) > 0
+
+
+@pytest.mark.slow
+def test_the_singlet_bound_grows_with_n(tmp_path):
+    printed = run("on_singlet.py", "--steps", 3, "--derivatives", 5, folder=tmp_path)
+    bounds = [row.numbers["excluded"] for row in sb.load_scan(tmp_path / "on_singlet.sqlite")]
+    assert len(set(bounds)) == 4 and bounds == sorted(bounds)
+    assert "no unitary theory" in printed and (tmp_path / "on_singlet.png").stat().st_size
 
 
 @pytest.mark.slow
@@ -76,16 +85,28 @@ STAND_INS = {
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_the_slurm_script_runs_sdpb_under_the_launcher_in_its_jobs(tmp_path, sdpb):
     for name, text in STAND_INS.items():
         (tmp_path / name).write_text(f"#!/bin/bash\n{text}\n")
         (tmp_path / name).chmod(0o755)
-    arguments = ["--queue=q", "--interface=lo", "--jobs=1", "--ranks=1"]
+    arguments = ["--queue=q", "--interface=lo", "--jobs=1", "--ranks=1", "--walltime=0:30:00"]
     arguments += ["--derivatives=3", "--points=5"]
     path = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
     run("slurm.py", *arguments, folder=tmp_path, PATH=path, LOG=str(tmp_path / "log"))
     job = (tmp_path / "log.jobs").read_text()
     assert "#SBATCH --ntasks=1" in job and "#SBATCH -n 1" not in job and "--nthreads 1" in job
+    assert "#SBATCH -t 0:30:00" in job
     assert set((tmp_path / "log.mpi").read_text().splitlines()) == {"-n 1 1"}
     rows = sb.load_scan(tmp_path / "ising_island.sqlite")
+    rows.to_csv(tmp_path / "rows.csv")
+    assert "'maxSharedMemory': '16.0G'" in (tmp_path / "rows.csv").read_text()
     assert len(rows) == 5 and rows[0].verdict == "allowed" and not rows.undecided
+
+
+@pytest.mark.slow
+def test_the_fermion_bound_lies_above_the_generalised_free_one(tmp_path):
+    run("majorana.py", "--derivatives", 5, "--steps", 1, "--tolerance", 1, folder=tmp_path)
+    [row] = sb.load_scan(tmp_path / "majorana.sqlite")
+    assert row.numbers["allowed"] > 2 * row.parameters["psi"]
+    assert (tmp_path / "majorana.png").stat().st_size

@@ -153,7 +153,7 @@ def no_long_work(monkeypatch):
     def refuse(*_):
         pytest.fail("A conformal block was computed before the mistake was noticed.")
 
-    monkeypatch.setattr("sage_boot.sdp.builder.Builder._rows", refuse)
+    monkeypatch.setattr("sage_boot.assembly.rows.Samples.table", refuse)
 
 
 def test_long_work_would_be_noticed(no_long_work):

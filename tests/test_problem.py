@@ -8,7 +8,8 @@ import pytest
 from ising_problems import EEE, EVEN, ODD, SSE, mixed, mixed_system, single, vector
 
 import sage_boot as sb
-from sage_boot.sdp.formats import read_program
+from sage_boot.problem import statement_of
+from sage_boot.program.formats import read_program
 from sage_boot.solvers.solution import Solution, Status, Task
 
 T = {(EVEN, 2): sb.point(3, name="T") | sb.gap(4)}
@@ -118,7 +119,9 @@ def test_the_description_tells_apart_whatever_changes_the_answer():
         {"system": sb.CrossingSystem(EVEN.group, {"sigma": EVEN, "epsilon": ODD})},
     ]
     problems = [base, *(base.replace(**change) for change in changes)]
-    assert len({json.dumps(problem._description()) for problem in problems}) == len(problems)
+    assert len({json.dumps(statement_of(problem).description) for problem in problems}) == len(
+        problems
+    )
     assert base.replace() == base
 
 
@@ -149,9 +152,9 @@ def test_a_pickled_result_is_a_start():
 
 
 def test_a_pickle_from_a_newer_version_is_refused():
-    state = single().__getstate__() | {"version": 2}
-    with pytest.raises(sb.SageBootError, match="newer"):
-        sb.Problem.__new__(sb.Problem).__setstate__(state)
+    restore, (kind, version, data) = single().__reduce_ex__(4)
+    with pytest.raises(sb.SageBootError, match="Upgrade"):
+        restore(kind, version + 1, data)
 
 
 class NeedsBits:

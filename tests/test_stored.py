@@ -8,7 +8,7 @@ import pytest
 from ising_problems import EVEN, single
 
 import sage_boot as sb
-from sage_boot.sdp.formats import read_program
+from sage_boot.program.formats import read_program
 from sage_boot.solvers.solution import Task
 
 STORED = Path(__file__).with_name("stored")

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from ctypes import addressof, c_char
+from fractions import Fraction
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..common.stored import stored
 from .encoding import element_type, encode, limbs_for, to_fraction, to_mpfr
 from .library import SET, Matrix, load
 
 Shape = int | Sequence[int]
 
 
+@stored("array")
 class BigArray:
     """An array of binary floats of at least ``precision`` bits.
 
@@ -31,6 +36,12 @@ class BigArray:
     @staticmethod
     def zeros(shape: Shape, precision: int) -> BigArray:
         return BigArray(np.zeros(shape, element_type(precision)), precision)
+
+    @staticmethod
+    def from_bytes(content: bytes, shape: Shape, precision: int) -> BigArray:
+        """Read numbers in the layout of kernel/bigfloat.h."""
+        data = np.frombuffer(content, element_type(precision))
+        return BigArray(data.reshape(shape).copy(), precision)
 
     @staticmethod
     def identity(size: int, precision: int) -> BigArray:
@@ -52,7 +63,7 @@ class BigArray:
         limbs = limbs_for(precision)
         elements = bytearray().join(
             BigArray.of(value, precision).data.tobytes()
-            if isinstance(value, str | BigArray)
+            if isinstance(value, (str, BigArray))
             else encode(value, limbs)
             for value in flat
         )
@@ -86,7 +97,7 @@ class BigArray:
     @property
     def address(self) -> int:
         """Of the first element; call ``contiguous`` first, and keep its result alive."""
-        return self.data.ctypes.data
+        return _address(self.data)
 
     def as_matrix(self) -> Matrix:
         """Return the kernel's view of a matrix, or of a vector as a column."""
@@ -110,8 +121,8 @@ class BigArray:
     def __setitem__(self, index: Any, values: Any) -> None:
         self.data[index] = BigArray.of(values, self.precision).data
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return BigArray, (self.data, self.precision)
+    def __getstate__(self) -> dict[str, Any]:
+        return {"content": self.data.tobytes(), "shape": self.shape, "precision": self.precision}
 
     def __repr__(self) -> str:
         return f"BigArray({self.to_float()}, precision={self.precision})"
@@ -163,12 +174,12 @@ class BigArray:
 
     def __neg__(self) -> BigArray:
         result = self.copy()
-        result._sign_field()[...] *= -1
+        _heads(result)["sign"][...] *= -1
         return result
 
     def __abs__(self) -> BigArray:
         result = self.copy()
-        result._sign_field()[...] &= 1
+        _heads(result)["sign"][...] &= 1
         return result
 
     def __matmul__(self, other: BigArray) -> BigArray:
@@ -195,7 +206,7 @@ class BigArray:
         return result
 
     def signs(self) -> NDArray[np.int32]:
-        return self._sign_field().copy()
+        return _heads(self)["sign"].copy()
 
     def to_float(self) -> NDArray[np.float64]:
         return self._doubles(log2=False)
@@ -203,6 +214,11 @@ class BigArray:
     def log2(self) -> NDArray[np.float64]:
         """Return log2 of the magnitudes, which no exponent overflows; -inf at zero."""
         return self._doubles(log2=True)
+
+    def largest_log2(self) -> NDArray[np.float64]:
+        """Return log2 of each column's largest magnitude, to within 1/2; -inf for none."""
+        head = _heads(self)
+        return np.where(head["sign"], head["exponent"] - 0.5, -np.inf).max(axis=0, initial=-np.inf)
 
     def fractions(self) -> Any:
         """Return the exact values, in nested lists."""
@@ -226,19 +242,39 @@ class BigArray:
         )
         return text[:length].tobytes()
 
-    def _sign_field(self) -> NDArray[np.int32]:
-        head = np.dtype({"names": ["sign"], "formats": ["<i4"], "itemsize": self.data.itemsize})
-        return self.data.view(head)["sign"]
-
     def _doubles(self, log2: bool) -> NDArray[np.float64]:
         source, result = self.contiguous(), np.empty(self.shape)
         load().array_to_doubles(result.ctypes.data, source.address, self.size, log2, self.limbs)
         return result
 
 
+def _heads(array: BigArray) -> NDArray[np.void]:
+    """Return a view with the fields "sign" and "exponent"."""
+    return array.data.view(_head_type(array.data.itemsize))
+
+
+@cache
+def _head_type(size: int) -> np.dtype[np.void]:
+    return np.dtype({"names": ["sign", "exponent"], "formats": ["<i4"] * 2, "itemsize": size})
+
+
 def _alike(*operands: Any) -> list[BigArray]:
-    precision = max(each.precision for each in operands if isinstance(each, BigArray))
-    return [BigArray.of(each, precision) for each in operands]
+    precision = max([each.precision for each in operands if isinstance(each, BigArray)])
+    return [_operand(each, precision) for each in operands]
+
+
+def _operand(value: Any, precision: int) -> BigArray:
+    """``BigArray.of``, but quick for the commonest operands. The result must not be changed."""
+    if type(value) is BigArray and value.precision == precision:
+        return value
+    if type(value) in (int, Fraction):
+        return _number(*value.as_integer_ratio(), precision)
+    return BigArray.of(value, precision)
+
+
+@lru_cache(maxsize=1024)
+def _number(numerator: int, denominator: int, precision: int) -> BigArray:
+    return BigArray.of(Fraction(numerator, denominator), precision)
 
 
 def _join(join: Callable[..., Any], arrays: Sequence[BigArray], axis: int) -> BigArray:
@@ -248,27 +284,26 @@ def _join(join: Callable[..., Any], arrays: Sequence[BigArray], axis: int) -> Bi
 
 def _binary(operation: bytes, left: Any, right: Any) -> BigArray:
     a, b = _alike(left, right)
-    shape = a.shape if a.shape == b.shape else np.broadcast_shapes(a.shape, b.shape)
-    a, b = _spread(a, shape), _spread(b, shape)
-    result = BigArray(np.empty(shape, a.data.dtype), a.precision)
-    if not load().array_binary(
-        operation,
-        result.address,
-        a.address,
-        a.size > 1,
-        b.address,
-        b.size > 1,
-        result.size,
-        a.limbs,
-    ):
+    x, y = a.data, b.data
+    shape = x.shape if x.shape == y.shape or not y.ndim else np.broadcast_shapes(x.shape, y.shape)
+    x, y, out = _spread(x, shape), _spread(y, shape), np.empty(shape, x.dtype)
+    operands = _address(x), x.size > 1, _address(y), y.size > 1
+    if not load().array_binary(operation, _address(out), *operands, out.size, a.limbs):
         raise ZeroDivisionError("division of a BigArray by zero")
-    return result
+    return BigArray(out, a.precision)
 
 
-def _spread(array: BigArray, shape: tuple[int, ...]) -> BigArray:
-    if array.size == 1 or array.shape == shape:
-        return array.contiguous()
-    return BigArray(np.broadcast_to(array.data, shape), array.precision).copy()
+def _spread(data: NDArray[np.void], shape: tuple[int, ...]) -> NDArray[np.void]:
+    if data.size == 1 or data.shape == shape:
+        return data if data.flags.c_contiguous else data.copy()
+    return np.broadcast_to(data, shape).copy()
+
+
+def _address(data: NDArray[np.void]) -> int:
+    try:  # three times as fast as NumPy's own way, but only for a writable and contiguous array
+        return addressof(c_char.from_buffer(data))  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return data.ctypes.data
 
 
 def _read_decimals(texts: list[str], precision: int) -> BigArray:

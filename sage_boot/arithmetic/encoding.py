@@ -3,6 +3,7 @@
 import struct
 from fractions import Fraction
 from functools import cache
+from math import inf, log2
 from typing import Any
 
 import gmpy2
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..common.errors import InputError
 
-# Users' limit is half of this, which leaves room for guard bits.
+# Users' limit is half of this, so that guard bits fit.
 MOST_BITS = 8320
 
 _HEAD = struct.Struct("<ii")
@@ -34,11 +35,10 @@ def encode(value: Any, limbs: int) -> bytes:
     """Round an integer, a fraction or a binary float."""
     if not value:
         return bytes(8 * (limbs + 1))
-    if isinstance(value, np.integer):
-        value = int(value)
-    if isinstance(value, gmpy2.mpz | gmpy2.mpq):  # which lack as_integer_ratio in gmpy2 2.1
-        value = Fraction(int(value.numerator), int(value.denominator))
-    top, bottom = map(int, value.as_integer_ratio())
+    try:  # NumPy's integers, and gmpy2 2.1's, have no as_integer_ratio
+        top, bottom = int(value.numerator), int(value.denominator)
+    except AttributeError:
+        top, bottom = map(int, value.as_integer_ratio())
     bits, size = 64 * limbs, abs(top)
     exponent = size.bit_length() - bottom.bit_length()
     shift = bits + 1 - exponent
@@ -49,6 +49,11 @@ def encode(value: Any, limbs: int) -> bytes:
     if mantissa >> bits:
         mantissa, exponent = mantissa >> 1, exponent + 1
     return _HEAD.pack(1 if top > 0 else -1, exponent) + mantissa.to_bytes(8 * limbs, "little")
+
+
+def exact_log2(number: Fraction) -> float:
+    """Return log2 of the magnitude, however far that lies outside the range of floats."""
+    return log2(abs(number.numerator)) - log2(number.denominator) if number else -inf
 
 
 def to_fraction(element: bytes) -> Fraction:

@@ -40,6 +40,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "decimal_width": (c_int, c_int),
     "write_decimals": (c_ssize_t, c_void_p, c_void_p, c_ssize_t, c_char_p, c_int),
     "read_decimals": (c_ssize_t, c_void_p, c_char_p, c_ssize_t, c_int),
+    "continue_orthonormal_rows": (c_bool, Matrix, Matrix),
     "matrix_product": (None, Matrix, Matrix, Matrix, c_int),
     "matrix_cholesky": (c_int, Matrix),
     "matrix_solve": (None, Matrix, Matrix),
@@ -49,7 +50,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 
 @cache
 def load() -> ctypes.CDLL:
-    """Return the library of every room's C code, set to the instructions of ``kernel_path``."""
+    """Return the library of all the C code, set to the instructions of ``kernel_path``."""
     spec = find_spec("sage_boot._kernel")
     if spec is None or spec.origin is None:
         raise SageBootError(

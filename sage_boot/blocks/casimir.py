@@ -46,7 +46,7 @@ class Casimirs:
         )
 
     def transverse(self, m: Any, n: Any) -> dict[tuple[int, int], Linear]:
-        """Return the q of ``sum q[i, j] g[m + i, n + j] = 0``, the thesis's recursion in y."""
+        """Return the q of ``sum q[i, j] g[m + i, n + j] = 0`` (arXiv:2006.04173, section 4.2)."""
         e, S, P = self.epsilon, self.S, self.P
         lead = 2 * n * (2 * n + 2 * e - 1)
         level = m * (m + 8 * n - 5) + n * (4 * n - 2) - 2

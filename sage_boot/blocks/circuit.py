@@ -27,8 +27,8 @@ def packed(integers: Iterable[Any]) -> bytes:
     pieces = []
     for number in map(int, integers):
         size = (number.bit_length() + 63) // 64
-        pieces.append((-size if number < 0 else size).to_bytes(8, "little", signed=True))
-        pieces.append(abs(number).to_bytes(8 * size, "little"))
+        head = (-size if number < 0 else size) % 2**64
+        pieces.append((abs(number) << 64 | head).to_bytes(8 * size + 8, "little"))
     return b"".join(pieces)
 
 

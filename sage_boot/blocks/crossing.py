@@ -27,14 +27,20 @@ def crossing_table(
     order: int,
     precision: int,
     poles: Sequence[Fraction] = (),
+    weights: BigArray | None = None,
 ) -> BigArray:
     """Return the coefficients of F at ``taylor_indices(order, sign)``, for each dimension.
 
-    ``exponent`` is k, and ``poles`` is as in ``block_table``.
+    ``exponent`` is k, and ``poles`` is as in ``guarded_table``. In d = 1 only the columns
+    without y are there. ``weights`` multiplies the table from the left.
     """
     representative, power = family.representative()
     table = guarded_table(representative, deltas, order, precision, poles)
+    if weights is not None:
+        table = weights.with_precision(table.precision) @ table
     matrix = _multiplication(exponent + power, sign, order, 64 * limbs_for(table.precision))
+    if family.d == 1:
+        matrix = matrix[: order + 1, : (order + 1 + (sign > 0)) // 2]
     return (table @ matrix).with_precision(precision)
 
 

@@ -1,22 +1,21 @@
 """One conformal block, as users ask for it."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
 import numpy as np
 
-from ..common import sage as _sage  # noqa: F401
-
-# isort: split
-from sage.rings.rational_field import QQ
-from sage.rings.real_mpfr import RealField
-
 from ..arithmetic import BigArray
 from ..arithmetic.encoding import MOST_BITS
+from ..common.aliases import Number, SageReal, WholeNumber
 from ..common.calls import checked_call
 from ..common.errors import InputError, TooLargeError
 from ..common.exact import exact, exact_text, whole
-from .family import BlockFamily
+from ..common.to_sage import sage_real
+from .family import BlockFamily, has_spin
+from .line import line_row
 from .series import dimension, guard_bits
 from .table import evaluate
 from .taylor import taylor_indices
@@ -32,22 +31,33 @@ _LONGEST_INPUT = 4096  # bits of a denominator
 
 @checked_call
 def block_derivatives(
-    d: Any,
-    delta: Any,
-    spin: Any,
-    delta12: Any = 0,
-    delta34: Any = 0,
+    d: Number,
+    delta: Number,
+    spin: WholeNumber,
+    delta12: Number = 0,
+    delta34: Number = 0,
     *,
-    order: Any = 8,
-    precision: Any = 200,
-) -> dict[tuple[int, int], Any]:
+    order: WholeNumber = 8,
+    precision: WholeNumber = 200,
+) -> dict[tuple[int, int], SageReal]:
     """Return the Taylor coefficients of a conformal block at the crossing point.
 
-    With ``z, zbar = x +- sqrt(y)``, the key ``(m, n)`` has the coefficient of
-    ``(x - 1/2)^m y^n``, for ``m + 2n <= order``, as a Sage real of ``precision`` bits. On the
-    diagonal the block begins as ``(2e)_l / ((-2)^l (e)_l) z^delta``, where ``e = d/2 - 1`` and
-    l is the spin. Any real ``d >= 2`` works. Removable singularities in ``delta``, such as a
-    conserved current's, give their limit, and a true pole raises an error.
+    On the diagonal the block begins as ``(2e)_l / ((-2)^l (e)_l) z^delta``, where ``e = d/2 - 1``
+    and l is the spin. Removable singularities in ``delta``, such as a conserved current's, give
+    their limit, and a true pole raises an error.
+
+    INPUT:
+
+    - ``d`` -- the dimension of space: 1, or any real number from 2 to 1000.
+    - ``delta`` -- the exchanged operator's dimension, from -200 to 100000.
+    - ``spin`` -- its spin, from 0 to 10000; in ``d = 1``, 0 or 1.
+    - ``delta12``, ``delta34`` -- (default: ``0``) the differences Delta_1 - Delta_2 and Delta_3 -
+      Delta_4 of the external dimensions, from -200 to 200.
+    - ``order`` -- (default: ``8``) the highest ``m + 2n``, from 0 to 200.
+    - ``precision`` -- (default: ``200``) of the values, in bits, from 2 to 4096.
+
+    OUTPUT: a dict of Sage reals. With ``z, zbar = x +- sqrt(y)``, the key ``(m, n)`` has the
+    coefficient of ``(x - 1/2)^m y^n``. In ``d = 1``, n is 0.
 
     EXAMPLES::
 
@@ -61,24 +71,30 @@ def block_derivatives(
         {(0, 0): 0.23832462503950778475508909312}
     """
     family = BlockFamily(
-        _within(d, "The spacetime dimension d", 2, _LARGEST_D),
+        _within(d, "The spacetime dimension d", 1, _LARGEST_D),
         whole(spin, "The spin", most=_LARGEST_SPIN),
         _within(delta12, "delta12", -_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE),
         _within(delta34, "delta34", -_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE),
     )
+    if 1 < family.d < 2:
+        raise InputError(
+            f"The spacetime dimension d must be 1, or from 2 to {_LARGEST_D}, not "
+            f"{exact_text(family.d)}."
+        )
+    if not has_spin(family.d, family.spin):
+        raise InputError(f"In d = 1 the spin is 0 or 1, not {family.spin}.")
     delta = _within(delta, "The dimension delta", *_DIMENSIONS)
     order = whole(order, "The order", most=LARGEST_ORDER)
     precision = whole(precision, "The precision, in bits,", least=2, most=LARGEST_PRECISION)
-    reals = RealField(precision)
     values = _settled(family, delta, order, precision).fractions()
     return {
-        index: reals(QQ(value.as_integer_ratio()))
-        for index, value in zip(taylor_indices(order), values, strict=True)
+        index: sage_real(value, precision)
+        for index, value in zip(taylor_indices(order)[: len(values)], values, strict=True)
     }
 
 
 def _settled(family: BlockFamily, delta: Any, order: int, precision: int) -> BigArray:
-    """Raise the guard bits until every coefficient stands still, however much cancels in it."""
+    """Raise the guard bits until no coefficient changes, however much cancels in it."""
     spread = math.ceil(max(abs(family.delta12), abs(family.delta34)))
     bits = precision + guard_bits(delta, family.spin, order, spread)
     # A coefficient can be as small as a power of each input's distance from a special value.
@@ -86,6 +102,8 @@ def _settled(family: BlockFamily, delta: Any, order: int, precision: int) -> Big
     enough = 2 * bits + 4 * sum(number.denominator.bit_length() for number in inputs) + 1024
 
     def row(bits: int) -> BigArray:
+        if family.d == 1:
+            return BigArray.of(line_row(family, delta, order, bits), precision + 64)
         point = dimension(family.d, family.spin, delta, (), bits)
         return evaluate(family, [point], order, precision + 64)[0]
 

@@ -23,6 +23,13 @@ class BlockFamily:
         return BlockFamily(self.d, self.spin, first, second), power
 
 
+def has_spin(d: Fraction, spin: int) -> bool:
+    """On a line, 0 and 1 stand for the operators that are even and odd under exchange."""
+    return spin >= 0 and (d != 1 or spin <= 1)
+
+
 def unitarity_bound(d: Fraction, spin: int) -> Fraction:
     """Return the least dimension of an operator other than the identity."""
+    if d == 1:
+        return Fraction(0)
     return Fraction(spin + d - 2) if spin else Fraction(d - 2, 2)

@@ -1,18 +1,18 @@
 """The poles of a block in the exchanged dimension.
 
-They lie on three descending ladders, along which a null state raises, keeps or lowers the spin.
-The thesis has their residues in section 4.3.
+They lie in three descending sequences, in which a null state raises, keeps or lowers the spin.
+Their residues are in arXiv:2006.04173, section 4.3.
 """
 
 import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
+
+from gmpy2 import mpq
 
 from .family import BlockFamily, unitarity_bound
-
-# At the crossing point a block falls like exp(-DECAY * Delta) = (4 rho)^Delta.
-DECAY = -math.log(4 * (3 - 2 * math.sqrt(2)))
 
 
 def pole_count(depth: int, spin: int) -> int:
@@ -22,22 +22,26 @@ def pole_count(depth: int, spin: int) -> int:
 
 def pole_order(family: BlockFamily, delta: Fraction) -> int:
     """Return 0 where the block is finite, 1 at a simple pole and 2 at a double one."""
-    d, spin = family.d, family.spin
-    half_d = Fraction(d, 2)
+    d, spin, delta = mpq(family.d), family.spin, mpq(delta)  # far quicker than fractions
+    half_d, differences = d / 2, (mpq(family.delta12), mpq(family.delta34))
 
-    def survives(step: Fraction, offset: Fraction | int = 0) -> bool:
-        """Whether a ladder has this step, and the externals couple to its null state."""
+    def survives(step: Any, offset: Any = 0) -> bool:
+        """Whether a sequence has this step, and the externals couple to its null state."""
         if step.denominator != 1 or step < 1:
             return False
         return not any(
             abs(gap) < step and (gap + step) % 2 == 1
-            for difference in (family.delta12, family.delta34)
+            for difference in differences
             for gap in (offset + difference, offset - difference)
         )
 
-    raising = survives(Fraction(1 - spin - delta))
-    lowering_step = Fraction(spin + d - 1 - delta)
-    # In even d the ladder that lowers the spin takes the place of the one that keeps it.
+    if d == 1:  # at Delta = (1 - k)/2, the descendant of level k is null
+        level = 1 - 2 * delta
+        absent = any(abs(x) <= -delta and (x + delta).denominator == 1 for x in differences)
+        return int(level.denominator == 1 and level >= 1 and not absent)
+    raising = survives(1 - spin - delta)
+    lowering_step = spin + d - 1 - delta
+    # In even d the sequence that lowers the spin takes the place of the one that keeps it.
     if half_d.denominator == 1 and delta <= 1:
         return raising + survives(lowering_step)
     lowering = lowering_step <= spin and survives(lowering_step)
@@ -62,15 +66,15 @@ def _with_same_poles(family: BlockFamily) -> BlockFamily:
 @lru_cache(maxsize=4096)
 def _highest_poles(families: frozenset[BlockFamily], count: int) -> tuple[Fraction, ...]:
     [(d, spin)] = {(family.d, family.spin) for family in families}
-    bound = unitarity_bound(d, spin)
-    tops = (Fraction(-spin), Fraction(d - 2, 2), bound)
-    poles: list[Fraction] = []
+    bound = mpq(unitarity_bound(d, spin))
+    tops = (mpq(-spin), mpq(d) / 2 - 1, bound)
+    poles: list[Any] = []
     ceiling = bound
     while len(poles) < count:
-        rungs = {top - max(0, math.ceil(top - ceiling)) for top in tops}
-        # Special differences end every ladder. Idle poles far away then keep the count.
+        candidates = {top - max(0, math.ceil(top - ceiling)) for top in tops}
+        # Special differences end all three sequences. Spurious poles far away then fill the count.
         least = int(ceiling < -spin - 2 * count - 2)
-        for delta in sorted((rung for rung in rungs if rung > ceiling - 1), reverse=True):
+        for delta in sorted((each for each in candidates if each > ceiling - 1), reverse=True):
             poles += [delta] * max(least, *(pole_order(family, delta) for family in families))
         ceiling -= 1
-    return tuple(poles[:count])
+    return tuple(Fraction(int(pole.numerator), int(pole.denominator)) for pole in poles[:count])

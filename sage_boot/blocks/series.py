@@ -73,7 +73,7 @@ def first_terms(family: BlockFamily, point: Dimension) -> tuple[list[int], int]:
     singular = any(n.denominator == 1 for n in point.resonances)
     order = pole_order(family, point.delta) if singular else 0
     if order > point.zeros:
-        raise InputError(_pole_message(family, point.delta))
+        raise pole_error(family, point.delta)
     last = int(max(point.resonances, default=0) + mpq(1, 2))
     if order < point.zeros:
         return [0] * (last + 1), 0
@@ -121,8 +121,8 @@ def _normalisation(d: Fraction, spin: int) -> Any:
     return math.prod(ratios, start=mpq(-1, 2) ** spin)
 
 
-def _pole_message(family: BlockFamily, delta: Fraction) -> str:
-    return (
+def pole_error(family: BlockFamily, delta: Fraction) -> InputError:
+    return InputError(
         f"The block of spin {family.spin} in d = {exact_text(family.d)}, with "
         f"Delta_12 = {exact_text(family.delta12)} and Delta_34 = {exact_text(family.delta34)}, "
         f"has a pole at Delta = {exact_text(delta)}: that operator has a null descendant to "

@@ -10,28 +10,17 @@ from .cache import BoundedCache
 from .casimir import Casimirs
 from .circuit import packed
 from .family import BlockFamily
+from .line import line_row
 from .recurrences import taylor_circuit
 from .series import Dimension, dimension, first_terms, guard_bits
 
 _MIB = 2**20
-# Nearby points of a scan share every table of equal externals, and every grid of dimensions.
-_tables: BoundedCache[BigArray] = BoundedCache(64 * _MIB, lambda table: table.data.nbytes + 4096)
+# Nearby points of a scan share every table of equal externals, and every grid of dimensions. So
+# those tables have a cache of their own, from which the others cannot push them out.
+_equal_tables, _other_tables = (
+    BoundedCache[BigArray](32 * _MIB, lambda table: table.data.nbytes + 4096) for _ in range(2)
+)
 _grids: BoundedCache[list[Dimension]] = BoundedCache(16 * _MIB, lambda grid: 1024 * len(grid) + 1)
-
-
-def block_table(
-    family: BlockFamily,
-    deltas: Sequence[Fraction],
-    order: int,
-    precision: int,
-    poles: Sequence[Fraction] = (),
-) -> BigArray:
-    """Return the coefficients of g at ``taylor_indices(order)``, for each dimension.
-
-    Each row is multiplied by ``prod(Delta - pole)``, with the limit taken at a pole. The work
-    grows with the length of the dimensions' denominators.
-    """
-    return guarded_table(family, deltas, order, precision, poles).with_precision(precision).copy()
 
 
 def guarded_table(
@@ -41,7 +30,12 @@ def guarded_table(
     precision: int,
     poles: Sequence[Fraction] = (),
 ) -> BigArray:
-    """Return ``block_table`` with its guard bits. It is shared, so it cannot be written to."""
+    """Return the coefficients of g at ``taylor_indices(order)``, for each dimension.
+
+    Each row is multiplied by ``prod(Delta - pole)``, with the limit taken at a pole. The table
+    keeps its guard bits, and is shared, so it cannot be written to. The work grows with the length
+    of the dimensions' denominators. In d = 1 it has only the first columns, those without y.
+    """
     # Rounded up, so that a grid serves all nearby externals.
     spread = 2 * max(1, math.ceil(max(abs(family.delta12), abs(family.delta34)) / 2))
     grid_key = (family.d, family.spin, _key(deltas), _key(poles), order, precision, spread)
@@ -53,15 +47,21 @@ def guarded_table(
         return [dimension(family.d, family.spin, delta, poles, bits(delta)) for delta in deltas]
 
     def make_table() -> BigArray:
-        grid = _grids.get(grid_key, make_grid)
         # A matrix product's error is relative to whole rows, which span a power of Delta.
         largest = max((abs(float(delta)) for delta in deltas), default=0) + family.spin + spread
         stored = precision + 32 + math.ceil(order * math.log2(2 + largest) * 3 / 4)
-        table = evaluate(family, grid, order, min(stored, MOST_BITS))
+        stored = min(stored, MOST_BITS)
+        if family.d == 1:
+            table = BigArray.of(
+                [line_row(family, x, order, bits(x), poles) for x in deltas], stored
+            )
+        else:
+            table = evaluate(family, _grids.get(grid_key, make_grid), order, stored)
         table.data.flags.writeable = False
         return table
 
-    return _tables.get((grid_key, family.delta12, family.delta34), make_table)
+    tables = _other_tables if family.delta12 or family.delta34 else _equal_tables
+    return tables.get((grid_key, family.delta12, family.delta34), make_table)
 
 
 def evaluate(family: BlockFamily, grid: Sequence[Dimension], order: int, bits: int) -> BigArray:
@@ -76,8 +76,8 @@ def evaluate(family: BlockFamily, grid: Sequence[Dimension], order: int, bits: i
 
 def forget_tables() -> None:
     """Empty the caches, as a benchmark must between runs."""
-    _tables.clear()
-    _grids.clear()
+    for cache in (_equal_tables, _other_tables, _grids):
+        cache.clear()
 
 
 def _key(numbers: Sequence[Fraction]) -> tuple[tuple[int, int], ...]:

@@ -1,23 +1,23 @@
-"""Solve an input of SDPB: pmp.json, XML, a .nsv list, or a JSON directory.
+"""Solve an input of SDPB: pmp.json, XML, .m files, a .nsv list, a directory or sdp.zip.
 
 The exit status is 0 for an answer, 3 if the solve is undecided, and 1 for an error.
 """
 
 import argparse
 import json
-from dataclasses import replace
-from decimal import Context
+from decimal import Context, Decimal
 from fractions import Fraction
-from math import log10
+from math import ceil, log10
 from typing import Any
 
 from ..common.errors import InputError
-from ..common.exact import exact
-from ..sdp.formats import read_program
-from ..sdp.program import SampledProgram
-from ..solvers.solution import Solution, Solver, Status, Task
+from ..common.exact import exact, whole
+from ..program.formats import read_files
+from ..solvers.limits import Limits
+from ..solvers.presolved import Answer, PresolvingSolver
+from ..solvers.solution import Solver, Status
 
-_PRECISIONS = (512, 1024, 2048)
+_FIRST_PRECISION, _LAST_PRECISION = 512, 2048
 _UNDECIDED = 3
 _SPARE_DIGITS = 10
 _LIMITS = ("duality_gap", "error_threshold", "max_iterations", "time_limit")
@@ -29,7 +29,7 @@ _OWN_FLAGS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("path", metavar="PATH", help="the file or directory")
+    add("path", metavar="PATH", nargs="+", help="the file or directory, or one program's files")
     add("--json", action="store_true", help="print one JSON object")
     add("--solution", action="store_true", help="print the vectors y, z and x too")
     add("--feasibility", action="store_true", help="ignore the objective: is any y feasible?")
@@ -48,15 +48,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    program, solution = _solve(arguments, _solver(arguments))
-    report = _report(program, solution, arguments)
+    answer, precision = _solve(arguments, _solver(arguments))
+    report = _report(answer, precision, arguments)
     if arguments.json:
         print(json.dumps(report))
     else:
         for name, value in report.items():
             if value is not None:
                 print(f"{name:<18}{value if isinstance(value, str) else json.dumps(value)}")
-    return _UNDECIDED if solution.status is Status.UNDECIDED else 0
+    return _UNDECIDED if answer.solution.status is Status.UNDECIDED else 0
 
 
 def _solver(arguments: argparse.Namespace) -> Solver:
@@ -76,41 +76,40 @@ def _solver(arguments: argparse.Namespace) -> Solver:
     return EmbeddedSolver(**settings)
 
 
-def _solve(arguments: argparse.Namespace, solver: Solver) -> tuple[SampledProgram, Solution]:
-    iterations, seconds = 0, 0.0
-    for precision in _PRECISIONS if arguments.precision is None else (arguments.precision,):
-        program = read_program(arguments.path, precision)
-        has_objective = program.b.signs().any() and not arguments.feasibility
-        solution = solver.solve(program, Task.OPTIMUM if has_objective else Task.FEASIBILITY)
-        iterations, seconds = iterations + solution.iterations, seconds + solution.seconds
-        if not solution.needs_precision:
-            break
-    return program, replace(solution, iterations=iterations, seconds=seconds)
+def _solve(arguments: argparse.Namespace, solver: Solver) -> tuple[Answer, int]:
+    """Return the answer, and the precision that gave it."""
+    given = {name: getattr(arguments, name) for name in _LIMITS}
+    limits = Limits.checked(
+        **{name: getattr(Limits, name) if value is None else value for name, value in given.items()}
+    )
+    is_fixed = arguments.precision is not None
+    presolving = PresolvingSolver(
+        solver, limits, arguments.feasibility, arguments.solution, is_fixed
+    )
+    precision = whole(arguments.precision, "precision") if is_fixed else _FIRST_PRECISION
+    while True:
+        program = read_files(arguments.path, precision)
+        answer = presolving.solve(program, precision)
+        # With more bits than a file has, the solver would take its rounding for data.
+        most = min(program.bits, _LAST_PRECISION) if program.is_rounded else _LAST_PRECISION
+        if is_fixed or precision >= most or not answer.solution.needs_precision:
+            return answer, precision
+        precision = min(2 * precision, most)
 
 
-def _report(
-    program: SampledProgram, solution: Solution, arguments: argparse.Namespace
-) -> dict[str, Any]:
-    gap = exact(arguments.duality_gap, "duality_gap")
-    context = Context(prec=round(log10(gap.denominator) - log10(gap.numerator)) + _SPARE_DIGITS)
-
-    def text(value: Fraction | None) -> str | None:
-        if value is None:
-            return None
-        return str(context.divide(value.numerator, value.denominator)).lower()
-
+def _report(answer: Answer, precision: int, arguments: argparse.Namespace) -> dict[str, Any]:
+    solution, gap = answer.solution, exact(arguments.duality_gap, "duality_gap")
     objective = primal_objective = None
-    if solution.status is Status.OPTIMAL:
-        objective, primal_objective = solution.dual_objective, solution.primal_objective
-    elif solution.status is Status.FEASIBLE and solution.y is not None:
-        objective = (program.f + (program.b * solution.y).sum()).fractions()
+    if solution.status in (Status.OPTIMAL, Status.FEASIBLE):
+        objective = _text(solution.dual_objective, answer.error, gap)
+        primal_objective = _text(solution.primal_objective, answer.error, gap)
     report: dict[str, Any] = {
         "status": solution.status.value,
-        "objective": text(objective),
-        "primal_objective": text(primal_objective),
+        "objective": objective,
+        "primal_objective": primal_objective,
         "iterations": solution.iterations,
         "seconds": round(solution.seconds, 3),
-        "precision": program.precision,
+        "precision": precision,
         "reason": solution.reason,
     }
     if arguments.solution:
@@ -118,3 +117,18 @@ def _report(
         report["z"] = None if solution.z is None else solution.z.decimals()
         report["x"] = None if solution.x is None else [part.decimals() for part in solution.x]
     return report
+
+
+def _text(value: Fraction | None, error: Fraction, gap: Fraction) -> str | None:
+    """Return a decimal that is within one unit of its last place of all that ``error`` allows."""
+    if value is None:
+        return None
+    if error <= abs(value) * gap / 10**_SPARE_DIGITS:  # as good as exact
+        context = Context(prec=round(-_log10(gap)) + _SPARE_DIGITS)
+        return str(context.divide(value.numerator, value.denominator)).lower()
+    place = ceil(_log10(2 * error))
+    return str(Decimal(f"{round(value / Fraction(10) ** place)}e{place}")).lower()
+
+
+def _log10(value: Fraction) -> float:
+    return log10(value.numerator) - log10(value.denominator)

@@ -1,1 +1,1 @@
-"""What every room needs: errors, exact input, safe files, progress and threads."""
+"""What every subpackage needs: errors, exact input, safe files, pickles, progress and threads."""

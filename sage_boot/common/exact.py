@@ -42,6 +42,16 @@ def exact_or_rounded(value: Any, what: str) -> Fraction:
         return rounded
 
 
+def is_float(value: Any) -> bool:
+    """Tell whether ``value`` is a binary float, so that arithmetic may have rounded it."""
+    return not (isinstance(value, str | Decimal | numbers.Rational) or hasattr(value, "literal"))
+
+
+def snapped(value: Fraction, targets: Iterable[Fraction], scale: Fraction) -> Fraction:
+    """Return the first target within the rounding of doubles as large as ``scale``, if any."""
+    return next((x for x in targets if abs(x - value) * 2**50 <= max(scale, abs(x))), value)
+
+
 def is_list(value: Any) -> bool:
     """Tell whether ``value`` holds several numbers; Sage's vectors are no ``Iterable``."""
     if isinstance(value, str) or getattr(value, "shape", None) == ():

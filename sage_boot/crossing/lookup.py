@@ -1,20 +1,16 @@
-"""Finding an OPE coefficient by its operators."""
+"""Finding an OPE coefficient or a block by its operators."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..common.errors import InputError, suggestion
 from ..common.exact import whole
 from ..groups.base import Irrep
 from ..tensors.arguments import check_irrep
-from .model import DUAL_MARK, Coefficient, Operator, SystemData
+from .data import DUAL_MARK, Block, Coefficient, Operator, SystemData
 
 _MOST_LISTED = 12
-
-
-def all_coefficients(data: SystemData) -> tuple[Coefficient, ...]:
-    return tuple(coefficient for sector in data.sectors for coefficient in sector.coefficients)
 
 
 def find_coefficient(
@@ -48,8 +44,39 @@ def find_coefficient(
     )
 
 
+def find_block(
+    data: SystemData, externals: Sequence[Any], exchanged: Any, spin: Any, sign: Any
+) -> Block:
+    """Return the block for the arguments of ``CrossingSystem.block``."""
+    if sign not in (1, -1):
+        raise InputError(f"sign must be -1 for F_- or 1 for F_+, not {sign!r}.")
+    order = data.first_order([str(_external(data, name).name) for name in externals])
+    parity = _spin_parity(data, exchanged, spin)
+    if parity is None:
+        return Block(
+            int(sign), order, None if exchanged is None else _external(data, exchanged).name
+        )
+    if any(sector.irrep == exchanged.dual for sector in data.sectors):
+        exchanged = exchanged.dual
+    return Block(int(sign), order, exchanged, parity)
+
+
+def _spin_parity(data: SystemData, exchanged: Any, spin: Any) -> int | None:
+    """Return the spin mod 2 of an operator in an irrep, and None for any other."""
+    if isinstance(exchanged, Irrep):
+        check_irrep(data.group, exchanged, "The exchanged operator's irrep")
+        if spin is None:
+            raise InputError(f"Give the spin of the operator in {exchanged}, as in spin=0.")
+        return whole(spin, "spin") % 2
+    if spin is not None and whole(spin, "spin"):
+        raise InputError(
+            f"The unit and the externals are scalars, with no spin {spin}. A spin needs an irrep."
+        )
+    return None
+
+
 def _by_name(data: SystemData, name: str) -> Coefficient:
-    known = {coefficient.name: coefficient for coefficient in all_coefficients(data)}
+    known = {coefficient.name: coefficient for coefficient in data.coefficients}
     if name not in known:
         raise InputError(f"There is no OPE coefficient {name!r}.{suggestion(name, known)}")
     return known[name]
@@ -57,17 +84,10 @@ def _by_name(data: SystemData, name: str) -> Coefficient:
 
 def _by_operators(data: SystemData, given: tuple[Any, ...], spin: Any) -> list[Coefficient]:
     """Return the coefficients of these operators, or if there are none, of any of their duals."""
-    if isinstance(given[2], Irrep):
-        check_irrep(data.group, given[2], "The third operator's irrep")
-        if spin is None:
-            raise InputError(f"Give the spin of the operator in {given[2]}, as in spin=0.")
-        parity, third = whole(spin, "spin") % 2, Operator(None, given[2])
-    elif spin is None or whole(spin, "spin") == 0:
-        parity, third = None, _external(data, given[2])
-    else:
-        raise InputError(f"The external {given[2]!r} is a scalar, so it has no spin {spin}.")
+    parity = _spin_parity(data, given[2], spin)
+    third = _external(data, given[2]) if parity is None else Operator(None, given[2])
     wanted = _external(data, given[0]), _external(data, given[1]), third
-    same_spin = [each for each in all_coefficients(data) if each.spin_parity == parity]
+    same_spin = [each for each in data.coefficients if each.spin_parity == parity]
     patterns = [_pattern(wanted), _pattern(operator.dual for operator in wanted)]
     for pattern in patterns:
         if found := [each for each in same_spin if _pattern(each.operators) == pattern]:

@@ -1,11 +1,15 @@
 """The real numbers in the equations: square roots of algebraic numbers, in one canonical form."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from math import isqrt
 from typing import Any
 
+from ..common.aliases import SageExpression, SageNumber, SageReal
+from ..common.stored import stored
 from ..groups.fields import Scalar
 from ..tensors.scalars import ExtendedScalars
 
@@ -15,17 +19,23 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
+from sage.symbolic.ring import SR
 
 _GUARD_BITS = 16
 
 
+@stored("surd")
 @dataclass(frozen=True)
 class Surd:
-    """``sign * sqrt(x)``, where x is real root number ``root``, from 0 upwards, of a polynomial.
+    """An exact real number in the equations: ``sign * sqrt(x)``, where x is algebraic.
 
-    ``polynomial`` is minimal and holds coprime whole numbers from the constant term up, the last
-    one positive, so equal numbers are equal as data. In numeric mode it is linear and only the
-    first ``precision`` bits of the number have a meaning.
+    ATTRIBUTES:
+
+    - ``sign`` -- that of the number.
+    - ``polynomial`` -- the minimal one of x, as coprime whole numbers from the constant term up,
+      the last one positive. So equal numbers are equal as data. In numeric mode it is linear.
+    - ``root`` -- which real root x is, from 0 upwards.
+    - ``precision`` -- in numeric mode, the bits of the number that have a meaning; else None.
     """
 
     sign: int
@@ -34,23 +44,57 @@ class Surd:
     precision: int | None = None
 
     @classmethod
-    def of_square(cls, sign: int, square: Fraction, precision: int | None = None) -> "Surd":
+    def of_square(cls, sign: int, square: Fraction, precision: int | None = None) -> Surd:
         return cls(sign, (-square.numerator, square.denominator), 0, precision)
 
     def rational(self) -> Fraction | None:
-        """Return the number if it is exactly rational."""
+        """Return the number if it is exactly rational.
+
+        OUTPUT: a Fraction, or None.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> system.sectors[0].terms[0].value.rational()
+            Fraction(1, 1)
+        """
         if len(self.polynomial) > 2 or self.precision is not None:
             return None
         top, bottom = isqrt(-self.polynomial[0]), isqrt(self.polynomial[1])
         is_square = (-top * top, bottom * bottom) == self.polynomial
         return Fraction(self.sign * top, bottom) if is_square else None
 
-    def algebraic(self) -> Any:
-        """Return the number in Sage's field of real algebraic numbers."""
+    def algebraic(self) -> SageNumber:
+        """Return the number in Sage's field of real algebraic numbers.
+
+        OUTPUT: an element of ``AA``.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> system.sectors[0].terms[0].value.algebraic()
+            1
+        """
         return self.sign * _real_roots(self.polynomial)[self.root].sqrt()
 
-    def real(self, precision: int) -> Any:
-        """Return the number as a Sage real."""
+    def real(self, precision: int) -> SageReal:
+        """Return the number as a Sage real.
+
+        INPUT:
+
+        - ``precision`` -- in bits.
+
+        OUTPUT: an element of ``RealField(precision)``.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> system.sectors[0].terms[0].value.real(20)
+            1.0000
+        """
         bits = precision + _GUARD_BITS
         square = RealField(bits)(
             pari.Polrev(self.polynomial).polrootsreal(precision=bits)[self.root]
@@ -58,26 +102,40 @@ class Surd:
         return RealField(precision)(self.sign * square.sqrt())
 
     def fraction(self, precision: int) -> Fraction:
-        """Return the number itself if it is rational, else rounded to ``precision`` bits."""
+        """Return the number itself if it is rational, else rounded to ``precision`` bits.
+
+        INPUT:
+
+        - ``precision`` -- in bits.
+
+        OUTPUT: a Fraction.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> system.sectors[0].terms[0].value.fraction(53)
+            Fraction(1, 1)
+        """
         if (exact := self.rational()) is not None:
             return exact
         return _fraction(self.real(precision).exact_rational())
 
-    def symbolic(self) -> Any:
-        """Return the number in the symbolic ring, in radicals where square roots are enough."""
-        from sage.symbolic.ring import SR
+    def symbolic(self) -> SageExpression:
+        """Return the number in the symbolic ring, in radicals where square roots are enough.
 
-        if self.precision is not None:
-            return SR(self.real(self.precision))
-        if len(self.polynomial) == 2:
-            return self.sign * _symbolic_root(QQ((-self.polynomial[0], self.polynomial[1])))
-        if len(self.polynomial) == 3:
-            constant, linear, leading = self.polynomial
-            middle = QQ((-linear, 2 * leading))
-            return self.sign * _nested_root(middle, QQ((constant, leading)), 2 * self.root - 1)
-        return SR(self.algebraic())
+        OUTPUT: a symbolic expression.
 
-    def __neg__(self) -> "Surd":
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> system.sectors[0].terms[0].value.symbolic()
+            1
+        """
+        return _symbolic(self)
+
+    def __neg__(self) -> Surd:
         return Surd(-self.sign, self.polynomial, self.root, self.precision)
 
     def __float__(self) -> float:
@@ -123,9 +181,20 @@ def _real_roots(polynomial: tuple[int, ...]) -> tuple[Any, ...]:
     return tuple(PolynomialRing(QQ, "x")(list(polynomial)).roots(AA, multiplicities=False))
 
 
-def _symbolic_root(square: Any) -> Any:
-    from sage.symbolic.ring import SR
+@lru_cache(maxsize=4096)
+def _symbolic(value: Surd) -> Any:
+    if value.precision is not None:
+        return SR(value.real(value.precision))
+    match value.polynomial:
+        case constant, leading:
+            return value.sign * _symbolic_root(QQ((-constant, leading)))
+        case constant, linear, leading:
+            middle = QQ((-linear, 2 * leading))
+            return value.sign * _nested_root(middle, QQ((constant, leading)), 2 * value.root - 1)
+    return SR(value.algebraic())
 
+
+def _symbolic_root(square: Any) -> Any:
     bottom = square.denominator()
     return SR(square.numerator() * bottom).sqrt() / bottom
 

@@ -5,7 +5,8 @@ from string import Template
 
 from ..common.errors import InputError
 from ..common.exact import exact_text
-from .statement import UNIT, Sector, Statement
+from ..crossing.model import key_text
+from .translation import UNIT, ExportedProblem, NamedSector
 
 _SCRIPT = Template('''\
 # -*- coding: utf-8 -*- $mark, for cboot.
@@ -143,46 +144,46 @@ if __name__ == "__main__":
 ''')
 
 
-def cboot_script(statement: Statement) -> str:
-    _check_expressible(statement)
+def cboot_script(exported: ExportedProblem) -> str:
+    _check_expressible(exported)
     operators = (
         f'    "{o.name}": ({o.spin}, number("{exact_text(o.delta)}")),  # {o.description}'
-        for o in statement.operators
+        for o in exported.operators
     )
     return _SCRIPT.substitute(
-        statement.settings(comment="#"),
+        exported.settings(comment="#"),
         unit=UNIT,
         operators="\n".join(operators),
-        signs=statement.signs,
-        sectors="\n".join(f"    {line}" for s in statement.sectors for line in _sector(s)),
-        target=repr(statement.target),
-        direction=statement.direction,
+        signs=exported.signs,
+        sectors="\n".join(f"    {line}" for s in exported.sectors for line in _sector(s)),
+        target=repr(exported.target),
+        direction=exported.direction,
     )
 
 
-def _check_expressible(statement: Statement) -> None:
-    if statement.d > 4 and statement.d % 2 == 0:
+def _check_expressible(exported: ExportedProblem) -> None:
+    if exported.d > 4 and exported.d % 2 == 0:
         raise InputError(
-            f"cboot has no blocks for even d above 4. Export problem.replace(d='{statement.d}"
+            f"cboot has no blocks for even d above 4. Export problem.replace(d='{exported.d}"
             ".00000001'), or use format='qboot'."
         )
-    for allowed in (allowed for sector in statement.sectors for allowed in sector.ranges):
+    for allowed in (allowed for sector in exported.sectors for allowed in sector.ranges):
         if allowed.upper is not None:
             raise InputError(
                 f"cboot cannot express the finite interval from {exact_text(allowed.lower)} to "
-                f"{exact_text(allowed.upper)} in ({allowed.sector.irrep}, spin {allowed.spin}). "
+                f"{exact_text(allowed.upper)} in {key_text(allowed.channel.key)}. "
                 "Use gaps and points only, or format='qboot'."
             )
 
 
-def _sector(sector: Sector) -> Iterator[str]:
+def _sector(sector: NamedSector) -> Iterator[str]:
     yield f"{{  # {sector.description}"
     yield f'    "name": "{sector.name}",'
-    yield f'    "size": {sector.size},'
-    yield f'    "gaps": {[(allowed.spin, exact_text(allowed.lower)) for allowed in sector.ranges]},'
+    yield f'    "size": {len(sector.coefficients)},'
+    yield f'    "gaps": {[(each.channel.spin, exact_text(each.lower)) for each in sector.ranges]},'
     yield '    "terms": ['
     for term in sector.terms:
-        value, externals = exact_text(term.value), " ".join(term.externals)
+        value, externals = exact_text(term.multiple * term.value), " ".join(term.externals)
         yield f"        {(term.equation, term.row, term.column, value, externals, term.exchanged)},"
     yield "    ],"
     yield "},"

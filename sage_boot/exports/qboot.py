@@ -6,7 +6,8 @@ from string import Template
 
 from ..common.errors import InputError
 from ..common.exact import exact_text
-from .statement import UNIT, Sector, Statement, Term
+from ..crossing.numerical import NumericalTerm
+from .translation import UNIT, ExportedProblem, NamedSector
 
 _PROGRAM = Template("""\
 // $mark, for qboot 0.8.
@@ -63,51 +64,52 @@ $equations
 """)
 
 
-def qboot_program(statement: Statement) -> str:
-    if statement.d == 2:
+def qboot_program(exported: ExportedProblem) -> str:
+    if exported.d == 2:
         raise InputError(
             "qboot crashes at d = 2. Export problem.replace(d='2.00000001'), or use format='cboot'."
         )
     mode = f'qboot::FindContradiction("{UNIT}")'
-    if statement.target is not None:
-        upper = "true" if statement.direction > 0 else "false"
-        mode = f'qboot::ExtremalOPE({upper}, "{statement.target}", "{UNIT}")'
+    if exported.target is not None:
+        upper = "true" if exported.direction > 0 else "false"
+        mode = f'qboot::ExtremalOPE({upper}, "{exported.target}", "{UNIT}")'
     operators = (
         f"const PrimaryOperator {o.name}({_number(o.delta)}, {o.spin}, context);"
         f"  // {o.description}"
-        for o in statement.operators
+        for o in exported.operators
     )
     return _PROGRAM.substitute(
-        statement.settings(comment="//"),
+        exported.settings(comment="//"),
         operators=_body(operators),
-        sectors=_body(line for sector in statement.sectors for line in _sector(sector)),
-        equations=_body(_equations(statement)),
+        sectors=_body(line for sector in exported.sectors for line in _sector(sector)),
+        equations=_body(_equations(exported)),
         mode=mode,
     )
 
 
-def _sector(sector: Sector) -> Iterator[str]:
+def _sector(sector: NamedSector) -> Iterator[str]:
     yield f"// {sector.description}"
     kind = "Continuous" if sector.ranges else "Discrete"
-    yield f'sectors.emplace_back("{sector.name}", {sector.size}u, SectorType::{kind});'
+    yield f'sectors.emplace_back("{sector.name}", {len(sector.coefficients)}u, SectorType::{kind});'
     for allowed in sector.ranges:
         ends = ", ".join(_number(end) for end in (allowed.lower, allowed.upper) if end is not None)
-        yield f"sectors.back().add_op({allowed.spin}, {ends});"
+        yield f"sectors.back().add_op({allowed.channel.spin}, {ends});"
 
 
-def _equations(statement: Statement) -> Iterator[str]:
-    for number, sign in enumerate(statement.signs):
+def _equations(exported: ExportedProblem) -> Iterator[str]:
+    for number, sign in enumerate(exported.signs):
         symmetry = "Odd" if sign < 0 else "Even"
         yield "{"
         yield f"    qboot::Equation equation(boot, FunctionSymmetry::{symmetry});"
-        for sector in statement.sectors:
+        for sector in exported.sectors:
             yield from (_term(sector, term) for term in sector.terms if term.equation == number)
         yield "    boot.add_equation(std::move(equation));"
         yield "}"
 
 
-def _term(sector: Sector, term: Term) -> str:
-    arguments = [f'"{sector.name}"', str(term.row), str(term.column), _number(term.value)]
+def _term(sector: NamedSector, term: NumericalTerm) -> str:
+    factor = _number(term.multiple * term.value)
+    arguments = [f'"{sector.name}"', str(term.row), str(term.column), factor]
     arguments += [term.exchanged] if term.exchanged else []
     return f"    equation.add({', '.join(arguments)}, {{{', '.join(term.externals)}}});"
 

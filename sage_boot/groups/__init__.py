@@ -1,3 +1,3 @@
-"""A group's irreps as exact matrices; the only room that touches libgap."""
+"""A group's irreps as exact matrices; the only subpackage that calls libgap."""
 
 from ..common import sage as _sage  # noqa: F401

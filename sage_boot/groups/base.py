@@ -1,44 +1,43 @@
-"""What every group and irrep offers, whatever its kind."""
+"""Groups and irreps as users see them. Their ``theory`` and ``label`` are for sage_boot alone."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from __future__ import annotations
+
+from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, total_ordering
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
+from sage.misc.latex import latex
+
+from ..common.aliases import Number, SageNumber, WholeNumber
+from ..common.caching import remembered
 from ..common.errors import InputError
-from .character_table import CharacterTable
-from .decomposition import Decomposition
-from .irrep_names import read_irrep
-from .module import Module, Sparse
-
-# Names an irrep within its group: whole numbers in nested tuples, ordered by ``<``.
-Label = Any
-Multiplicities = Mapping[Label, int]
+from ..common.stored import stored
+from .irrep_names import read_label
+from .products import direct_product
+from .theory import Label, Labelled, Multiplicities, RepresentationTheory
 
 _REALITY = {1: "real", 0: "complex", -1: "pseudoreal"}
 
 
-@dataclass(frozen=True, eq=False)
-class Algebra:
-    """A part of the Lie algebra that is one irrep, and so has one conserved current.
+class _Labels(TypedDict, total=False):
+    """The keywords of ``Group.irrep``, for a type checker."""
 
-    ``generators(r)[k]`` is the matrix, on the module of ``r``, of the element that basis vector
-    ``k`` of the adjoint's top stands for. Each has the squared length ``norm``, in the form for
-    which ``casimir(r)`` is the sum of ``T^a T^a`` over an orthonormal basis: long roots have
-    the squared length 2, except that the vector of SO(N) has N - 1 for N = 2 and 3 too, and a
-    U(1) has the square of the charge.
-    """
-
-    adjoint: "Irrep"
-    generators: Callable[["Irrep"], tuple[Sparse, ...]]
-    norm: Fraction
-    casimir: Callable[["Irrep"], Fraction]
+    dynkin: Iterable[WholeNumber]
+    young: Iterable[WholeNumber]
+    spin: Number
+    charge: Number
+    associate: bool
 
 
-class Group(ABC):
-    """A compact symmetry group; ``sb.group`` makes one.
+class _Typeset:
+    def _repr_latex_(self) -> str:
+        return f"${latex(self)}$"
+
+
+@stored("group")
+class Group(_Typeset):
+    """A compact symmetry group; ``sb.group`` makes one, and ``G * H`` is a direct product.
 
     EXAMPLES::
 
@@ -47,16 +46,11 @@ class Group(ABC):
         (SU(3), 3, True)
     """
 
-    _keywords: tuple[str, ...] = ()  # those that ``irrep`` takes
-    _precision: int | None = None  # the correct bits, if some matrices are known only numerically
-
-    def __init__(self, name: str, tex: str, identity: Hashable) -> None:
-        self._name, self._tex, self._identity = name, tex, identity
-        self._hash = hash(identity)
-        self._irreps: dict[Label, Irrep] = {}
+    def __init__(self, theory: RepresentationTheory) -> None:
+        self.theory, self._hash = theory, hash(theory.identity)
 
     @property
-    def trivial(self) -> "Irrep":
+    def trivial(self) -> Irrep:
         """The singlet.
 
         EXAMPLES::
@@ -64,10 +58,10 @@ class Group(ABC):
             >>> sb.group("S4").trivial
             r1
         """
-        return self._irrep(self._trivial_label())
+        return irrep_of(self, self.theory.trivial_label())
 
     @property
-    def vector(self) -> "Irrep":
+    def vector(self) -> Irrep:
         """The defining irrep, where the group has one.
 
         EXAMPLES::
@@ -75,10 +69,10 @@ class Group(ABC):
             >>> sb.group("O(5)").vector.dim, sb.group("E6").vector.dim, sb.group("S4").vector.dim
             (5, 27, 3)
         """
-        return self._irrep(self._vector_label())
+        return irrep_of(self, self.theory.vector_label())
 
     @property
-    def adjoint(self) -> "Irrep":
+    def adjoint(self) -> Irrep:
         """The Lie algebra, where it is one irrep; for U(N), its traceless part.
 
         EXAMPLES::
@@ -86,10 +80,10 @@ class Group(ABC):
             >>> sb.group("E8").adjoint.dim
             248
         """
-        return self._irrep(self._adjoint_label())
+        return irrep_of(self, self.theory.adjoint_label())
 
-    @property
-    def factors(self) -> tuple["Group", ...]:
+    @cached_property
+    def factors(self) -> tuple[Group, ...]:
         """The factors of a direct product; any other group is its own only factor.
 
         EXAMPLES::
@@ -97,10 +91,13 @@ class Group(ABC):
             >>> (sb.group("O(2)") * sb.group("Z2")).factors
             (O(2), Z2)
         """
-        return (self,)
+        factors = self.theory.factors
+        return tuple(map(Group, factors)) if len(factors) > 1 else (self,)
 
     def character_table(self) -> CharacterTable:
         """Return a finite group's characters, with a row for each of ``irreps()``.
+
+        OUTPUT: a table, which prints with the order and size of each conjugacy class.
 
         EXAMPLES::
 
@@ -112,25 +109,35 @@ class Group(ABC):
                r2  1  -1   1  real
                r3  2   0  -1  real
         """
-        raise InputError(f"{self} is not finite, so it has no character table.")
+        characters = self.theory.characters()
+        return CharacterTable(self, self.irreps(), *characters)
 
-    def irreps(self) -> tuple["Irrep", ...]:
+    def irreps(self) -> tuple[Irrep, ...]:
         """Return a finite group's irreps in canonical order, the trivial one first.
+
+        OUTPUT: a tuple of irreps, by ascending dimension. A Lie group has infinitely many, and
+        raises an error: use ``irrep``.
 
         EXAMPLES::
 
             >>> [r.dim for r in sb.group("S4").irreps()]
             [1, 1, 2, 3, 3]
         """
-        return tuple(map(self._irrep, self._all_labels()))
+        return tuple(irrep_of(self, label) for label in self.theory.all_labels())
 
-    def irrep(self, *position: Any, **labels: Any) -> "Irrep":
-        """Return the irrep at a position in ``irreps()``, counted from 1, or with these labels.
+    def irrep(self, *position: WholeNumber | str | Irrep, **labels: Unpack[_Labels]) -> Irrep:
+        """Return one irrep, by its position or by its labels.
 
-        The labels are ``dynkin=`` in Bourbaki's numbering, ``young=`` for the lengths of the rows,
-        ``spin=`` and ``charge=``. For O(N), ``associate=True`` multiplies by the determinant.
-        A direct product takes one irrep, or one position, for each factor. The text that an irrep
-        prints as names it too.
+        INPUT:
+
+        - ``*position`` -- for a finite group, a position in ``irreps()``, counted from 1. A direct
+          product takes one irrep, or one position, for each factor. The text that an irrep prints
+          as names it too.
+        - ``**labels`` -- for a Lie group: ``dynkin``, a list in Bourbaki's numbering; ``young``, a
+          list of the lengths of the rows; ``spin``, such as ``"1/2"``; and ``charge``, which a
+          cyclic group takes too. For O(N), ``associate`` set to True multiplies by the determinant.
+
+        OUTPUT: an irrep.
 
         EXAMPLES::
 
@@ -144,110 +151,35 @@ class Group(ABC):
             ([1], Q[3])
         """
         if len(position) == 1 and isinstance(position[0], str) and not labels:
-            return read_irrep(self, position[0])
-        return self._irrep(self._find_label(position, labels))
-
-    def _irrep(self, label: Label) -> "Irrep":
-        if label not in self._irreps:
-            self._irreps[label] = Irrep(self, label)
-        return self._irreps[label]
-
-    def _decomposition(self, multiplicities: Multiplicities) -> dict["Irrep", int]:
-        return dict(sorted((self._irrep(t), m) for t, m in multiplicities.items() if m))
+            return irrep_of(self, read_label(self.theory, position[0]))
+        return irrep_of(self, self.theory.find_label(position, dict(labels)))
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Group) and self._identity == other._identity)
+        return self is other or (
+            isinstance(other, Group) and self.theory.identity == other.theory.identity
+        )
 
     def __hash__(self) -> int:
         return self._hash
 
-    def __mul__(self, other: object) -> "Group":
-        from .product import direct_product
+    def __mul__(self, other: object) -> Group:
+        if not isinstance(other, Group):
+            return NotImplemented
+        return Group(direct_product([self.theory, other.theory]))
 
-        return direct_product([self, other]) if isinstance(other, Group) else NotImplemented
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        from .storage import describe_group, restore_group
-
-        return restore_group, (describe_group(self),)
+    def __getstate__(self) -> dict[str, Any]:
+        return {"factors": [factor.description() for factor in self.theory.factors]}
 
     def __repr__(self) -> str:
-        return self._name
+        return self.theory.name
 
     def _latex_(self) -> str:
-        return self._tex
-
-    def _repr_latex_(self) -> str:
-        return f"${self._tex}$"
-
-    def _all_labels(self) -> list[Label]:
-        raise InputError(
-            f"{self} has infinitely many irreps. Name one: G.trivial, G.vector, G.adjoint, "
-            "or G.irrep with dynkin=, young=, spin= or charge=."
-        )
-
-    def _adjoint_label(self) -> Label:
-        adjoints = [algebra.adjoint for algebra in self._algebras]
-        if not adjoints:
-            raise InputError(f"{self} is finite, so it has no adjoint. See G.irreps().")
-        if len(adjoints) > 1:
-            raise InputError(
-                f"The adjoint of {self} is the sum of {' and '.join(map(str, adjoints))}. "
-                "Name one of them with G.irrep."
-            )
-        return adjoints[0]._label
-
-    @cached_property
-    def _algebras(self) -> tuple[Algebra, ...]:
-        return ()
-
-    def _description(self) -> dict[str, Any]:
-        """Return the plain data that ``storage`` rebuilds a group from, if it is no product."""
-        raise NotImplementedError
-
-    @abstractmethod
-    def _trivial_label(self) -> Label: ...
-
-    @abstractmethod
-    def _vector_label(self) -> Label: ...
-
-    @abstractmethod
-    def _find_label(self, position: tuple[Any, ...], labels: dict[str, Any]) -> Label:
-        """Return the label for the arguments of ``irrep``, or say what is wrong with them."""
-
-    @abstractmethod
-    def _label_text(self, label: Label) -> str: ...
-
-    @abstractmethod
-    def _label_tex(self, label: Label) -> str: ...
-
-    @abstractmethod
-    def _dimension(self, label: Label) -> int: ...
-
-    @abstractmethod
-    def _dual_label(self, label: Label) -> Label: ...
-
-    @abstractmethod
-    def _indicator(self, label: Label) -> int:
-        """Return the Frobenius-Schur indicator, the average of chi(g^2)."""
-
-    @abstractmethod
-    def _product(self, left: Label, right: Label) -> Multiplicities:
-        """Decompose chi(g) psi(g)."""
-
-    @abstractmethod
-    def _adams(self, label: Label) -> Multiplicities:
-        """Decompose chi(g^2), the symmetric square less the antisymmetric one."""
-
-    @abstractmethod
-    def _build_module(self, label: Label) -> Module: ...
-
-    @abstractmethod
-    def _build_top(self, label: Label) -> Module: ...
+        return self.theory.tex
 
 
+@stored("irrep")
 @total_ordering
-class Irrep:
+class Irrep(Labelled, _Typeset):
     """An irreducible representation. ``r * s`` maps the irreps in a product to multiplicities.
 
     EXAMPLES::
@@ -258,9 +190,8 @@ class Irrep:
     """
 
     def __init__(self, group: Group, label: Label) -> None:
-        self._group, self._label = group, label
+        self._group, self.theory, self.label = group, group.theory, label
         self._hash = hash((group, label))
-        self._products: dict[Label, dict[Irrep, int]] = {}
 
     @property
     def group(self) -> Group:
@@ -275,17 +206,17 @@ class Irrep:
 
     @cached_property
     def dim(self) -> int:
-        """The dimension over the complex numbers.
+        """The dimension over the complex numbers; a polynomial in N for a group such as O(N).
 
         EXAMPLES::
 
             >>> sb.group("Spin(10)").irrep(dynkin=[0, 0, 0, 0, 1]).dim
             16
         """
-        return self._group._dimension(self._label)
+        return self.theory.dimension(self.label)
 
     @cached_property
-    def dual(self) -> "Irrep":
+    def dual(self) -> Irrep:
         """The complex conjugate irrep.
 
         EXAMPLES::
@@ -293,9 +224,9 @@ class Irrep:
             >>> sb.group("SU(3)").vector.dual
             [0,1]
         """
-        return self._group._irrep(self._group._dual_label(self._label))
+        return irrep_of(self._group, self.theory.dual_label(self.label))
 
-    @property
+    @cached_property
     def reality(self) -> str:
         """One of ``"real"``, ``"complex"`` and ``"pseudoreal"``.
 
@@ -304,80 +235,140 @@ class Irrep:
             >>> sb.group("SU(2)").vector.reality
             'pseudoreal'
         """
-        return _REALITY[self._indicator]
+        return _REALITY[self.theory.indicator(self.label)]
 
-    @cached_property
-    def _indicator(self) -> int:
-        return self._group._indicator(self._label)
-
-    @cached_property
-    def _module(self) -> Module:
-        """The whole irrep as matrices."""
-        return self._group._build_module(self._label)
-
-    @cached_property
-    def _top(self) -> Module:
-        """The span of ``_module.top_indices``, built without the rest.
-
-        It has the same weights, norms and discrete generators, and no Chevalley generators.
-        """
-        return self._group._build_top(self._label)
-
-    @cached_property
-    def _adams(self) -> dict["Irrep", int]:
-        """The character chi(g^2) as a sum of irreps, some with negative multiplicity."""
-        return self._group._decomposition(self._group._adams(self._label))
-
-    @cached_property
-    def _squares(self) -> tuple[dict["Irrep", int], dict["Irrep", int]]:
-        """The symmetric square and the antisymmetric one."""
-        halves = [
-            {t: (m + sign * self._adams.get(t, 0)) // 2 for t, m in (self * self).items()}
-            for sign in (1, -1)
-        ]
-        symmetric, antisymmetric = ({t: m for t, m in half.items() if m} for half in halves)
-        return symmetric, antisymmetric
-
-    def __mul__(self, other: object) -> dict["Irrep", int]:
+    def __mul__(self, other: object) -> Decomposition:
         if not isinstance(other, Irrep):
             return NotImplemented
-        if other._group != self._group:
+        if other.group != self._group:
             raise InputError(
-                f"{self} is an irrep of {self._group} and {other} one of {other._group}. "
+                f"{self} is an irrep of {self._group} and {other} one of {other.group}. "
                 "For an irrep of their direct product, use (G * H).irrep(r, s)."
             )
-        if other._label not in self._products:
-            product = self._group._product(self._label, other._label)
-            self._products[other._label] = self._group._decomposition(product)
-        return Decomposition(self._products[other._label])
+        return Decomposition(self._times(other.label))
+
+    @remembered
+    def _times(self, label: Label) -> dict[Irrep, int]:
+        return _sorted(self._group, self.theory.product(self.label, label))
 
     def __eq__(self, other: object) -> bool:
         return self is other or (
-            isinstance(other, Irrep) and self._label == other._label and self._group == other._group
+            isinstance(other, Irrep) and self.label == other.label and self._group == other.group
         )
 
-    def __lt__(self, other: "Irrep") -> bool:
-        if not isinstance(other, Irrep) or other._group != self._group:
+    def __lt__(self, other: Irrep) -> bool:
+        if not isinstance(other, Irrep) or other.group != self._group:
             return NotImplemented
         return self._sort_key < other._sort_key
 
     @cached_property
     def _sort_key(self) -> tuple[bool, int, Label]:
-        return self != self._group.trivial, self.dim, self._label
+        return self != self._group.trivial, self.dim, self.label
 
     def __hash__(self) -> int:
         return self._hash
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        from .storage import restore_irrep
-
-        return restore_irrep, (self._group, self._label)
+    def __getstate__(self) -> dict[str, Any]:
+        return {"group": self._group, "label": self.label}
 
     def __repr__(self) -> str:
-        return self._group._label_text(self._label)
+        return self.theory.label_text(self.label)
 
     def _latex_(self) -> str:
-        return self._group._label_tex(self._label)
+        return self.theory.label_tex(self.label)
 
-    def _repr_latex_(self) -> str:
-        return f"${self._latex_()}$"
+
+@remembered
+def irrep_of(group: Group, label: Label) -> Irrep:
+    return Irrep(group, label)
+
+
+@remembered
+def adams(r: Irrep) -> dict[Irrep, int]:
+    """Return the character chi(g^2) as a sum of irreps, some with negative multiplicity."""
+    return _sorted(r.group, r.theory.adams(r.label))
+
+
+@remembered
+def square(r: Irrep, sign: int) -> dict[Irrep, int]:
+    """Return the symmetric square for the sign 1, and the antisymmetric one for -1."""
+    halves = {t: (m + sign * adams(r).get(t, 0)) // 2 for t, m in (r * r).items()}
+    return {t: m for t, m in halves.items() if m}
+
+
+def _sorted(group: Group, multiplicities: Multiplicities) -> dict[Irrep, int]:
+    return dict(sorted((irrep_of(group, t), m) for t, m in multiplicities.items() if m))
+
+
+@stored("decomposition")
+class Decomposition(dict[Irrep, int], _Typeset):
+    """A dict from irreps to their multiplicities, which a notebook shows as a sum.
+
+    EXAMPLES::
+
+        >>> V = sb.group("SO(3)").vector
+        >>> [irrep.dim for irrep in V * V]
+        [1, 3, 5]
+    """
+
+    def __init__(self, parts: Any = ()) -> None:
+        super().__init__(parts)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"parts": dict(self)}
+
+    def _latex_(self) -> str:
+        return r" \oplus ".join(
+            (rf"{count} \cdot " if count > 1 else "") + irrep._latex_()
+            for irrep, count in self.items()
+        )
+
+
+@stored("character table")
+@dataclass(frozen=True, repr=False)
+class CharacterTable(_Typeset):
+    """The characters of a finite group, as ``G.character_table()`` returns them.
+
+    ATTRIBUTES:
+
+    - ``group`` -- the group.
+    - ``irreps`` -- those of the rows.
+    - ``orders``, ``sizes`` -- for each conjugacy class, the order and the number of its elements.
+    - ``values`` -- ``values[i][j]`` is the character of ``irreps[i]`` on class ``j``.
+    """
+
+    group: Group
+    irreps: tuple[Irrep, ...]
+    orders: tuple[int, ...]
+    sizes: tuple[int, ...]
+    values: tuple[tuple[SageNumber, ...], ...]
+
+    def _cells(self, tex: bool) -> list[list[str]]:
+        def word(text: str) -> str:
+            return rf"\text{{{text}}}" if tex else text
+
+        def shown(value: object) -> str:
+            return str(latex(value) if tex else value)
+
+        return [
+            [word("order"), *map(str, self.orders), ""],
+            [word("size"), *map(str, self.sizes), ""],
+            *(
+                [shown(irrep), *map(shown, row), word(irrep.reality)]
+                for irrep, row in zip(self.irreps, self.values, strict=True)
+            ),
+        ]
+
+    def __repr__(self) -> str:
+        cells = self._cells(tex=False)
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        widths[-1] = 0
+        lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in cells]
+        return "\n".join([f"Characters of {self.group}", *lines])
+
+    def _latex_(self) -> str:
+        rows = [" & ".join(row) + r" \\" for row in self._cells(tex=True)]
+        columns = "l|" + "r" * len(self.orders) + "|l"
+        return "\n".join(
+            [rf"\begin{{array}}{{{columns}}}", *rows[:2], r"\hline", *rows[2:], r"\end{array}"]
+        )

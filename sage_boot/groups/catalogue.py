@@ -1,8 +1,11 @@
 """From what a user names to a group."""
 
+from __future__ import annotations
+
 import re
 import unicodedata
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Protocol
 
 from sage.groups.group import Group as SageGroup
 from sage.libs.gap.element import GapElement
@@ -12,12 +15,14 @@ from ..common.calls import checked_call
 from ..common.errors import InputError, TooLargeError, suggestion
 from ..common.exact import whole
 from .base import Group
-from .families import FamilyGroup
-from .gap_groups import SmallGroup, check_small_group, from_gap
-from .lie import Circle, Exceptional, SpecialUnitary, Symplectic, Unitary
-from .matrix_group import matrix_group
-from .orthogonal import Orthogonal, SpecialOrthogonal
-from .product import MOST_FACTORS, direct_product
+from .finite.families import FamilyGroup
+from .finite.gap_groups import SmallGroup, check_small_group, from_gap
+from .finite.matrix_group import matrix_group
+from .lie.connected import Circle, Exceptional, SpecialUnitary, Symplectic, Unitary
+from .lie.orthogonal import Orthogonal, SpecialOrthogonal
+from .products import MOST_FACTORS, direct_product
+from .symbolic.families import symbolic_group
+from .theory import RepresentationTheory
 
 _LIE_FAMILIES = {name.lower(): name for name in ("U", "SU", "O", "SO", "Spin", "Sp", "E", "F", "G")}
 _LIE_FAMILIES["usp"] = "Sp"
@@ -39,17 +44,32 @@ _FACTOR = re.compile(
     r"(?P<open>\()?(?:(?P<key>order|sides)=)?(?P<n>\d+)(?:,(?P<number>\d+))?(?(open)\))"
     r"(?:\^(?P<power>\d+))?"
 )
+_SYMBOLIC = re.compile(r"(?P<word>[a-z]+?)(?P<open>\()?n(?(open)\))(?:\^(?P<power>\d+))?")
+_SYMBOLIC_NAMES = {"o": "O(N)", "u": "U(N)", "su": "SU(N)"}
+_SYMBOLIC_NAMES |= dict.fromkeys(_FINITE_FAMILIES["symmetric"], "S_N")
 _LONGEST_NAME = 1_000
 
 
+class SageOrGapGroup(Protocol):
+    """A finite group of Sage or libgap."""
+
+    def _gap_init_(self) -> str: ...
+
+
 @checked_call
-def group(x: Any) -> Group:
+def group(x: str | Group | SageOrGapGroup | Iterable[object]) -> Group:
     """Return a symmetry group.
 
-    ``x`` is a name such as ``"Z2"``, ``"SmallGroup(8,3)"``, ``"S4"``, ``"Dihedral(order=8)"``,
-    ``"Q8"``, ``"Hypercubic(3)"``, ``"O(3)"``, ``"SU(4)"``, ``"Sp(6)"``, ``"E6"`` or
-    ``"O(2) x Z2"``; or a finite group of Sage or libgap; or a list of the matrices, exact or
-    numerical, that generate a finite group.
+    INPUT:
+
+    - ``x`` -- a name such as ``"Z2"``, ``"SmallGroup(8,3)"``, ``"S4"``, ``"Dihedral(order=8)"``,
+      ``"Q8"``, ``"Hypercubic(3)"``, ``"O(3)"``, ``"SU(4)"``, ``"Sp(6)"``, ``"E6"`` or
+      ``"O(2) x Z2"``; or a finite group of Sage or libgap; or a list of the matrices, exact or
+      numerical, that generate a finite group; or a list of names and groups, for their direct
+      product. ``"O(N)"``, ``"U(N)"``, ``"SU(N)"`` and ``"S_N"`` keep N as a symbol.
+
+    OUTPUT: a group. Get its irreps with ``G.trivial``, ``G.vector``, ``G.irreps()`` and
+    ``G.irrep(...)``.
 
     EXAMPLES::
 
@@ -59,8 +79,10 @@ def group(x: Any) -> Group:
         >>> G, G.vector.reality
         (MatrixGroup(order=8), 'real')
     """
-    if isinstance(x, Group):
-        return x
+    return x if isinstance(x, Group) else Group(_theory(x))
+
+
+def _theory(x: Any) -> RepresentationTheory:
     if isinstance(x, str):
         return _named(x)
     if isinstance(x, GapElement):
@@ -68,7 +90,7 @@ def group(x: Any) -> Group:
     if isinstance(x, SageGroup) or hasattr(x, "_libgap_"):
         return _from_sage(x)
     if isinstance(x, list | tuple) and x and all(isinstance(y, str | Group) for y in x):
-        return direct_product([group(y) for y in x])
+        return direct_product([group(y).theory for y in x])
     if isinstance(x, list | tuple) or getattr(x, "ndim", 0) == 3:
         return matrix_group([y.matrix() if hasattr(y, "matrix") else y for y in x])
     raise _not_a_group(x)
@@ -81,7 +103,7 @@ def _not_a_group(x: Any) -> InputError:
     )
 
 
-def _from_sage(x: Any) -> Group:
+def _from_sage(x: Any) -> RepresentationTheory:
     if not isinstance(x, SageGroup):
         raise _not_a_group(x)
     try:
@@ -100,7 +122,7 @@ def _from_sage(x: Any) -> Group:
     return from_gap(converted if isinstance(converted, GapElement) else libgap(x))
 
 
-def _named(name: str) -> Group:
+def _named(name: str) -> RepresentationTheory:
     if len(name) > _LONGEST_NAME:
         raise TooLargeError(f"A group's name has at most {_LONGEST_NAME} characters.")
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", name)
@@ -109,15 +131,17 @@ def _named(name: str) -> Group:
     if re.search(r"\d\s+\d", text):
         raise InputError(f"Cannot read the group {name!r}: a comma or an 'x' is missing.")
     text = re.sub(r"\s", "", text).replace("[", "(").replace("]", ")")
-    parts = re.split(r"(?<=[\d)l])[x*×⨯✕·⊗]", text)
+    parts = re.split(r"(?<=[\d)ln])[x*×⨯✕·⊗]", text)
     return direct_product([factor for part in parts for factor in _factors(part, name)])
 
 
-def _factors(text: str, name: str) -> list[Group]:
+def _factors(text: str, name: str) -> list[RepresentationTheory]:
     if text in ("1", "trivial"):
         return [FamilyGroup("cyclic", 1)]
     found = _FACTOR.fullmatch(text)
     single = found and _single(found["word"], found["key"], int(found["n"]), found["number"])
+    if not found and (found := _SYMBOLIC.fullmatch(text)):
+        single = _symbolic(found["word"], name)
     if not found or not single:
         word, rest = re.fullmatch(r"([a-z]*)(.*)", text).groups()  # type: ignore[union-attr]
         size = rest if rest.startswith("(") else f"({rest})"
@@ -130,7 +154,18 @@ def _factors(text: str, name: str) -> list[Group]:
     return [single] * whole(found["power"] or 1, f"The power in {name!r}", 1, MOST_FACTORS)
 
 
-def _single(word: str, key: str | None, n: int, number: str | None) -> Group | None:
+def _symbolic(word: str, name: str) -> RepresentationTheory | None:
+    if word in _SYMBOLIC_NAMES:
+        return symbolic_group(_SYMBOLIC_NAMES[word])
+    if word in _LIE_FAMILIES or word in _SPELLINGS:
+        raise InputError(
+            f"The group {name!r} needs a number for N. Only 'O(N)', 'U(N)', 'SU(N)' and 'S_N' "
+            "keep it as a symbol."
+        )
+    return None
+
+
+def _single(word: str, key: str | None, n: int, number: str | None) -> RepresentationTheory | None:
     if word in ("small", "sg") and number and not key:
         check_small_group(n, int(number))
         return SmallGroup(n, int(number))
@@ -151,7 +186,7 @@ def _single(word: str, key: str | None, n: int, number: str | None) -> Group | N
     return FamilyGroup(family, n) if family else None
 
 
-def _dihedral(key: str | None, n: int) -> Group:
+def _dihedral(key: str | None, n: int) -> RepresentationTheory:
     if key is None and n % 2 == 0 and n:
         raise InputError(
             f"D{n} is ambiguous. Write 'Dihedral(order={n})' for the dihedral group with {n} "
@@ -163,7 +198,7 @@ def _dihedral(key: str | None, n: int) -> Group:
     return FamilyGroup("dihedral", n // 2 if key == "order" else n)
 
 
-def _dicyclic(n: int, by_order: bool) -> Group:
+def _dicyclic(n: int, by_order: bool) -> RepresentationTheory:
     if by_order and n % 4:
         raise InputError(f"The order of a dicyclic group is a multiple of 4, not {n}.")
     if not by_order and n % 4 == 0 and n > 4:
@@ -174,14 +209,14 @@ def _dicyclic(n: int, by_order: bool) -> Group:
     return FamilyGroup("dicyclic", n // 4 if by_order else n)
 
 
-def lie_group(family: str, n: int) -> Group:
+def lie_group(family: str, n: int) -> RepresentationTheory:
     """Return a member of a family of Lie groups; the smallest ones are finite."""
     if family in ("E", "F", "G"):
         if f"{family}{n}" not in _EXCEPTIONAL:
             raise InputError(
                 f"There is no {family}{n}. The exceptional groups are {', '.join(_EXCEPTIONAL)}."
             )
-        return Exceptional(family, n)
+        return Exceptional(family, n, family, n)
     whole(n, f"The size in {family}({n})", least=1)
     if family == "Sp":
         if n % 2:

@@ -21,7 +21,7 @@ def cyclotomic_field(order: int) -> Field:
 
 def conductor(field: Field) -> int:
     """Return the n of an exact field Q(zeta_n)."""
-    return 1 if field is QQ else int(field._n())
+    return 1 if field is QQ else int(field.gen().multiplicative_order())
 
 
 def common_field(fields: Iterable[Field]) -> Field:

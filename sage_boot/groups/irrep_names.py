@@ -1,12 +1,9 @@
 """Irreps named in text: as they print, or as ``vector``, ``spin=1/2`` and the like."""
 
 import re
-from typing import TYPE_CHECKING
 
 from ..common.errors import InputError, suggestion
-
-if TYPE_CHECKING:
-    from .base import Group, Irrep
+from .theory import Label, RepresentationTheory
 
 _WORDS = {"trivial": "trivial", "vector": "vector", "adjoint": "adjoint"}
 _WORDS |= {"singlet": "trivial", "fundamental": "vector"}
@@ -15,18 +12,17 @@ _LABELLED = re.compile(r"(det\*?)?(?:([yq]?)\[([^\[\]]*)\]|([a-z]+)=\[?([^\[\]]*
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
 
-def read_irrep(group: "Group", name: str) -> "Irrep":
-    """Return the irrep with this name; a final ``*`` takes the dual."""
+def read_label(group: RepresentationTheory, name: str) -> Label:
+    """Return the label of the irrep with this name; a final ``*`` takes the dual."""
     text = re.sub(r"\s", "", name).casefold().replace("\N{MINUS SIGN}", "-")
     if text.endswith("*"):
-        return read_irrep(group, text.rstrip("*")).dual
+        return group.dual_label(read_label(group, text.rstrip("*")))
     if text in _WORDS:
-        irrep: Irrep = getattr(group, _WORDS[text])
-        return irrep
+        return getattr(group, f"{_WORDS[text]}_label")()
     if re.fullmatch(r"r?[0-9]{1,9}", text):
-        return group.irrep(int(text.lstrip("r")))
+        return group.find_label((int(text.lstrip("r")),), {})
     if len(group.factors) > 1 and re.fullmatch(r"\(.*,.*\)", text):
-        return group.irrep(*_COMMA_OUTSIDE_BRACKETS.split(text[1:-1]))
+        return group.find_label(tuple(_COMMA_OUTSIDE_BRACKETS.split(text[1:-1])), {})
     found = _LABELLED.fullmatch(text)
     if not text or not found or re.search(r"\d\s+\d", name):
         raise InputError(
@@ -40,7 +36,7 @@ def read_irrep(group: "Group", name: str) -> "Irrep":
         keyword, numbers = keyword or _KEYWORDS[letter], _numbers(value or bracketed or "")
         is_single = keyword in ("spin", "charge") and len(numbers) == 1
         labels[keyword] = numbers[0] if is_single else numbers
-    return group.irrep(**labels)
+    return group.find_label((), labels)
 
 
 def _numbers(text: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from .fields import Field, Scalar, common_field, convert
 
@@ -9,6 +10,8 @@ Weight = tuple[int, ...]
 Vector = dict[int, Scalar]
 # Entry j is the image of basis vector j, without its zeros.
 Sparse = tuple[Vector, ...]
+
+_WEIGHT_BITS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +37,31 @@ class Module:
 
     @property
     def top_indices(self) -> tuple[int, ...]:
-        """The basis vectors that every raising operator kills."""
+        """The basis vectors that every raising operator kills. Their span is called the top."""
         return tuple(j for j in range(self.dim) if not any(e[j] for e in self.raising))
+
+    @cached_property
+    def packed(self) -> list[int]:
+        """Each weight as one whole number, which is quicker to add and to look up."""
+        return [sum(int(x) << (_WEIGHT_BITS * k) for k, x in enumerate(w)) for w in self.weights]
+
+    @cached_property
+    def spaces(self) -> dict[int, list[int]]:
+        """The basis vectors of each packed weight."""
+        spaces: dict[int, list[int]] = {}
+        for index, weight in enumerate(self.packed):
+            spaces.setdefault(weight, []).append(index)
+        return spaces
+
+    @cached_property
+    def roots(self) -> dict[int, int]:
+        """The packed simple root of each raising operator that does not vanish."""
+        return {
+            node: self.packed[row] - self.packed[column]
+            for node, matrix in enumerate(self.raising)
+            for column, image in enumerate(matrix)
+            for row in image
+        }
 
     def over(self, field: Field) -> "Module":
         """Return the same module with its entries in a larger field, or as floats."""

@@ -2,17 +2,18 @@
 
 from typing import Any
 
-from ..common.errors import FileError
-from .base import Group, Irrep, Label
+from ..common.stored import KINDS, check_version
+from .base import Group, Irrep, irrep_of
 from .catalogue import lie_group
-from .families import FamilyGroup
-from .finite import FiniteGroup
-from .gap_groups import PcGroup, PermutationGroup, SmallGroup
-from .matrix_group import MatrixGroup
-from .product import direct_product
+from .finite.families import FamilyGroup
+from .finite.gap_groups import PcGroup, PermutationGroup, SmallGroup
+from .finite.matrix_group import MatrixGroup
+from .products import direct_product
+from .symbolic.families import symbolic_group
+from .theory import Label
 
 # This also versions the order of a finite group's irreps, and the basis of every irrep.
-VERSION = 1
+VERSION = KINDS["group"][0]
 
 _KINDS: dict[str, Any] = {
     "small": SmallGroup,
@@ -21,46 +22,40 @@ _KINDS: dict[str, Any] = {
     "pc": PcGroup,
     "matrices": MatrixGroup,
     "lie": lie_group,
+    "symbolic": symbolic_group,
 }
 
 
 def describe_group(group: Group) -> dict[str, Any]:
     """Return JSON data that is the same for equal groups."""
-    return {"version": VERSION, "factors": [_describe_factor(factor) for factor in group.factors]}
-
-
-def _describe_factor(factor: Group) -> dict[str, Any]:
-    data = factor._description()
-    if isinstance(factor, FiniteGroup):
-        data["irreps"] = [list(facts) for facts in factor._summary]
-    return data
+    return {"version": VERSION, **group.__getstate__()}
 
 
 def restore_group(data: dict[str, Any]) -> Group:
     """Return the group that ``describe_group`` described."""
-    if data["version"] > VERSION:
-        raise FileError(
-            f"This group was saved in format {data['version']}, and this sage_boot reads up to "
-            f"{VERSION}. Upgrade sage_boot."
-        )
-    return direct_product([_restore_factor(**factor) for factor in data["factors"]])
+    check_version("This group", data["version"], VERSION)
+    return group_of(data["factors"])
 
 
-def _restore_factor(kind: str, irreps: Any = None, **arguments: Any) -> Group:
-    factor: Group = _KINDS[kind](**arguments)
-    if isinstance(factor, FiniteGroup):
-        factor._summary = [tuple(facts) for facts in irreps]
+def group_of(factors: list[dict[str, Any]]) -> Group:
+    return Group(direct_product([_restore_factor(**factor) for factor in factors]))
+
+
+def _restore_factor(kind: str, irreps: Any = None, **arguments: Any) -> Any:
+    factor = _KINDS[kind](**arguments)
+    if kind not in ("lie", "symbolic"):
+        factor.summary = [tuple(facts) for facts in irreps]
     return factor
 
 
 def describe_irrep(irrep: Irrep) -> Any:
     """Return JSON data that names an irrep within its group."""
-    return _nested(irrep._label, list)
+    return _nested(irrep.label, list)
 
 
-def restore_irrep(group: Group, data: Any) -> Irrep:
+def restore_irrep(group: Group, label: Any) -> Irrep:
     """Return the irrep that ``describe_irrep`` described."""
-    return group._irrep(_nested(data, tuple))
+    return irrep_of(group, _nested(label, tuple))
 
 
 def _nested(label: Label, container: type) -> Any:

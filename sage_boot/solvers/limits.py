@@ -6,8 +6,10 @@ from typing import Any
 
 from ..common.errors import InputError
 from ..common.exact import exact, exact_text, whole
+from ..common.stored import stored
 
 
+@stored("limits")
 @dataclass(frozen=True)
 class Limits:
     duality_gap: Fraction = Fraction(1, 10**30)

@@ -6,14 +6,17 @@ from fractions import Fraction
 from typing import Protocol
 
 from ..arithmetic import BigArray
-from ..sdp.program import SampledProgram
+from ..common.stored import stored
+from ..program.sampled import SampledProgram
 
 
+@stored("task")
 class Task(Enum):
     FEASIBILITY = "feasibility"  # of the dual; the objective is ignored
     OPTIMUM = "optimum"
 
 
+@stored("status")
 class Status(Enum):
     OPTIMAL = "optimal"  # both sides are feasible and their objectives agree
     FEASIBLE = "feasible"  # y satisfies every constraint
@@ -22,6 +25,7 @@ class Status(Enum):
     UNDECIDED = "undecided"
 
 
+@stored("solution")
 @dataclass(frozen=True, eq=False)
 class Solution:
     """A solver's last iterate, and what it shows."""

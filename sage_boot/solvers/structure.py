@@ -1,7 +1,7 @@
 """The sizes of a program, which a hot start must share."""
 
 from ..common.errors import InputError
-from ..sdp.program import SampledProgram
+from ..program.sampled import SampledProgram
 from .solution import Solution
 
 

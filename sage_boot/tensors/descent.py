@@ -1,5 +1,6 @@
 """Single weight spaces of an irrep inside a product, reached by lowering from its top.
 
+The top is the span of the highest vectors: one for a connected group, all for a finite one.
 Only the dominant weights need linear algebra: any other weight space is the image of a higher one
 under a power of one lowering operator. So an exchanged irrep is never built in full.
 """
@@ -12,10 +13,10 @@ from ..groups.fields import Scalar
 from ..groups.module import Module
 from .intertwiners import Images
 from .linear import Vector, dot, scaled
-from .pair import Pair, WeightedModule
+from .pair import Pair
 
 
-class Word(NamedTuple):
+class Lowering(NamedTuple):
     """A basis vector, as ``f_node^power / power!`` on one of a higher weight space."""
 
     node: int
@@ -27,49 +28,49 @@ class Word(NamedTuple):
 class Copy:
     """One intertwiner from an irrep into a product. Its adjoint times itself is ``norm``."""
 
-    def __init__(self, pair: Pair, images: Images, ladder: "Ladder", symmetry: int) -> None:
-        self.pair, self.images, self.ladder = pair, images, ladder
+    def __init__(self, pair: Pair, images: Images, bases: "WeightBases", symmetry: int) -> None:
+        self.pair, self.images, self.bases = pair, images, bases
         self.symmetry = symmetry  # the sign under exchange of the factors
-        self.norm = pair.inner(images[0], images[0]) / ladder.top.module.norms[0]
+        self.norm = pair.inner(images[0], images[0]) / bases.top.norms[0]
         self._vectors = {
             (weight, position): images[index]
-            for weight, indices in ladder.top.spaces.items()
+            for weight, indices in bases.top.spaces.items()
             for position, index in enumerate(indices)
         }
-        if ladder.guide is None:
-            ladder.guide = self
+        if bases.first_copy is None:
+            bases.first_copy = self
 
     def vector(self, weight: int, position: int) -> Vector:
-        """Return the image of one of the ladder's basis vectors."""
+        """Return the image of one of the basis vectors in ``bases``."""
         chain, place = [], (weight, position)
         while place not in self._vectors:
-            word = self.ladder.words(place[0])[place[1]]
-            chain.append((place, word))
-            place = word.weight, word.position
-        for place, word in reversed(chain):
-            self._vectors[place] = self.spelled(word)
+            lowering = self.bases.lowerings(place[0])[place[1]]
+            chain.append((place, lowering))
+            place = lowering.weight, lowering.position
+        for place, lowering in reversed(chain):
+            self._vectors[place] = self.lowered(lowering)
         return self._vectors[weight, position]
 
-    def spelled(self, word: Word) -> Vector:
-        vector = self.vector(word.weight, word.position)
-        for _ in range(word.power):
-            vector = self.pair.lowered(word.node, vector)
-        divisor = self.pair.scalars.one * factorial(word.power)
-        return scaled(1 / divisor, vector) if word.power > 1 else vector
+    def lowered(self, lowering: Lowering) -> Vector:
+        vector = self.vector(lowering.weight, lowering.position)
+        for _ in range(lowering.power):
+            vector = self.pair.lowered(lowering.node, vector)
+        divisor = self.pair.scalars.one * factorial(lowering.power)
+        return scaled(1 / divisor, vector) if lowering.power > 1 else vector
 
     def overlaps(self, bra: Vector, weight: int) -> Vector:
         """Return ``bra`` on the images of the orthogonal basis of a weight space."""
-        frame = self.ladder.frame(weight)
-        return frame.overlaps(bra, (self.vector(weight, k) for k in range(len(frame.norms))))
+        basis = self.bases.orthogonal(weight)
+        return basis.overlaps(bra, (self.vector(weight, k) for k in range(len(basis.norms))))
 
 
-class Frame:
-    """Gram-Schmidt on a list of vectors, kept as coefficients so that it serves every copy."""
+class GramSchmidt:
+    """An orthogonalised list of vectors, kept as coefficients so that it serves every copy."""
 
-    def __init__(self, pair: Pair) -> None:
-        self._scalars = pair.scalars
-        self.norms: list[Scalar] = []
-        self._projections: list[Vector] = []
+    def __init__(self, pair: Pair, norms: list[Scalar]) -> None:
+        """Begin with vectors that are orthogonal already, and have these norms."""
+        self._scalars, self.norms = pair.scalars, norms
+        self._projections: list[Vector] = [{} for _ in norms]
 
     def overlaps(self, bra: Vector, vectors: Iterator[Vector]) -> Vector:
         """Return the nonzero values of ``bra`` on the orthogonalised vectors, by position."""
@@ -82,10 +83,6 @@ class Frame:
             if value:
                 values[position] = value
         return values
-
-    def append_orthogonal(self, norm: Scalar) -> None:
-        self.norms.append(norm)
-        self._projections.append({})
 
     def extend(self, copy: Copy, chosen: list[Vector], vector: Vector) -> bool:
         """Append ``vector`` to ``chosen`` if it is independent, and return whether it was."""
@@ -101,18 +98,18 @@ class Frame:
         return True
 
 
-class Ladder:
-    """A basis of each weight space of an irrep, spelled in lowering operators on its top.
+class WeightBases:
+    """A basis of each weight space of an irrep, as lowering operators applied to its top.
 
-    The words do not depend on the product in which they are found: any copy serves as the guide.
+    They do not depend on the product in which they are found, so the first copy finds them.
     """
 
     def __init__(self, top: Module) -> None:
-        self.top = WeightedModule(top)
-        self.guide: Copy | None = None
+        self.top = top
+        self.first_copy: Copy | None = None
         self._sizes = {weight: len(indices) for weight, indices in self.top.spaces.items()}
-        self._words: dict[int, list[Word]] = {}
-        self._frames: dict[int, Frame] = {}
+        self._lowerings: dict[int, list[Lowering]] = {}
+        self._orthogonal: dict[int, GramSchmidt] = {}
 
     def size(self, weight: int) -> int:
         """Return the dimension of a weight space."""
@@ -126,35 +123,32 @@ class Ladder:
             unknown = [higher for _, _, higher in steps if higher not in self._sizes]
             pending.extend(unknown)
             if not unknown:
-                words = [Word(*step, k) for step in steps for k in range(self._sizes[step[2]])]
-                self._words[current] = self._independent(current, words) if is_dominant else words
-                self._sizes[current] = len(self._words[current])
+                found = [Lowering(*step, k) for step in steps for k in range(self._sizes[step[2]])]
+                found = self._independent(current, found) if is_dominant else found
+                self._lowerings[current], self._sizes[current] = found, len(found)
         return self._sizes[weight]
 
-    def words(self, weight: int) -> list[Word]:
+    def lowerings(self, weight: int) -> list[Lowering]:
         self.size(weight)
-        return self._words[weight]
+        return self._lowerings[weight]
 
-    def frame(self, weight: int) -> Frame:
+    def orthogonal(self, weight: int) -> GramSchmidt:
         self.size(weight)
-        if weight in self._frames:
-            return self._frames[weight]
-        if weight not in self.top.spaces:
-            self._independent(weight, self._words[weight])
-            return self._frames[weight]
-        frame = Frame(self._guide.pair)
-        for index in self.top.spaces[weight]:
-            frame.append_orthogonal(self.top.module.norms[index])
-        return self._frames.setdefault(weight, frame)
+        if weight not in self._orthogonal and weight in self.top.spaces:
+            norms = [self.top.norms[index] for index in self.top.spaces[weight]]
+            self._orthogonal[weight] = GramSchmidt(self._first_copy.pair, norms)
+        elif weight not in self._orthogonal:
+            self._independent(weight, self._lowerings[weight])
+        return self._orthogonal[weight]
 
     @property
-    def _guide(self) -> Copy:
-        assert self.guide is not None
-        return self.guide
+    def _first_copy(self) -> Copy:
+        assert self.first_copy is not None
+        return self.first_copy
 
     def _steps_up(self, weight: int) -> tuple[bool, list[tuple[int, int, int]]]:
         """Return whether a weight is dominant, and each (node, power, weight) that leads to it."""
-        pair = self._guide.pair
+        pair = self._first_copy.pair
         if weight not in pair.weights:
             return False, []
         steps = []
@@ -167,11 +161,11 @@ class Ladder:
                 steps.append((node, 1, weight + root))
         return True, steps
 
-    def _independent(self, weight: int, words: list[Word]) -> list[Word]:
-        frame, guide = Frame(self._guide.pair), self._guide
+    def _independent(self, weight: int, lowerings: list[Lowering]) -> list[Lowering]:
+        copy, basis = self._first_copy, GramSchmidt(self._first_copy.pair, [])
         chosen: list[Vector] = []
-        independent = [word for word in words if frame.extend(guide, chosen, guide.spelled(word))]
-        self._frames[weight] = frame
+        independent = [each for each in lowerings if basis.extend(copy, chosen, copy.lowered(each))]
+        self._orthogonal[weight] = basis
         return independent
 
 

@@ -26,7 +26,7 @@ class Eigenspaces:
 
     def __init__(self, pair: Pair) -> None:
         self._pair, self._scalars = pair, pair.scalars
-        self._modules = pair.left.module, pair.right.module
+        self._modules = pair.left, pair.right
 
     def eigenvector(self, top: Module) -> tuple[Word, int, Vector] | None:
         """Return a word of high order, a sign, and the top's first vector projected on that."""

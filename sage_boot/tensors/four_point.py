@@ -8,10 +8,10 @@ vectors; as many probes as there are invariants determine it.
 from collections.abc import Iterator, Sequence
 from random import Random
 
+from ..common.caching import remembered
 from ..groups.base import Irrep
 from .invariants import Tensors
 from .linear import Span, Vector, dot, product, without_zeros
-from .memory import remembered
 from .pair import outer
 
 Irreps = tuple[Irrep, ...]
@@ -64,7 +64,7 @@ class FourPoint:
             rows = [copy.overlaps(left, weight) for copy in tensors.copies(r1, r2, t)]
             if not any(rows):
                 continue
-            norms = tensors.ladder(t).frame(weight).norms
+            norms = tensors.bases(t).orthogonal(weight).norms
             for m, copy in enumerate(tensors.copies(r3.dual, r4.dual, t)):
                 overlaps = copy.overlaps(right, weight)
                 column = {k: scalars.conjugate(x) / norms[k] for k, x in overlaps.items()}
@@ -108,14 +108,14 @@ class FourPoint:
         tensors, one = self.tensors, self.scalars.one
         r3, r4 = irreps[2].dual, irreps[3].dual
         first, second, third, fourth = map(tensors.module, (irreps[0], irreps[1], r3, r4))
-        tops = {weight for t in self.exchanged(irreps) for weight in tensors.ladder(t).top.spaces}
-        a = first.module.top_indices[0]
+        tops = {weight for t in self.exchanged(irreps) for weight in tensors.bases(t).top.spaces}
+        a = first.top_indices[0]
         indices = [
             (b, c, d)
             for weight in sorted(tops)
-            for b in second.spaces.get(weight - first.weights[a], ())
-            for c in third.module.top_indices
-            for d in fourth.spaces.get(weight - third.weights[c], ())
+            for b in second.spaces.get(weight - first.packed[a], ())
+            for c in third.top_indices
+            for d in fourth.spaces.get(weight - third.packed[c], ())
         ]
         # Neighbours in this list tend to be dependent. No result depends on the order.
         Random(0).shuffle(indices)

@@ -5,11 +5,11 @@ top. That image is killed by the raising operators, and obeys the linear relatio
 vector's images under the discrete generators.
 """
 
+from ..common.caching import remembered
 from ..groups.module import Module
 from .eigenspaces import Eigenspaces, Word
 from .linear import Span, Vector, add_multiple, product, reduced_echelon_form, relations, scaled
-from .memory import remembered
-from .pair import Pair, packed
+from .pair import Pair
 
 # The images of the basis vectors of a top.
 Images = list[Vector]
@@ -53,7 +53,7 @@ class Intertwiners:
 
     def _start(self, top: Module) -> tuple[Vector, list[Vector]]:
         """Return a vector of the top, and a basis of a space that holds all of its images."""
-        weight = packed(top.weights[0])
+        weight = top.packed[0]
         highest = self._highest_vectors(weight)
         if len(highest) > _FEW_UNKNOWNS and (found := self._eigenspaces.eigenvector(top)):
             word, sign, eigenvector = found

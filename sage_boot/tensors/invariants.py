@@ -5,14 +5,14 @@ Nothing here is normalised, since square roots would leave the field: each tenso
 
 from collections.abc import Iterable, Sequence
 
-from ..groups.base import Irrep
+from ..common.caching import remembered
+from ..groups.base import Irrep, square
 from ..groups.fields import Scalar, common_field
-from ..groups.module import Sparse
-from .descent import Copy, Ladder
+from ..groups.module import Module, Sparse
+from .descent import Copy, WeightBases
 from .intertwiners import Intertwiners
 from .linear import Vector, product, scaled
-from .memory import remembered
-from .pair import Pair, WeightedModule, on_both, outer, swapped
+from .pair import Pair, on_both, outer, swapped
 from .scalars import Scalars
 
 # isort: split
@@ -37,20 +37,20 @@ class Tensors:
         self, factors: Sequence[Irrep], exchanged: Iterable[Irrep], precision: int | None
     ) -> None:
         self.trivial = factors[0].group.trivial
-        fields = [each._module.field for r in factors for each in (r, r.dual)]
-        fields += [each._top.field for t in exchanged for each in (t, t.dual)]
+        fields = [each.theory.module(each.label).field for r in factors for each in (r, r.dual)]
+        fields += [each.theory.top(each.label).field for t in exchanged for each in (t, t.dual)]
         if precision is not None:
             guard = _GUARD_BITS + _GUARD_BITS_PER_COMPONENT * max(r.dim for r in factors)
             fields.append(ComplexField(2 * (precision + guard)))
         self.scalars = Scalars(common_field(fields), precision)
 
     @remembered
-    def module(self, r: Irrep) -> WeightedModule:
-        return WeightedModule(r._module.over(self.scalars.field))
+    def module(self, r: Irrep) -> Module:
+        return r.theory.module(r.label).over(self.scalars.field)
 
     @remembered
-    def ladder(self, t: Irrep) -> Ladder:
-        return Ladder(t._top.over(self.scalars.field))
+    def bases(self, t: Irrep) -> WeightBases:
+        return WeightBases(t.theory.top(t.label).over(self.scalars.field))
 
     @remembered
     def pair(self, r: Irrep, s: Irrep) -> Pair:
@@ -59,20 +59,18 @@ class Tensors:
     @remembered
     def copies(self, r: Irrep, s: Irrep, t: Irrep) -> list[Copy]:
         """Return orthogonal intertwiners from t into r x s, the symmetric ones first if r is s."""
-        pair, ladder = self.pair(r, s), self.ladder(t)
+        pair, bases = self.pair(r, s), self.bases(t)
         if s < r:
             return [
-                Copy(pair, [swapped(vector) for vector in copy.images], ladder, 1)
+                Copy(pair, [swapped(vector) for vector in copy.images], bases, 1)
                 for copy in self.copies(s, r, t)
             ]
-        parts = zip((1, -1), r._squares, strict=True) if r == s else [(None, r * s)]
+        parts = [(sign, square(r, sign)) for sign in (1, -1)] if r == s else [(None, r * s)]
         copies = [
-            Copy(pair, images, ladder, symmetry or 1)
+            Copy(pair, images, bases, symmetry or 1)
             for symmetry, multiplicities in parts
             if t in multiplicities
-            for images in self._search(r, s, symmetry).from_top(
-                ladder.top.module, multiplicities[t]
-            )
+            for images in self._search(r, s, symmetry).from_top(bases.top, multiplicities[t])
         ]
         return self._with_conventional_singlet(r, copies) if t == self.trivial else copies
 
@@ -131,7 +129,7 @@ class Tensors:
         return self._contracted(r, self.pairing(r))
 
     def _contracted(self, r: Irrep, pairing: Vector) -> Sparse:
-        norms = self.module(r).module.norms
+        norms = self.module(r).norms
         columns: Sparse = tuple({} for _ in norms)
         for (a, b), x in pairing.items():
             columns[a][b] = x * norms[a]
@@ -147,7 +145,7 @@ class Tensors:
         bra, weight = pair.bra(vector), pair.weight(vector)
         overlaps = [copy.overlaps(bra, weight) for copy in copies]
         first = min(position for row in overlaps for position in row)
-        length = copies[0].ladder.frame(weight).norms[first]
+        length = copies[0].bases.orthogonal(weight).norms[first]
         return {
             n: self.scalars.conjugate(row[first]) / (length * copies[n].norm)
             for n, row in enumerate(overlaps)
@@ -158,8 +156,8 @@ class Tensors:
         if not copies or r == self.trivial:
             return copies
         (copy,) = copies
-        first = self.module(r).module.top_indices[0]
+        first = self.module(r).top_indices[0]
         conjugate = self._contracted(r, copy.images[0])[first]
         inside = outer(conjugate, {0: self.scalars.one})
         scale = self._leading_coordinates(self.copies(r.dual, self.trivial, r.dual), inside)[0]
-        return [Copy(copy.pair, [scaled(1 / scale, copy.images[0])], copy.ladder, copy.symmetry)]
+        return [Copy(copy.pair, [scaled(1 / scale, copy.images[0])], copy.bases, copy.symmetry)]

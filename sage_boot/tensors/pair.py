@@ -4,43 +4,15 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from ..groups.fields import Scalar
-from ..groups.module import Module, Sparse, Weight
+from ..groups.module import Module, Sparse
 from .linear import Vector, dot, without_zeros
 from .scalars import Scalars
-
-_WEIGHT_BITS = 64
-
-
-def packed(weight: Weight) -> int:
-    """Return a weight as one whole number, which is quicker to add and to look up."""
-    return sum(int(entry) << (_WEIGHT_BITS * place) for place, entry in enumerate(weight))
-
-
-class WeightedModule:
-    """A module with its basis sorted by packed weights."""
-
-    def __init__(self, module: Module) -> None:
-        self.module = module
-        self.weights = [packed(weight) for weight in module.weights]
-        self.spaces: dict[int, list[int]] = {}
-        for index, weight in enumerate(self.weights):
-            self.spaces.setdefault(weight, []).append(index)
-
-    @cached_property
-    def roots(self) -> dict[int, int]:
-        """The simple root of each raising operator that does not vanish."""
-        return {
-            node: self.weights[row] - self.weights[column]
-            for node, matrix in enumerate(self.module.raising)
-            for column, image in enumerate(matrix)
-            for row in image
-        }
 
 
 class Pair:
     """The product of two modules. Its vectors map pairs of indices to numbers."""
 
-    def __init__(self, scalars: Scalars, left: WeightedModule, right: WeightedModule) -> None:
+    def __init__(self, scalars: Scalars, left: Module, right: Module) -> None:
         self.scalars = scalars
         self.left, self.right = left, right
         self.roots = dict(sorted((left.roots | right.roots).items()))
@@ -53,19 +25,19 @@ class Pair:
         """Return the basis of a weight space."""
         return [
             (a, b)
-            for a, first in enumerate(self.left.weights)
+            for a, first in enumerate(self.left.packed)
             for b in self.right.spaces.get(weight - first, ())
         ]
 
     def weight(self, vector: Vector) -> int:
         """Return the weight of a weight vector."""
         a, b = next(iter(vector))
-        return self.left.weights[a] + self.right.weights[b]
+        return self.left.packed[a] + self.right.packed[b]
 
     def bra(self, vector: Vector) -> Vector:
         """Return the row whose ``dot`` with any vector is the inner product with that vector."""
         conjugate = self.scalars.conjugate
-        left, right = self.left.module.norms, self.right.module.norms
+        left, right = self.left.norms, self.right.norms
         return {(a, b): conjugate(x) * left[a] * right[b] for (a, b), x in vector.items()}
 
     def inner(self, first: Vector, second: Vector) -> Scalar:
@@ -73,16 +45,16 @@ class Pair:
         return dot(self.scalars, self.bra(first), second)
 
     def raised(self, node: int, vector: Vector) -> Vector:
-        left, right = self.left.module.raising[node], self.right.module.raising[node]
+        left, right = self.left.raising[node], self.right.raising[node]
         return self._derivative(left, right, vector)
 
     def lowered(self, node: int, vector: Vector) -> Vector:
-        left, right = self.left.module.lowering[node], self.right.module.lowering[node]
+        left, right = self.left.lowering[node], self.right.lowering[node]
         return self._derivative(left, right, vector)
 
     def moved(self, generator: int, vector: Vector) -> Vector:
         """Return the image under a discrete generator."""
-        left, right = self.left.module.discrete[generator], self.right.module.discrete[generator]
+        left, right = self.left.discrete[generator], self.right.discrete[generator]
         return on_both(self.scalars, left, right, vector)
 
     def _derivative(self, left: Sparse, right: Sparse, vector: Vector) -> Vector:

@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 
 
 def generator(tensors: Tensors, r: Irrep, matrix: Sparse) -> Iterator[Entry]:
-    norms = tensors.module(r).module.norms
+    norms = tensors.module(r).norms
     for b, column in enumerate(matrix):
         yield from (Entry(a, b, x, norms[a] / norms[b]) for a, x in column.items())
 
@@ -32,22 +32,22 @@ def generator(tensors: Tensors, r: Irrep, matrix: Sparse) -> Iterator[Entry]:
 def clebsch_gordan(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep, n: int) -> Iterator[Entry]:
     """Yield {c|a, b}_n, in the row ``a * dim s + b`` and the column c."""
     copy, itself = tensors.copies(r, s, t)[n], tensors.copies(t, tensors.trivial, t)[0]
-    left, right, target = (tensors.module(each).module.norms for each in (r, s, t))
+    left, right, target = (tensors.module(each).norms for each in (r, s, t))
     scalars = tensors.scalars
     for weight, indices in tensors.module(t).spaces.items():
-        # The irrep in its product with the singlet tells which vectors the ladder's words spell.
-        words, positions = Span(scalars), range(copy.ladder.size(weight))
+        # The irrep in its product with the singlet tells which vectors ``bases`` holds.
+        basis, positions = Span(scalars), range(copy.bases.size(weight))
         for position in positions:
-            words.add(itself.vector(weight, position))
+            basis.add(itself.vector(weight, position))
         images = [copy.vector(weight, position) for position in positions]
         for c in indices:
-            image = product(scalars, words.coordinates({(c, 0): scalars.one}), images)
+            image = product(scalars, basis.coordinates({(c, 0): scalars.one}), images)
             for (a, b), x in image.items():
                 yield Entry(a * s.dim + b, c, x, left[a] * right[b] / (target[c] * copy.norm))
 
 
 def pairing(tensors: Tensors, r: Irrep) -> Iterator[Entry]:
-    left, right = tensors.module(r).module.norms, tensors.module(r.dual).module.norms
+    left, right = tensors.module(r).norms, tensors.module(r.dual).norms
     for (a, b), x in tensors.pairing(r).items():
         yield Entry(a, b, x, left[a] * right[b] / tensors.pairing_norm(r))
 

@@ -28,7 +28,7 @@ def exactly(array):
     return np.array([mpq(x) for x in array.reshape(-1).fractions()]).reshape(array.shape)
 
 
-@pytest.mark.parametrize("precision", [64, 156, 256, 448, 832, 1200])
+@pytest.mark.parametrize("precision", [64, 104, 156, 208, 256, 448, 832, 1200])
 @pytest.mark.parametrize("shape", [(1, 1, 1), (9, 13, 11), (17, 5, 1), (2, 600, 3)])
 @pytest.mark.parametrize("zeros", [0, 0.2])
 def test_product_ignores_the_scale_of_rows_columns_and_dense_terms(precision, shape, zeros):
@@ -70,16 +70,28 @@ def test_cholesky_refuses_an_indefinite_matrix():
         cholesky(BigArray.of([[1, 2], [2, 1]], 128))
 
 
-@pytest.mark.parametrize("precision", [64, 128, 256, 312, 448, 1000, 1200])
-def test_every_path_gives_the_same_bits(precision):
-    a = random_matrix(19, 300, precision, 5) * powers_of_two(19, 6)[:, None]
+@pytest.mark.parametrize("precision", [64, 104, 128, 156, 208, 256, 312, 448, 1000, 1200])
+def test_every_kernel_agrees_with_exact_arithmetic_and_gives_the_same_bits(precision):
+    scales = powers_of_two(19, 6)[:, None]
+    plain = random_matrix(19, 300, precision, 5)
+    a = plain * scales
     ragged = a[:, :19].copy()
     ragged[np.triu_indices(19, 1)] = 0
-    results = set()
+    results = {}
     try:
         for name in (b"portable", b"avx2", b"avx512-ifma"):
             if load().choose_path(name):
-                results.add(solve_lower(cholesky(a @ a.T), ragged @ a).data.tobytes())
+                lower, product = cholesky(a @ a.T), ragged @ plain
+                results[name] = lower, product, solve_lower(lower, product), ragged @ a
     finally:
         load().choose_path(b"")
-    assert len(results) == 1
+    assert b"portable" in results
+    distinct = {tuple(array.data.tobytes() for array in found): found for found in results.values()}
+    rows, tolerance = exactly(plain), mpq(2**20, 2**precision)
+    for found in distinct.values():
+        lower, product, solved = map(exactly, found[:3])
+        lower, product = lower / scales, product / scales
+        assert abs(product - exactly(ragged) / scales @ rows).max() < tolerance
+        assert abs(lower @ lower.T - rows @ rows.T).max() < tolerance
+        assert abs(lower @ solved - product).max() < tolerance
+    assert len(distinct) == 1

@@ -34,7 +34,7 @@ def conjugated_euler(side, f):
 
 
 def one_variable_casimir(side, f, euler=euler):
-    """The thesis's D_z or D_zbar."""
+    """D_z or D_zbar of arXiv:2006.04173."""
     once = euler(side, f)
     twice = euler(side, once)
     return twice - once - x * (1 + side * w) * (twice + S * once + P * f / 2)

@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 from sage_boot.blocks.family import BlockFamily, unitarity_bound
-from sage_boot.blocks.poles import DECAY, kept_poles, pole_count, pole_order
-from sage_boot.blocks.table import block_table
+from sage_boot.blocks.poles import kept_poles, pole_count, pole_order
+from sage_boot.blocks.table import guarded_table
 
 DIFFERENCES = ["0 0", "0.3 0.7", "0 0.3", "1 0.3", "2 2", "0.5 -1.5", "3 -1", "0.25 1.75"]
 
@@ -24,7 +24,7 @@ def test_orders_are_how_fast_the_block_grows_nearby(d):
         nearby = [place + Fraction(1, 2**bits) for place in places for bits in (90, 100)]
         for differences in DIFFERENCES:
             blocks = family(d, spin, differences)
-            sizes = block_table(blocks, nearby, 2, 128).log2().max(axis=1).reshape(-1, 2)
+            sizes = guarded_table(blocks, nearby, 2, 128).log2().max(axis=1).reshape(-1, 2)
             orders = [round((near - far) / 10) for far, near in sizes]
             assert orders == [pole_order(blocks, place) for place in places], (spin, differences)
             seen.update(orders)
@@ -56,5 +56,6 @@ def test_counts_are_those_of_the_reference_runs():
 
 
 def test_decay_rate():
-    first, second = block_table(family(3, 2, "0.3 0"), [5000, 5001], 0, 64).log2()[:, 0]
-    assert (first - second) * math.log(2) == pytest.approx(DECAY, abs=1e-5)
+    first, second = guarded_table(family(3, 2, "0.3 0"), [5000, 5001], 0, 64).log2()[:, 0]
+    rho = 3 - 2 * math.sqrt(2)
+    assert (first - second) * math.log(2) == pytest.approx(-math.log(4 * rho), abs=1e-5)

@@ -13,7 +13,7 @@ from sage_boot.arithmetic.library import load
 from sage_boot.blocks.crossing import crossing_table, unit_crossing
 from sage_boot.blocks.derivatives import _settled
 from sage_boot.blocks.family import BlockFamily, unitarity_bound
-from sage_boot.blocks.table import block_table, forget_tables, guarded_table
+from sage_boot.blocks.table import forget_tables, guarded_table
 from sage_boot.blocks.taylor import taylor_indices
 from sage_boot.common.errors import InputError
 
@@ -32,7 +32,7 @@ def test_guard_bits_suffice(d, spin, delta12, delta34, order):
     family = BlockFamily(Fraction(d), spin, delta12, delta34)
     excesses = (Fraction(1, 10**9), Fraction(5, 7), Fraction(83, 7), Fraction(4001, 7))
     deltas = [unitarity_bound(family.d, spin) + excess for excess in excesses]
-    for delta, row in zip(deltas, block_table(family, deltas, order, 128), strict=True):
+    for delta, row in zip(deltas, guarded_table(family, deltas, order, 128), strict=True):
         expected = _settled(family, delta, order, 192)
         assert ((row - expected).log2() - expected.log2()).max() < -127
 
@@ -75,11 +75,11 @@ def test_every_vector_width_gives_the_same_table(width):
     family = BlockFamily(Fraction(3), 2, Fraction("0.89"), Fraction("0.3"))
     deltas = [3 + Fraction(k**3, 10 + k) for k in range(13)]
     arguments = (family, deltas, 11, 448, [Fraction(3)])
-    widest = block_table(*arguments)
+    widest = guarded_table(*arguments).with_precision(448)
     forget_tables()
     load().limit_series_width(width)
     try:
-        narrow = block_table(*arguments)
+        narrow = guarded_table(*arguments).with_precision(448)
     finally:
         load().limit_series_width(8)
         forget_tables()
@@ -112,7 +112,7 @@ def test_a_cancelled_pole_leaves_its_residue(d, spin, delta12, poles):
     family = BlockFamily(Fraction(d), spin, Fraction(delta12), Fraction(delta12))
     poles = [Fraction(pole) for pole in poles]
     deltas = [poles[0], poles[0] + Fraction(3, 8)]
-    table = block_table(family, deltas, 5, 128, poles).fractions()
+    table = guarded_table(family, deltas, 5, 128, poles).fractions()
     with mpmath.workprec(2000):
         for delta, row in zip(deltas, table, strict=True):
             delta += Fraction(1, 2**600)
@@ -127,13 +127,15 @@ def test_dimensions_of_very_different_lengths_share_a_batch():
     deltas = [Fraction(4), 4 + Fraction(1, 3**700), Fraction(3001, 10), 2 + Fraction(1, 5000)]
     family = BlockFamily(Fraction(2), 2, Fraction(1, 7**90), Fraction(1, 3))
     with mpmath.workprec(300):
-        for delta, row in zip(deltas, block_table(family, deltas, 4, 128).fractions(), strict=True):
+        for delta, row in zip(
+            deltas, guarded_table(family, deltas, 4, 128).fractions(), strict=True
+        ):
             expected = closed_form(2, delta, 2, family.delta12, family.delta34, 4)
             assert worst_error(dict(zip(taylor_indices(4), row, strict=True)), expected) > 127
 
 
 def test_an_entry_without_the_pole_of_its_matrix_vanishes_there():
-    table = block_table(BlockFamily(Fraction(3), 2), [Fraction(3), Fraction(4)], 3, 64, [3])
+    table = guarded_table(BlockFamily(Fraction(3), 2), [Fraction(3), Fraction(4)], 3, 64, [3])
     assert not table[0].signs().any()
     assert table[1].signs().all()
 
@@ -141,14 +143,15 @@ def test_an_entry_without_the_pole_of_its_matrix_vanishes_there():
 def test_a_double_pole_must_be_cancelled_twice():
     family = BlockFamily(Fraction(2), 0, Fraction(1, 3), Fraction(1, 3))
     with pytest.raises(InputError, match="pole"):
-        block_table(family, [Fraction(0)], 3, 64, [Fraction(0)])
+        guarded_table(family, [Fraction(0)], 3, 64, [Fraction(0)])
 
 
 def test_tables_are_shared_but_callers_cannot_spoil_them():
     arguments = (BlockFamily(Fraction(3), 2), [Fraction(7, 2)], 3, 64)
     assert guarded_table(*arguments) is guarded_table(*arguments)
-    block_table(*arguments)[0, 0] = 0
-    assert block_table(*arguments)[0, 0]
+    with pytest.raises(ValueError, match="read-only"):
+        guarded_table(*arguments)[0, 0] = 0
+    assert guarded_table(*arguments)[0, 0]
 
 
 def test_no_dimensions_give_no_rows():

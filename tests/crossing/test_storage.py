@@ -7,7 +7,8 @@ from reference_systems import ising, o2
 
 import sage_boot as sb
 from sage_boot.crossing import storage
-from sage_boot.groups import gap, lie
+from sage_boot.groups.finite import gap
+from sage_boot.groups.lie import connected
 
 # isort: split
 from sage.misc import persist
@@ -35,7 +36,7 @@ def test_a_system_comes_back_without_group_theory_and_still_verifies(kind, tmp_p
     expected = str(system), system._latex_(), system.numerical(100)
     with monkeypatch.context() as patch:
         patch.setattr(gap, "call", None)
-        patch.setattr(lie, "highest_weight_module", None)
+        patch.setattr(connected, "highest_weight_module", None)
         for loaded in (sb.CrossingSystem.load(path), pickle.loads(pickled)):
             assert loaded == system
             found = str(loaded), loaded._latex_(), loaded.numerical(100)

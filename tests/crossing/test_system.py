@@ -142,7 +142,7 @@ def test_the_size_limits_come_before_any_matrix_and_can_be_raised():
     huge = group.irrep(dynkin=[0, 0, 0, 1, 0, 0, 0, 0])
     with pytest.raises(sb.SageBootError, match="6899079264 real components"):
         sb.CrossingSystem(group, {"x": huge})
-    assert "_module" not in vars(huge)
+    assert "_remembered_module" not in vars(huge.theory)
     for option in ("max_equations", "max_components"):
         with pytest.raises(sb.SageBootError, match=option):
             sb.CrossingSystem(o2().group, o2().externals, **{option: 4})

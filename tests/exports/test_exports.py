@@ -8,16 +8,18 @@ from fractions import Fraction
 from types import SimpleNamespace
 
 import pytest
+from internals import builder_of, isolated_vectors
 from ising_problems import EEE, EVEN, ODD, SSE, Z2, mixed, single
 from reference_systems import o2
 from sdpb_cases import assert_close
 
 import sage_boot as sb
 from sage_boot.arithmetic import BigArray
+from sage_boot.assembly.constraints import Continuum
 from sage_boot.blocks.crossing import crossing_table, unit_crossing
 from sage_boot.blocks.family import BlockFamily
 from sage_boot.blocks.taylor import taylor_indices
-from sage_boot.sdp.constraints import Continuum
+from sage_boot.problem import statement_of
 
 SMALL = {"derivatives": 3, "spins": 5, "poles": 3, "precision": 128}
 NUMBER = r'number\("([^"]+)"\)'
@@ -87,15 +89,17 @@ def vector_of(export, sector, problem, operator=None):
             F = unit_crossing(*arguments)
         else:
             spin, delta = export.operators[exchanged] if exchanged else operator
-            F = crossing_table(BlockFamily(problem._d, spin, a - b, c - d), (delta,), *arguments)[0]
+            F = crossing_table(
+                BlockFamily(statement_of(problem).d, spin, a - b, c - d), (delta,), *arguments
+            )[0]
         for place in ((row, column), (column, row)):
             parts[equation][place] = parts[equation][place] + F * Fraction(value) / 2
-    scales = [2 ** (m + 2 * n) for _, m, n in problem._builder().components]
+    scales = [2 ** (m + 2 * n) for _, m, n in builder_of(problem).components]
     return BigArray.concatenate(parts, 2) / BigArray.of(scales, bits)
 
 
 def assert_states(export, problem):
-    builder = problem._builder()
+    builder = builder_of(problem)
     assert_close(vector_of(export, export.sectors["unit"], problem)[0, 0], builder.unit, 100)
     stated = defaultdict(list)
     for name, sector in export.sectors.items():
@@ -103,12 +107,16 @@ def assert_states(export, problem):
     for constraint in builder.constraints:
         if isinstance(constraint, Continuum):
             sector, (spin, *ends) = stated["continuous"].pop(0)
-            assert (spin, *ends, None)[:3] == (constraint.spin, constraint.lower, constraint.upper)
+            assert (spin, *ends, None)[:3] == (
+                constraint.channel.spin,
+                constraint.lower,
+                constraint.upper,
+            )
             operator = (spin, constraint.lower + Fraction(1, 3))
-            ours = builder.vectors(constraint.sector, spin, [operator[1]])[0]
+            ours = builder.vectors(constraint.channel, [operator[1]])[0]
         else:
             sector, operator = stated["isolated"].pop(0)
-            ours = builder.isolated_vectors(constraint)
+            ours = isolated_vectors(builder, constraint)
         assert_close(vector_of(export, sector, problem, operator), ours, 100)
     assert not stated["continuous"] + stated["isolated"]
 

@@ -1,4 +1,5 @@
 import pytest
+from group_checks import module_of, squares_of
 
 import sage_boot as sb
 
@@ -85,8 +86,8 @@ def test_bad_names_are_refused_with_their_cause(name, cause):
         ("SO(4)", lambda G: G.adjoint, r"sum of \[2,0\] and \[0,2\]"),
         ("U(1)", lambda G: G.irrep(charge=0.5), "Rescale"),
         ("U(3)", lambda G: G.irrep(dynkin=[1, 0], charge=2), "1 modulo 3"),
-        ("E8", lambda G: G.irrep(dynkin=[1] * 8)._module, "limit for matrices"),
-        ("E8", lambda G: G.irrep(dynkin=[1] * 8)._squares, "limit"),
+        ("E8", lambda G: module_of(G.irrep(dynkin=[1] * 8)), "limit for matrices"),
+        ("E8", lambda G: squares_of(G.irrep(dynkin=[1] * 8)), "limit"),
         ("SU(2) x SU(3)", lambda G: G.irrep(young=[1]), "one irrep for each"),
         ("SU(2) x SU(3)", lambda G: G.irrep(*(f.vector for f in G.factors[::-1])), "not of"),
     ],

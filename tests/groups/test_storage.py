@@ -2,9 +2,11 @@ import json
 import pickle
 
 import pytest
+from group_checks import top_of
 
 import sage_boot as sb
-from sage_boot.groups import gap, storage
+from sage_boot.groups import storage
+from sage_boot.groups.finite import gap
 
 GROUPS = {
     "small": lambda: "SmallGroup(24,3)",
@@ -29,7 +31,7 @@ def test_irreps_come_back_equal_and_without_gap(kind, monkeypatch):
         for copy in (restored, pickle.loads(pickle.dumps(restored))):
             assert copy == irrep
             assert (hash(copy), repr(copy), copy.dim, copy.reality, copy.dual) == facts
-    assert restored._top.discrete == irrep._top.discrete
+    assert top_of(restored).discrete == top_of(irrep).discrete
 
 
 def test_irreps_of_different_groups_differ():

@@ -99,7 +99,7 @@ def test_a_hot_start_saves_iterations_and_survives_pickling(solve):
 
 def test_a_stalled_start_is_redone_cold(solve):
     cold = solve(parabola())
-    hopeless = cold.restart.trail[-1].copy()
+    hopeless = cold.restart.iterates[-1].copy()
     hopeless.X[:], hopeless.Y[:] = hopeless.X / 10**40, hopeless.Y / 10**40
     start = replace(cold, restart=Restart(Task.OPTIMUM, (hopeless,), cold.iterations))
     hot = solve(parabola(), start=start)

@@ -60,6 +60,14 @@ void bf_from_double(bigfloat *r, double value, int limbs) {
 }
 
 void bf_convert(bigfloat *r, int r_limbs, const bigfloat *a, int a_limbs) {
+    if (a->sign && r_limbs < a_limbs) { /* the commonest case needs no normalising */
+        const uint64_t *kept = a->limb + (a_limbs - r_limbs);
+        uint64_t round_up = kept[-1] >> 63;
+        r->sign = a->sign, r->exponent = a->exponent;
+        for (int i = 0; i < r_limbs; i++) r->limb[i] = kept[i];
+        if (__builtin_add_overflow(r->limb[0], round_up, &r->limb[0])) carry_rounding(r, r_limbs);
+        return;
+    }
     bf_from_words(r, a->sign, a->limb, a_limbs, a->exponent - 64 * a_limbs, r_limbs);
 }
 
@@ -179,7 +187,7 @@ void bf_div(bigfloat *r, const bigfloat *a, const bigfloat *b, int limbs) {
     memcpy(rest + limbs + 1, a->limb, 8 * limbs);
     for (int j = limbs + 1; j >= 0; j--) {
         uint64_t *window = rest + j, borrow = 0, guess = ~(uint64_t)0;
-        if (window[limbs] < top) guess = ((uint128_t)window[limbs] << 64 | window[limbs - 1]) / top;
+        if (window[limbs] < top) guess = divide_words(window[limbs], window[limbs - 1], top);
         for (int i = 0; i < limbs; i++) {
             uint128_t product = (uint128_t)guess * b->limb[i] + borrow;
             borrow = (uint64_t)(product >> 64) + (window[i] < (uint64_t)product);

@@ -31,6 +31,16 @@ typedef struct {
     uint64_t name##_words[MAX_LIMBS + 1]; \
     bigfloat *name = (bigfloat *)name##_words
 
+/* (high, low) / divisor, for high < divisor. Compilers would call a routine for any quotient. */
+INLINE uint64_t divide_words(uint64_t high, uint64_t low, uint64_t divisor) {
+#ifdef __x86_64__
+    __asm__("divq %2" : "+a"(low), "+d"(high) : "r"(divisor) : "cc");
+    return low;
+#else
+    return (uint64_t)(((uint128_t)high << 64 | low) / divisor);
+#endif
+}
+
 INLINE int limbs_for(int bits) { return (bits + 63) / 64; }
 INLINE ptrdiff_t bf_size(int limbs) { return 8 * (limbs + 1); }
 
@@ -63,9 +73,10 @@ void bf_div_int(bigfloat *r, const bigfloat *a, int64_t divisor, int limbs);
 void bf_sqrt(bigfloat *r, const bigfloat *a, int limbs);         /* a >= 0 */
 void bf_inverse_sqrt(bigfloat *r, const bigfloat *a, int limbs); /* a > 0; a few last places off */
 
-/* Calls `function(..., size)`, with a constant size from 4 to `most` so that its loops unroll. */
+/* Calls `function(..., size)`, with a constant size from 2 to `most` so that its loops unroll. */
 #define WITH_CONSTANT_UP_TO(most, size, function, ...) \
     switch ((size) <= (most) ? (size) : 0) { \
+        CASE_OF(2, most, function, __VA_ARGS__) CASE_OF(3, most, function, __VA_ARGS__) \
         CASE_OF(4, most, function, __VA_ARGS__) CASE_OF(5, most, function, __VA_ARGS__) \
         CASE_OF(6, most, function, __VA_ARGS__) CASE_OF(7, most, function, __VA_ARGS__) \
         CASE_OF(8, most, function, __VA_ARGS__) CASE_OF(9, most, function, __VA_ARGS__) \

@@ -6,17 +6,21 @@
 
 #define ALL(value) ((signed_lanes){0} + (value))
 
-/* Calls `function(..., digits, limbs)`. Where a path asks for it, the usual precisions get code of
- * their own, which keeps a number in registers. */
+/* Calls `function(..., digits, limbs)`. The usual precisions, up to the path's SIZED_DIGITS, get
+ * code of their own, which keeps a number in registers. */
 #define WITH_SIZES(bits, function, ...) \
-    switch (HAS_SIZED_CODE ? 256 * digits_for(bits) + limbs_for(bits) : 0) { \
-        SIZED(5, 4, function, __VA_ARGS__) SIZED(6, 5, function, __VA_ARGS__) \
-        SIZED(7, 6, function, __VA_ARGS__) SIZED(8, 7, function, __VA_ARGS__) \
-        SIZED(9, 7, function, __VA_ARGS__) SIZED(10, 8, function, __VA_ARGS__) \
+    switch (digits_for(bits) <= SIZED_DIGITS ? 256 * digits_for(bits) + limbs_for(bits) : 0) { \
+        SIZED(2, 2, function, __VA_ARGS__) SIZED(3, 3, function, __VA_ARGS__) \
+        SIZED(4, 4, function, __VA_ARGS__) SIZED(5, 4, function, __VA_ARGS__) \
+        SIZED(6, 5, function, __VA_ARGS__) SIZED(7, 6, function, __VA_ARGS__) \
+        SIZED(8, 7, function, __VA_ARGS__) SIZED(9, 7, function, __VA_ARGS__) \
+        SIZED(10, 8, function, __VA_ARGS__) \
         default: function(__VA_ARGS__, digits_for(bits), limbs_for(bits)); \
     }
 #define SIZED(digits, limbs, function, ...) \
-    case 256 * digits + limbs: function(__VA_ARGS__, digits, limbs); break;
+    case 256 * digits + limbs: \
+        if (digits <= SIZED_DIGITS) function(__VA_ARGS__, digits, limbs); \
+        break;
 
 typedef struct {
     lanes negative; /* all ones or zero */
@@ -104,7 +108,7 @@ INLINE void add_batch(batch *x, batch *y, int limbs) {
 }
 
 /* Stores, adds or subtracts `value` at up to LANES entries of a row, and uses it up. */
-INLINE void land(matrix target, ptrdiff_t row, ptrdiff_t column, int count, batch *value, int mode,
+INLINE void write_row(matrix target, ptrdiff_t row, ptrdiff_t column, int count, batch *value, int mode,
                  int limbs) {
     bigfloat *first = entry(target, row, column);
     if (mode & SUBTRACT) value->negative = ~value->negative;
@@ -122,6 +126,32 @@ INLINE void to_digits(lanes *digit, const lanes *word, int digits, int limbs) {
         int offset = 64 * (limbs + 1) - DIGIT_BITS * (digits - j), i = offset / 64;
         lanes bits = word[i] >> offset % 64;
         if (offset % 64 > 64 - DIGIT_BITS) bits |= word[i + 1] << (64 - offset % 64);
+        digit[j] = bits & DIGIT_MASK;
+    }
+}
+
+INLINE void to_factors(lanes *factor, const lanes *word, int digits, int limbs) {
+    to_digits(factor, word, digits, limbs);
+    for (int j = 0; j < digits; j++) factor[j] = as_factor(factor[j]);
+}
+
+/* to_digits, after moving the mantissa down as shift_down does. It uses up `word`. */
+INLINE void to_shifted_digits(lanes *digit, lanes *word, lanes shift, int digits, int limbs) {
+    if (!__builtin_constant_p(limbs) || limbs > 4) {
+        shift_down(word, shift, limbs);
+        to_digits(digit, word, digits, limbs);
+        return;
+    }
+    /* For a short number it is cheaper to offer each word to each digit. */
+#pragma GCC unroll 5
+    for (int j = 0; j < digits; j++) {
+        lanes bits = {0};
+#pragma GCC unroll 4
+        for (int i = 1; i <= limbs; i++) {
+            int64_t offset = 64 * (limbs + 1 - i) - DIGIT_BITS * (digits - j);
+            if (offset < 64) bits |= shifted_right(word[i], shift + offset);
+            if (offset < 0) bits |= shifted_left(word[i], -offset - shift);
+        }
         digit[j] = bits & DIGIT_MASK;
     }
 }
@@ -149,6 +179,16 @@ INLINE void from_digits(batch *x, const lanes *digit, signed_lanes exponent, int
     normalise(x, limbs);
 }
 
+/* Sets x to the signed sum of digit[0..digits] 2^(exponent - 52 digits), which is used up. */
+INLINE void from_signed_digits(batch *x, lanes *digit, signed_lanes exponent, int digits,
+                               int limbs) {
+    carry_digits(digit, digits);
+    lanes negative = x->negative = where_negative(digit[digits]);
+    for (int j = 0; j <= digits; j++) digit[j] = (digit[j] ^ negative) - negative;
+    carry_digits(digit, digits);
+    from_digits(x, digit, exponent, digits, limbs);
+}
+
 /* How many entries of this row, from `column` on, one vector holds. */
 INLINE int lanes_used(matrix target, ptrdiff_t row, ptrdiff_t column, int mode) {
     return smaller(LANES, (mode & LOWER ? smaller(row + 1, target.columns) : target.columns) - column);
@@ -161,7 +201,7 @@ INLINE void add_sized(matrix target, matrix a, int mode, int digits, int limbs) 
     for (ptrdiff_t i = 0; i < target.rows; i++)
         for (ptrdiff_t j = 0; (count = lanes_used(target, i, j, mode)) > 0; j += LANES) {
             load(&x, entry(a, i, j), a.column_step, count, limbs);
-            land(target, i, j, count, &x, mode, limbs);
+            write_row(target, i, j, count, &x, mode, limbs);
         }
 }
 
@@ -176,21 +216,57 @@ INLINE void hadamard_sized(matrix target, matrix a, matrix b, int mode, int digi
     for (ptrdiff_t i = 0; i < target.rows; i++)
         for (ptrdiff_t j = 0; (count = lanes_used(target, i, j, mode)) > 0; j += LANES) {
             load(&x, entry(a, i, j), a.column_step, count, limbs);
-            load(&y, entry(b, i, j), b.column_step, count, limbs);
+            if (j == 0 || b.column_step) { /* a repeated factor is read once */
+                load(&y, entry(b, i, j), b.column_step, count, limbs);
+                to_factors(y_digits, y.word, digits, limbs);
+            }
             if (mode & (ADD | SUBTRACT) && !any(x.word[limbs] & y.word[limbs])) continue;
-            to_digits(x_digits, x.word, digits, limbs);
-            to_digits(y_digits, y.word, digits, limbs);
-            for (int w = 0; w < digits; w++)
-                x_digits[w] = as_factor(x_digits[w]), y_digits[w] = as_factor(y_digits[w]);
+            to_factors(x_digits, x.word, digits, limbs);
             for (int w = 0; w <= digits; w++) sum[w] = (lanes){0};
             multiply_digits(sum, x_digits, -1, y_digits, 1, count, digits);
             carry_digits(sum, digits);
             x.negative ^= y.negative;
             from_digits(&x, sum, x.exponent + y.exponent, digits, limbs);
-            land(target, i, j, count, &x, mode, limbs);
+            write_row(target, i, j, count, &x, mode, limbs);
         }
 }
 
 static void hadamard(matrix target, matrix a, matrix b, int mode) {
     WITH_SIZES(target.bits, hadamard_sized, target, a, b, mode)
+}
+
+INLINE void hadamard_sum_sized(matrix target, const products *terms, int mode, int digits,
+                               int limbs) {
+    int count;
+    batch x, y;
+    lanes x_digits[MAX_DIGITS], y_digits[MAX_DIGITS], term[MAX_DIGITS + 1], sum[MAX_DIGITS + 1];
+    for (ptrdiff_t i = 0; i < target.rows; i++)
+        for (ptrdiff_t j = 0; (count = lanes_used(target, i, j, mode)) > 0; j += LANES) {
+            const matrix *a = terms->a, *b = terms->b;
+            signed_lanes largest = ALL(NO_EXPONENT / 4);
+            for (int k = 0; k < terms->count; k++) {
+                lanes left = load_heads((char *)entry(a[k], i, j), a[k].column_step, count);
+                lanes right = load_heads((char *)entry(b[k], i, j), b[k].column_step, count);
+                largest = larger(largest, exponents(left) + exponents(right));
+            }
+            for (int w = 0; w <= digits; w++) sum[w] = (lanes){0};
+            for (int k = 0; k < terms->count; k++) {
+                load(&x, entry(a[k], i, j), a[k].column_step, count, limbs);
+                load(&y, entry(b[k], i, j), b[k].column_step, count, limbs);
+                lanes shift = (lanes)(largest - x.exponent - y.exponent);
+                to_shifted_digits(x_digits, x.word, shift, digits, limbs);
+                to_factors(y_digits, y.word, digits, limbs);
+                for (int w = 0; w < digits; w++) x_digits[w] = as_factor(x_digits[w]);
+                for (int w = 0; w <= digits; w++) term[w] = (lanes){0};
+                multiply_digits(term, x_digits, -1, y_digits, 1, count, digits);
+                lanes negative = x.negative ^ y.negative;
+                for (int w = 0; w <= digits; w++) sum[w] += (term[w] ^ negative) - negative;
+            }
+            from_signed_digits(&x, sum, largest + terms->power, digits, limbs);
+            write_row(target, i, j, count, &x, mode, limbs);
+        }
+}
+
+static void hadamard_sum(matrix target, const products *terms, int mode) {
+    WITH_SIZES(target.bits, hadamard_sum_sized, target, terms, mode)
 }

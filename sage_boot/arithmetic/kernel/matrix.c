@@ -1,11 +1,8 @@
-/* Storage, the choice of instruction set, and the factorisations built on products. */
+/* Storage, conversions, and the choice of instruction set. */
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "paths.h"
-
-/* Below this size a product's set-up costs more than updating by one row at a time. */
-#define SMALL 4
 
 static const struct path *chosen = &portable_path;
 static bool kept_portable;
@@ -16,7 +13,7 @@ static bool is_supported(const struct path *path) {
 #ifdef __x86_64__
     if (path == &ifma_path)
         return __builtin_cpu_supports("avx512ifma") && __builtin_cpu_supports("avx512dq") &&
-               __builtin_cpu_supports("avx512cd");
+               __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512vl");
     if (path == &avx2_path) return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 #endif
     return path == &portable_path;
@@ -53,8 +50,7 @@ void *allocate(size_t bytes) {
 void release(void *memory) { free(((char **)memory)[-1]); }
 
 matrix matrix_new(ptrdiff_t rows, ptrdiff_t columns, int bits) {
-    ptrdiff_t size = bf_size(limbs_for(bits));
-    return (matrix){allocate(rows * columns * size), rows, columns, columns * size, size, bits};
+    return dense(allocate(rows * columns * bf_size(limbs_for(bits))), rows, columns, bits);
 }
 
 matrix matrix_zeros(ptrdiff_t rows, ptrdiff_t columns, int bits) {
@@ -65,23 +61,49 @@ matrix matrix_zeros(ptrdiff_t rows, ptrdiff_t columns, int bits) {
 
 void matrix_free(matrix m) { release(m.data); }
 
-/* How many entries of a row one memcpy can move. */
-static ptrdiff_t run_length(matrix m) {
-    return m.column_step == bf_size(limbs_for(m.bits)) && m.columns ? m.columns : 1;
-}
+static bool has_dense_rows(matrix m) { return m.column_step == bf_size(limbs_for(m.bits)); }
 
 void matrix_clear(matrix m) {
-    ptrdiff_t run = run_length(m), bytes = run * bf_size(limbs_for(m.bits));
+    ptrdiff_t run = has_dense_rows(m) && m.columns ? m.columns : 1;
     for (ptrdiff_t i = 0; i < m.rows; i++)
-        for (ptrdiff_t j = 0; j < m.columns; j += run) memset(entry(m, i, j), 0, bytes);
+        for (ptrdiff_t j = 0; j < m.columns; j += run)
+            memset(entry(m, i, j), 0, run * bf_size(limbs_for(m.bits)));
+}
+
+INLINE void copy_entries(matrix target, matrix a, bool is_strictly_lower, int limbs) {
+    for (ptrdiff_t i = 0; i < a.rows; i++)
+        for (ptrdiff_t j = 0; j < (is_strictly_lower ? i : a.columns); j++)
+            memcpy(entry(target, i, j), entry(a, i, j), bf_size(limbs));
 }
 
 void matrix_copy(matrix target, matrix a) {
-    ptrdiff_t run = target.column_step == a.column_step ? run_length(a) : 1;
-    ptrdiff_t bytes = run * bf_size(limbs_for(a.bits));
+    if (a.columns > 1 && has_dense_rows(target) && has_dense_rows(a))
+        for (ptrdiff_t i = 0; i < a.rows; i++)
+            memcpy(entry(target, i, 0), entry(a, i, 0), a.columns * a.column_step);
+    else
+        WITH_CONSTANT_UP_TO(8, limbs_for(a.bits), copy_entries, target, a, false)
+}
+
+void matrix_mirror(matrix m) {
+    WITH_CONSTANT_UP_TO(8, limbs_for(m.bits), copy_entries, transposed(m), m, true)
+}
+
+void matrix_convert(matrix target, matrix a) {
     for (ptrdiff_t i = 0; i < a.rows; i++)
-        for (ptrdiff_t j = 0; j < a.columns; j += run)
-            memcpy(entry(target, i, j), entry(a, i, j), bytes);
+        for (ptrdiff_t j = 0; j < a.columns; j++)
+            bf_convert(entry(target, i, j), limbs_for(target.bits), entry(a, i, j),
+                       limbs_for(a.bits));
+}
+
+matrix matrix_converted(matrix a, int bits) {
+    matrix m = matrix_new(a.rows, a.columns, bits);
+    matrix_convert(m, a);
+    return m;
+}
+
+void matrix_negate(matrix m) {
+    for (ptrdiff_t i = 0; i < m.rows; i++)
+        for (ptrdiff_t j = 0; j < m.columns; j++) entry(m, i, j)->sign *= -1;
 }
 
 void matrix_shift(matrix m, int power) {
@@ -89,10 +111,41 @@ void matrix_shift(matrix m, int power) {
         for (ptrdiff_t j = 0; j < m.columns; j++) bf_shift(entry(m, i, j), power);
 }
 
-void matrix_mirror(matrix m) {
-    for (ptrdiff_t i = 1; i < m.rows; i++)
-        matrix_copy(transposed(part(m, 0, i, i, 1)), part(m, i, 0, 1, i));
+/* Numbers below the normal doubles become zero. The caller rules out those above. */
+void symmetric_to_doubles(double *out, matrix lower, int power) {
+    int top = limbs_for(lower.bits) - 1;
+    for (ptrdiff_t i = 0; i < lower.rows; i++)
+        for (ptrdiff_t j = 0; j <= i; j++) {
+            const bigfloat *x = entry(lower, i, j);
+            int64_t biased = (int64_t)x->exponent + power + 1022;
+            uint64_t word = (uint64_t)(x->sign < 0) << 63 | (uint64_t)biased << 52;
+            word = x->sign && biased > 0 ? word | x->limb[top] << 1 >> 12 : 0;
+            memcpy(out + i * lower.rows + j, &word, 8);
+            memcpy(out + j * lower.rows + i, &word, 8);
+        }
 }
+
+void matrix_from_doubles(matrix out, const double *a, int power) {
+    int top = limbs_for(out.bits) - 1;
+    matrix_clear(out);
+    for (ptrdiff_t i = 0; i < out.rows; i++)
+        for (ptrdiff_t j = 0; j < out.columns; j++) {
+            uint64_t word;
+            memcpy(&word, a++, 8);
+            int biased = word >> 52 & 0x7ff;
+            if (!biased) continue;
+            bigfloat *x = entry(out, i, j);
+            x->sign = word >> 63 ? -1 : 1;
+            x->exponent = biased - 1022 + power;
+            x->limb[top] = word << 11 | (uint64_t)1 << 63;
+        }
+}
+
+void doubles_product(double *out, const double *a, const double *b, ptrdiff_t size) {
+    chosen->doubles_product(out, a, b, size);
+}
+
+bool doubles_are_positive(double *a, ptrdiff_t size) { return chosen->are_positive(a, size); }
 
 /* Vectors run along rows, so a tall and narrow target is better turned. */
 static bool is_better_turned(matrix target, int mode) {
@@ -111,6 +164,32 @@ void matrix_hadamard(matrix target, matrix a, matrix b, int mode) {
     chosen->hadamard(target, a, b, mode);
 }
 
+void matrix_hadamard_sum(matrix target, const matrix *a, const matrix *b, int count, int power,
+                         int mode) {
+    for (int first = 0; first < count; first += MAX_TERMS, mode |= mode & SUBTRACT ? 0 : ADD) {
+        int taken = count - first < MAX_TERMS ? count - first : MAX_TERMS;
+        products sum = {a + first, b + first, taken, power};
+        chosen->hadamard_sum(target, &sum, mode);
+    }
+}
+
+void matrix_column_dots(matrix row, matrix a, matrix b, int mode) {
+    matrix *rows = allocate(2 * a.rows * sizeof *rows);
+    for (ptrdiff_t i = 0; i < a.rows; i++)
+        rows[i] = part(a, i, 0, 1, a.columns), rows[a.rows + i] = part(b, i, 0, 1, b.columns);
+    matrix_hadamard_sum(row, rows, rows + a.rows, (int)a.rows, 0, mode);
+    release(rows);
+}
+
+void matrix_add_dot(bigfloat *sum, matrix a, matrix b) {
+    if (a.columns == 1) a = transposed(a), b = transposed(b);
+    matrix row = matrix_zeros(1, a.columns, a.bits);
+    matrix_column_dots(row, a, b, SET);
+    for (ptrdiff_t j = 0; j < row.columns; j++)
+        bf_add(sum, sum, entry(row, 0, j), limbs_for(a.bits));
+    matrix_free(row);
+}
+
 void matrix_product(matrix target, matrix a, matrix b, int mode) {
     if (is_better_turned(target, mode)) {
         matrix_product(transposed(target), transposed(b), transposed(a), mode);
@@ -124,67 +203,4 @@ void matrix_product(matrix target, matrix a, matrix b, int mode) {
                         part(b, first, 0, count, b.columns), mode);
         if (!(mode & SUBTRACT)) mode |= ADD;
     }
-}
-
-/* Splits where whole vectors fall on the first side. */
-static ptrdiff_t split(ptrdiff_t size) {
-    return size <= SMALL ? 1 : size <= GROUP ? SMALL : (size / 2 + GROUP - 1) / GROUP * GROUP;
-}
-
-static void subtract_product(matrix target, matrix a, matrix b, int mode) {
-    if (a.columns == 1)
-        matrix_hadamard(target, repeated(a, target), repeated(b, target), mode | SUBTRACT);
-    else
-        matrix_product(target, a, b, mode | SUBTRACT);
-}
-
-void matrix_solve(matrix factor, matrix b) {
-    if (b.rows <= 1) {
-        matrix_hadamard(b, b, repeated(factor, b), SET);
-        return;
-    }
-    ptrdiff_t top = split(b.rows), rest = b.rows - top;
-    matrix upper = part(b, 0, 0, top, b.columns), lower = part(b, top, 0, rest, b.columns);
-    matrix_solve(part(factor, 0, 0, top, top), upper);
-    subtract_product(lower, part(factor, top, 0, rest, top), upper, 0);
-    matrix_solve(part(factor, top, top, rest, rest), lower);
-}
-
-static matrix upside_down(matrix m) {
-    m.data += (m.rows - 1) * m.row_step;
-    m.row_step = -m.row_step;
-    return m;
-}
-
-/* With both indices reversed, L^T is lower triangular again. */
-void matrix_solve_transposed(matrix factor, matrix b) {
-    matrix_solve(upside_down(transposed(upside_down(factor))), upside_down(b));
-}
-
-static bool factorise(matrix a) {
-    if (a.rows == 1) {
-        bigfloat *pivot = entry(a, 0, 0);
-        if (pivot->sign <= 0) return false;
-        bf_inverse_sqrt(pivot, pivot, limbs_for(a.bits));
-        return true;
-    }
-    ptrdiff_t top = split(a.rows), rest = a.rows - top;
-    matrix corner = part(a, 0, 0, top, top), below = part(a, top, 0, rest, top);
-    matrix remainder = part(a, top, top, rest, rest);
-    if (!factorise(corner)) return false;
-    matrix_solve(corner, transposed(below));
-    subtract_product(remainder, below, transposed(below), LOWER);
-    return factorise(remainder);
-}
-
-int matrix_cholesky(matrix a) {
-    int *before = allocate(a.rows * sizeof(int));
-    for (ptrdiff_t i = 0; i < a.rows; i++) before[i] = entry(a, i, i)->exponent;
-    int lost = a.rows == 0 || factorise(a) ? 0 : -1;
-    for (ptrdiff_t i = 0; lost >= 0 && i < a.rows; i++) {
-        int cancelled = before[i] + 2 * (entry(a, i, i)->exponent - 1);
-        if (cancelled > lost) lost = cancelled;
-    }
-    release(before);
-    return lost;
 }

@@ -16,11 +16,17 @@ typedef struct {
     int bits;
 } matrix;
 
-/* How a result lands in its target. With LOWER, entries above the diagonal are left alone. */
-enum { SET = 0, ADD = 1, SUBTRACT = 2, LOWER = 4 };
+/* What a result does to its target. With LOWER, entries above the diagonal are left alone.
+ * GRAM says that a product's rows and columns come from one matrix, so it needs no balancing. */
+enum { SET = 0, ADD = 1, SUBTRACT = 2, LOWER = 4, GRAM = 8 };
 
 INLINE bigfloat *entry(matrix m, ptrdiff_t row, ptrdiff_t column) {
     return (bigfloat *)(m.data + row * m.row_step + column * m.column_step);
+}
+
+INLINE matrix dense(void *data, ptrdiff_t rows, ptrdiff_t columns, int bits) {
+    ptrdiff_t size = bf_size(limbs_for(bits));
+    return (matrix){data, rows, columns, columns * size, size, bits};
 }
 
 INLINE matrix part(matrix m, ptrdiff_t row, ptrdiff_t column, ptrdiff_t rows, ptrdiff_t columns) {
@@ -29,6 +35,11 @@ INLINE matrix part(matrix m, ptrdiff_t row, ptrdiff_t column, ptrdiff_t rows, pt
 
 INLINE matrix transposed(matrix m) {
     return (matrix){m.data, m.columns, m.rows, m.column_step, m.row_step, m.bits};
+}
+
+/* As a row. */
+INLINE matrix diagonal(matrix m) {
+    return (matrix){m.data, 1, m.rows, m.row_step, m.row_step + m.column_step, m.bits};
 }
 
 /* A single row, column or number, repeated to the shape of `like`. */
@@ -45,17 +56,25 @@ void *allocate(size_t bytes);
 void release(void *memory);
 matrix matrix_new(ptrdiff_t rows, ptrdiff_t columns, int bits); /* not initialised */
 matrix matrix_zeros(ptrdiff_t rows, ptrdiff_t columns, int bits);
+matrix matrix_converted(matrix a, int bits); /* a new copy */
 void matrix_free(matrix m);
 
 void matrix_clear(matrix m);
 void matrix_copy(matrix target, matrix a);
+void matrix_convert(matrix target, matrix a); /* between precisions */
+void matrix_negate(matrix m);
 void matrix_shift(matrix m, int power); /* m *= 2^power */
 void matrix_mirror(matrix m);           /* copies the lower triangle to the upper */
 
 /* `mode` is ADD or SUBTRACT, with or without LOWER. */
 void matrix_add(matrix target, matrix a, int mode);
-/* Entry by entry. The target may be an operand; one with a row step of 0 sums the rows. */
+/* Entry by entry. The target may be an operand. */
 void matrix_hadamard(matrix target, matrix a, matrix b, int mode);
+/* 2^power times the sum of a[i] b[i], entry by entry, with an error relative to its largest term. */
+void matrix_hadamard_sum(matrix target, const matrix *a, const matrix *b, int count, int power,
+                         int mode);
+void matrix_column_dots(matrix row, matrix a, matrix b, int mode); /* row_j = sum_i a_ij b_ij */
+void matrix_add_dot(bigfloat *sum, matrix a, matrix b);            /* sum += sum_ij a_ij b_ij */
 /* With SET and an inner size of at most 256, the target may be an operand. */
 EXPORT void matrix_product(matrix target, matrix a, matrix b, int mode);
 
@@ -66,5 +85,16 @@ EXPORT void matrix_product(matrix target, matrix a, matrix b, int mode);
 EXPORT int matrix_cholesky(matrix a);
 EXPORT void matrix_solve(matrix factor, matrix b);            /* b = L^-1 b */
 EXPORT void matrix_solve_transposed(matrix factor, matrix b); /* b = L^-T b */
+/* The most bits that cancelled in a pivot, given the exponents that the diagonal had. */
+int cancelled_bits(matrix factor, const int *exponents);
+/* These replace a factor by the ordinary matrix L^-1, or L, with zeros above the diagonal. */
+void matrix_invert_factor(matrix factor);
+void matrix_plain_factor(matrix factor);
+
+/* Square matrices of doubles, stored by rows. These too give the same bits everywhere. */
+void symmetric_to_doubles(double *out, matrix lower, int power); /* out = 2^power lower */
+void matrix_from_doubles(matrix out, const double *a, int power);
+void doubles_product(double *out, const double *a, const double *b, ptrdiff_t size);
+bool doubles_are_positive(double *a, ptrdiff_t size); /* definite; uses up a */
 
 #endif

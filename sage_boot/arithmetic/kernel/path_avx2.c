@@ -9,7 +9,8 @@ BEGIN_TARGET("avx2,fma")
 
 #define UNROLLED_DIGITS 11
 #define BAND 8
-#define HAS_SIZED_CODE true
+#define SIZED_DIGITS 10
+#define ROWS_AT_ONCE(digits) ((digits) <= 2 ? 4 : (digits) <= 4 ? 2 : 1)
 
 typedef double doubles __attribute__((vector_size(8 * LANES)));
 
@@ -29,6 +30,14 @@ INLINE lanes leading_zeros(lanes words) {
 
 INLINE signed_lanes larger(signed_lanes a, signed_lanes b) {
     return (signed_lanes)_mm256_blendv_epi8((__m256i)b, (__m256i)a, (__m256i)(a > b));
+}
+
+INLINE lanes shifted_right(lanes words, lanes count) {
+    return (lanes)_mm256_srlv_epi64((__m256i)words, (__m256i)count);
+}
+
+INLINE lanes shifted_left(lanes words, lanes count) {
+    return (lanes)_mm256_sllv_epi64((__m256i)words, (__m256i)count);
 }
 
 INLINE lanes load_heads(const char *data, ptrdiff_t step, int count) {
@@ -67,14 +76,15 @@ INLINE void store_words(const lanes *words, char *data, ptrdiff_t step, int coun
 }
 
 /* Adds the halves of x y[c] to half[c] and half[c + 1], for c < count. Rounded towards zero,
- * x y + 2^104 holds the upper half, and a second fused multiply-add gives the exact rest (after
- * Emmart, Zheng and Weems). */
+ * x y + 2^104 holds the upper half, and a second fused multiply-add gives the exact rest (Emmart,
+ * Zheng and Weems, "Faster Modular Exponentiation Using Double Precision Floating Point
+ * Arithmetic on the GPU", ARITH 2018). */
 INLINE void multiply_digit(lanes *half, const lanes *a, int a_lane, const lanes *y, int count,
-                           bool is_lowest) {
+                           bool is_lowest, int rows) {
     const __m256d high_offset = _mm256_set1_pd(0x1p104), offsets = high_offset + 0x1p52;
     __m256d x = a_lane < 0 ? (__m256d)*a : _mm256_set1_pd((*(const doubles *)a)[a_lane]);
     /* These keep the compiler from holding digits and late sums in the registers of `half`. */
-    __asm__("" : "+r"(y));
+    if (rows == 1) __asm__("" : "+r"(y));
 #pragma GCC unroll 11
     for (int c = 0; c < count; c++) {
         __m256d high = _mm256_fmadd_pd(x, (__m256d)y[c], high_offset);
@@ -86,28 +96,35 @@ INLINE void multiply_digit(lanes *half, const lanes *a, int a_lane, const lanes 
     }
 }
 
-/* The lowest `width` columns, of which there are `digits` in all. */
-INLINE void multiply_columns(lanes *sum, const lanes *a, int a_lane, const lanes *b, int terms,
-                             int step, int digits, int width, bool is_lowest) {
-    lanes half[UNROLLED_DIGITS + 1];
+/* The lowest `width` columns, of which there are `digits` in all, for `rows` lanes of a. */
+INLINE void multiply_columns(lanes *sum, const lanes *a, int a_lane, int rows, const lanes *b,
+                             int terms, int step, int digits, int width, bool is_lowest) {
+    lanes halves[LANES][UNROLLED_DIGITS + 1];
 #pragma GCC unroll 12
     for (int c = 0; c <= width; c++) {
         uint64_t highs = c ? digits - c + 1 : 0, lows = c < width ? digits - c : 0;
-        half[c] = (lanes){0} - terms * (highs * HIGH_BIAS + lows * LOW_BIAS);
+        for (int r = 0; r < rows; r++)
+            halves[r][c] = (lanes){0} - terms * (highs * HIGH_BIAS + lows * LOW_BIAS);
     }
     for (int k = 0; k < terms; k++, a += step, b += step) {
+#pragma GCC unroll 4
+        for (int r = 0; r < rows; r++) {
 #pragma GCC unroll 11
-        for (int i = 0; i < width; i++)
-            if (i < digits) multiply_digit(half, a + i, a_lane, b - i, i + 1, is_lowest);
-        for (int i = width; i < digits; i++)
-            multiply_digit(half, a + i, a_lane, b - i, width, is_lowest);
-    }
-#pragma GCC unroll 12
-    for (int c = is_lowest; c <= width; c++)
-        if (c <= digits) {
-            sum[c - 1] += half[c] & DIGIT_MASK;
-            sum[c] += half[c] >> DIGIT_BITS;
+            for (int i = 0; i < width; i++)
+                if (i < digits)
+                    multiply_digit(halves[r], a + i, a_lane + r, b - i, i + 1, is_lowest, rows);
+            for (int i = width; i < digits; i++)
+                multiply_digit(halves[r], a + i, a_lane + r, b - i, width, is_lowest, rows);
         }
+    }
+#pragma GCC unroll 4
+    for (int r = 0; r < rows; r++, sum += digits + 1)
+#pragma GCC unroll 12
+        for (int c = is_lowest; c <= width; c++)
+            if (c <= digits) {
+                sum[c - 1] += halves[r][c] & DIGIT_MASK;
+                sum[c] += halves[r][c] >> DIGIT_BITS;
+            }
 }
 
 /* Registers hold all the columns of a short number, and a band of those of a long one. */
@@ -116,30 +133,41 @@ INLINE void multiply_digits(lanes *sum, const lanes *a, int a_lane, const lanes 
     (void)count;
     int width = __builtin_constant_p(digits) ? digits : BAND;
     b += digits - 1;
-    multiply_columns(sum, a, a_lane, b, terms, digits, digits, width, true);
+    multiply_columns(sum, a, a_lane, 1, b, terms, digits, digits, width, true);
     for (int w = width; w < digits; w += BAND)
-        multiply_columns(sum + w, a + w, a_lane, b, terms, digits, digits - w, BAND, false);
+        multiply_columns(sum + w, a + w, a_lane, 1, b, terms, digits, digits - w, BAND, false);
+}
+
+INLINE void multiply_rows(lanes *sum, const lanes *a, int row, const lanes *b, int terms,
+                          int digits) {
+    multiply_columns(sum, a, row, ROWS_AT_ONCE(digits), b + digits - 1, terms, digits, digits,
+                     digits, true);
 }
 
 #include "product.h"
+#include "doubles.h"
 
 /* The call through a pointer keeps the arithmetic between the two changes of mode. */
-static void towards_zero(multiplication *volatile operation, matrix target, matrix a, matrix b,
-                         int mode) {
-    unsigned callers = _mm_getcsr();
-    _mm_setcsr(callers | _MM_ROUND_TOWARD_ZERO);
-    operation(target, a, b, mode);
-    _mm_setcsr(callers);
-}
+#define TOWARDS_ZERO(function, ...) \
+    __typeof__(function) *volatile operation = function; \
+    unsigned callers = _mm_getcsr(); \
+    _mm_setcsr(callers | _MM_ROUND_TOWARD_ZERO); \
+    operation(__VA_ARGS__); \
+    _mm_setcsr(callers)
 
 static void rounded_hadamard(matrix target, matrix a, matrix b, int mode) {
-    towards_zero(hadamard, target, a, b, mode);
+    TOWARDS_ZERO(hadamard, target, a, b, mode);
 }
 
 static void rounded_product(matrix target, matrix a, matrix b, int mode) {
-    towards_zero(product, target, a, b, mode);
+    TOWARDS_ZERO(product, target, a, b, mode);
+}
+
+static void rounded_hadamard_sum(matrix target, const products *terms, int mode) {
+    TOWARDS_ZERO(hadamard_sum, target, terms, mode);
 }
 END_TARGET
 
-const struct path avx2_path = {"avx2", add, rounded_hadamard, rounded_product};
+const struct path avx2_path = {"avx2", add, rounded_hadamard, rounded_product,
+                               rounded_hadamard_sum, multiply_doubles, are_positive};
 #endif

@@ -4,10 +4,11 @@
 #ifdef __x86_64__
 #include <immintrin.h>
 
-BEGIN_TARGET("avx512f,avx512dq,avx512cd,avx512ifma")
+BEGIN_TARGET("avx512f,avx512dq,avx512cd,avx512vl,avx512ifma")
 
 #define UNROLLED_DIGITS 20
-#define HAS_SIZED_CODE true
+#define SIZED_DIGITS 10
+#define ROWS_AT_ONCE(digits) ((digits) <= 3 ? 8 : (digits) <= 5 ? 4 : 2)
 
 INLINE lanes as_factor(lanes digit) { return digit; }
 
@@ -17,6 +18,14 @@ INLINE lanes leading_zeros(lanes words) { return (lanes)_mm512_lzcnt_epi64((__m5
 
 INLINE signed_lanes larger(signed_lanes a, signed_lanes b) {
     return (signed_lanes)_mm512_max_epi64((__m512i)a, (__m512i)b);
+}
+
+INLINE lanes shifted_right(lanes words, lanes count) {
+    return (lanes)_mm512_srlv_epi64((__m512i)words, (__m512i)count);
+}
+
+INLINE lanes shifted_left(lanes words, lanes count) {
+    return (lanes)_mm512_sllv_epi64((__m512i)words, (__m512i)count);
 }
 
 INLINE void transpose(__m512i *v) {
@@ -39,15 +48,71 @@ INLINE void transpose(__m512i *v) {
 INLINE __mmask8 first_words(int count) { return count >= 8 ? 0xff : (1 << count) - 1; }
 
 INLINE lanes load_heads(const char *data, ptrdiff_t step, int count) {
-    __m512i heads = _mm512_setzero_si512();
-    for (int lane = 0; lane < 8; lane++)
-        if (lane < count)
-            heads = _mm512_mask_set1_epi64(heads, 1 << lane, *(const int64_t *)(data + lane * step));
+    __m512i heads = _mm512_maskz_set1_epi64(1, *(const int64_t *)data);
+    for (int lane = 1; lane < 8; lane++) {
+        if (lane >= count) break;
+        __asm__("vpbroadcastq %2, %0%{%1%}" /* compilers go through a general register */
+                : "+v"(heads)
+                : "Yk"((__mmask8)(1 << lane)), "m"(*(const int64_t *)(data + lane * step)));
+    }
     return (lanes)heads;
 }
 
+/* Numbers of up to four words go two to a vector: 0 and 2, 1 and 3, 4 and 6, 5 and 7. */
+INLINE int first_of_pair(int pair) { return pair + (pair & 2); }
+
+INLINE void load_short(lanes *words, const char *data, ptrdiff_t step, int count, int length) {
+    __m256i v[8];
+    __m512i pairs[4];
+    if (count == 8)
+        for (int lane = 0; lane < 8; lane++)
+            v[lane] = _mm256_maskz_loadu_epi64(first_words(length), data + lane * step);
+    else
+        for (int lane = 0; lane < 8; lane++)
+            v[lane] = _mm256_maskz_loadu_epi64(lane < count ? first_words(length) : 0,
+                                               data + (lane < count ? lane * step : 0));
+    for (int i = 0; i < 4; i++)
+        pairs[i] = _mm512_inserti64x4(_mm512_castsi256_si512(v[first_of_pair(i)]),
+                                      v[first_of_pair(i) + 2], 1);
+    __m512i even[] = {_mm512_unpacklo_epi64(pairs[0], pairs[1]),
+                      _mm512_unpacklo_epi64(pairs[2], pairs[3])};
+    __m512i odd[] = {_mm512_unpackhi_epi64(pairs[0], pairs[1]),
+                     _mm512_unpackhi_epi64(pairs[2], pairs[3])};
+    words[0] = (lanes)_mm512_shuffle_i64x2(even[0], even[1], 0x88);
+    words[1] = (lanes)_mm512_shuffle_i64x2(odd[0], odd[1], 0x88);
+    words[2] = (lanes)_mm512_shuffle_i64x2(even[0], even[1], 0xdd);
+    words[3] = (lanes)_mm512_shuffle_i64x2(odd[0], odd[1], 0xdd);
+}
+
+INLINE void store_short(const lanes *words, char *data, ptrdiff_t step, int count, int length) {
+    const lanes orders[] = {{0, 1, 8, 9, 2, 3, 10, 11}, {4, 5, 12, 13, 6, 7, 14, 15}};
+    __m512i last = (__m512i)words[length - 1];
+    __m512i front[] = {_mm512_unpacklo_epi64((__m512i)words[0], (__m512i)words[1]),
+                       _mm512_unpackhi_epi64((__m512i)words[0], (__m512i)words[1])};
+    __m512i back[] = {_mm512_unpacklo_epi64((__m512i)words[2], last),
+                      _mm512_unpackhi_epi64((__m512i)words[2], last)};
+    for (int i = 0; i < 4; i++) {
+        __m512i pair = _mm512_permutex2var_epi64(front[i % 2], (__m512i)orders[i / 2], back[i % 2]);
+        __m256i halves[] = {_mm512_castsi512_si256(pair), _mm512_extracti64x4_epi64(pair, 1)};
+        for (int half = 0; half < 2; half++) {
+            int lane = first_of_pair(i) + 2 * half;
+            if (lane >= count) continue;
+            char *to = data + lane * step;
+            if (length == 4) {
+                _mm256_storeu_si256((void *)to, halves[half]);
+            } else { /* a later load could not take its bytes from a masked store */
+                _mm_storeu_si128((void *)to, _mm256_castsi256_si128(halves[half]));
+                _mm_storel_epi64((void *)(to + 16), _mm256_extracti128_si256(halves[half], 1));
+            }
+        }
+    }
+}
+
+INLINE bool is_short(int length) { return __builtin_constant_p(length) && length <= 4; }
+
 /* Both use whole groups of 8 vectors in `words`, beyond `length`. */
 INLINE void load_words(lanes *words, const char *data, ptrdiff_t step, int count, int length) {
+    if (is_short(length)) return load_short(words, data, step, count, length);
     for (int first = 0; first < length; first += 8) {
         __m512i v[8];
         __mmask8 mask = first_words(length - first);
@@ -60,6 +125,7 @@ INLINE void load_words(lanes *words, const char *data, ptrdiff_t step, int count
 }
 
 INLINE void store_words(const lanes *words, char *data, ptrdiff_t step, int count, int length) {
+    if (is_short(length)) return store_short(words, data, step, count, length);
     for (int first = 0; first < length; first += 8) {
         __m512i v[8];
         __mmask8 mask = first_words(length - first);
@@ -97,8 +163,42 @@ INLINE void multiply_digits(lanes *sum, const lanes *a, int a_lane, const lanes 
     }
 }
 
+INLINE void multiply_rows(lanes *sum, const lanes *a, int row, const lanes *b, int terms,
+                          int digits) {
+    const int rows = ROWS_AT_ONCE(digits);
+    const int64_t *factors = (const int64_t *)a + row;
+    __m512i column[LANES][SIZED_DIGITS];
+#pragma GCC unroll 8
+    for (int r = 0; r < rows; r++)
+#pragma GCC unroll 10
+        for (int w = 0; w < digits; w++) column[r][w] = _mm512_setzero_si512();
+    for (int k = 0; k < terms; k++, factors += digits * LANES, b += digits) {
+#pragma GCC unroll 10
+        for (int i = 0; i < digits; i++)
+#pragma GCC unroll 8
+            for (int r = 0; r < rows; r++) {
+                __m512i x = _mm512_set1_epi64(factors[i * LANES + r]), *own = column[r];
+#pragma GCC unroll 10
+                for (int w = 0; w <= i; w++)
+                    own[w] = _mm512_madd52hi_epu64(own[w], x, (__m512i)b[digits - 1 + w - i]);
+#pragma GCC unroll 10
+                for (int w = 0; w < i; w++)
+                    own[w] = _mm512_madd52lo_epu64(own[w], x, (__m512i)b[digits + w - i]);
+            }
+    }
+#pragma GCC unroll 8
+    for (int r = 0; r < rows; r++, sum += digits + 1)
+#pragma GCC unroll 10
+        for (int w = 0; w < digits; w++) {
+            sum[w] += (lanes)column[r][w] & DIGIT_MASK;
+            sum[w + 1] += (lanes)column[r][w] >> DIGIT_BITS;
+        }
+}
+
 #include "product.h"
+#include "doubles.h"
 END_TARGET
 
-const struct path ifma_path = {"avx512-ifma", add, hadamard, product};
+const struct path ifma_path = {"avx512-ifma", add, hadamard, product, hadamard_sum,
+                               multiply_doubles, are_positive};
 #endif

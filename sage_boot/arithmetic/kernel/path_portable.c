@@ -2,7 +2,8 @@
 #include "paths.h"
 
 #define UNROLLED_DIGITS 10
-#define HAS_SIZED_CODE false
+#define SIZED_DIGITS 4
+#define ROWS_AT_ONCE(digits) 1
 
 /* A digit in the form that multiply_digits takes. */
 INLINE lanes as_factor(lanes digit) { return digit; }
@@ -22,6 +23,19 @@ INLINE lanes leading_zeros(lanes words) {
 INLINE signed_lanes larger(signed_lanes a, signed_lanes b) {
     for (int lane = 0; lane < LANES; lane++) a[lane] = a[lane] > b[lane] ? a[lane] : b[lane];
     return a;
+}
+
+/* A count outside 0 to 63 gives zero. */
+INLINE lanes shifted_right(lanes words, lanes count) {
+    for (int lane = 0; lane < LANES; lane++)
+        words[lane] = count[lane] < 64 ? words[lane] >> count[lane] : 0;
+    return words;
+}
+
+INLINE lanes shifted_left(lanes words, lanes count) {
+    for (int lane = 0; lane < LANES; lane++)
+        words[lane] = count[lane] < 64 ? words[lane] << count[lane] : 0;
+    return words;
 }
 
 /* words[i][lane] is word i of the number at data + lane * step; lanes from `count` are zero. */
@@ -72,6 +86,14 @@ INLINE void multiply_digits(lanes *sum, const lanes *a, int a_lane, const lanes 
     }
 }
 
-#include "product.h"
+/* multiply_digits for ROWS_AT_ONCE lanes of a, from `row` on, with digits + 1 sums for each. */
+INLINE void multiply_rows(lanes *sum, const lanes *a, int row, const lanes *b, int terms,
+                          int digits) {
+    multiply_digits(sum, a, row, b, terms, LANES, digits);
+}
 
-const struct path portable_path = {"portable", add, hadamard, product};
+#include "product.h"
+#include "doubles.h"
+
+const struct path portable_path = {"portable", add, hadamard, product, hadamard_sum,
+                               multiply_doubles, are_positive};

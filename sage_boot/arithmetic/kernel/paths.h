@@ -1,5 +1,5 @@
-/* The operations that each instruction set provides. All share the code in lanes.h and
- * product.h, and differ in a few primitives. */
+/* The operations that each instruction set provides. All share the code in lanes.h,
+ * product.h and doubles.h, and differ in a few primitives. */
 #ifndef SAGE_BOOT_PATHS_H
 #define SAGE_BOOT_PATHS_H
 
@@ -11,6 +11,7 @@
 #define LANES GROUP
 #endif
 #define MAX_INNER 256
+#define MAX_TERMS 64
 #define DIGIT_BITS 52
 #define DIGIT_MASK (((uint64_t)1 << DIGIT_BITS) - 1)
 #define MAX_DIGITS (64 * MAX_LIMBS / DIGIT_BITS + 2)
@@ -20,11 +21,20 @@ typedef int64_t signed_lanes __attribute__((vector_size(8 * LANES)));
 
 typedef void multiplication(matrix target, matrix a, matrix b, int mode);
 
+/* The operands of matrix_hadamard_sum. */
+typedef struct {
+    const matrix *a, *b;
+    int count, power; /* count <= MAX_TERMS */
+} products;
+
 struct path {
     const char *name;
     void (*add)(matrix target, matrix a, int mode);
     multiplication *hadamard;
     multiplication *product; /* inner size <= MAX_INNER */
+    void (*hadamard_sum)(matrix target, const products *sum, int mode);
+    void (*doubles_product)(double *out, const double *a, const double *b, ptrdiff_t size);
+    bool (*are_positive)(double *a, ptrdiff_t size);
 };
 
 extern const struct path portable_path, avx2_path, ifma_path;

@@ -23,9 +23,9 @@ INLINE matrix rows_of_panel(matrix m, ptrdiff_t index) {
     return part(m, index * LANES, 0, smaller(LANES, m.rows - index * LANES), m.columns);
 }
 
-/* Returns panels that hold only their sizes so far; the caller releases them. */
-static panel *survey(matrix m) {
-    ptrdiff_t count = panel_count(m), digits = digits_for(m.bits);
+/* The caller releases them. */
+static panel *new_panels(ptrdiff_t count, matrix m) {
+    ptrdiff_t digits = digits_for(m.bits);
     ptrdiff_t vectors = m.columns + (m.columns + m.columns / STRIDE + 2) * digits;
     panel *panels = allocate(count * (sizeof(panel) + vectors * sizeof(lanes)));
     for (ptrdiff_t i = 0; i < count; i++) {
@@ -33,11 +33,37 @@ static panel *survey(matrix m) {
         p->size = (signed_lanes *)(panels + count) + i * vectors;
         p->digit = (lanes *)p->size + m.columns;
         p->total = p->digit + m.columns * digits;
+    }
+    return panels;
+}
+
+INLINE void read_sizes(signed_lanes *size, matrix rows, int count) {
+    for (int k = 0; k < rows.columns; k++)
+        size[k] = exponents(load_heads((char *)entry(rows, 0, k), rows.row_step, count));
+}
+
+/* The runs of a panel are too short for the processor to see them coming. */
+INLINE void prefetch(matrix m) {
+    if (m.row_step * m.row_step < m.column_step * m.column_step) m = transposed(m);
+    ptrdiff_t bytes = m.columns * m.column_step;
+    if (m.column_step * m.column_step > 128 * 128) return;
+    for (ptrdiff_t i = 0; i < m.rows; i++) {
+        const char *run = (const char *)entry(m, i, bytes < 0 ? m.columns - 1 : 0);
+        for (ptrdiff_t at = 0; at < (bytes < 0 ? -bytes : bytes); at += 64)
+            __builtin_prefetch(run + at);
+    }
+}
+
+/* Fills in only the sizes. */
+static panel *measure_panels(panel *panels, matrix m) {
+    if (m.rows) prefetch(rows_of_panel(m, 0));
+    for (ptrdiff_t i = 0; i < panel_count(m); i++) {
         matrix rows = rows_of_panel(m, i);
-        for (int k = 0; k < m.columns; k++) {
-            lanes head = load_heads((char *)entry(rows, 0, k), m.row_step, (int)rows.rows);
-            p->size[k] = exponents(head);
-        }
+        if (i + 1 < panel_count(m)) prefetch(rows_of_panel(m, i + 1));
+        if (rows.rows == LANES)
+            read_sizes(panels[i].size, rows, LANES);
+        else
+            read_sizes(panels[i].size, rows, (int)rows.rows);
     }
     return panels;
 }
@@ -91,17 +117,18 @@ INLINE lanes *total_before(const panel *p, int k, int digits) {
 INLINE void pack_panel(panel *p, matrix rows, int digits, int limbs) {
     lanes total[MAX_DIGITS], digit[MAX_DIGITS];
     for (int j = 0; j < digits; j++) total[j] = total_before(p, p->first, digits)[j] = (lanes){0};
-    for (int k = p->first; k < p->last; k++) {
+    const panel own = *p; /* which the stores below cannot change */
+    const signed_lanes exponent = own.exponent, *size = own.size;
+    for (int k = own.first; k < own.last; k++) {
         batch x;
         load(&x, entry(rows, 0, k), rows.row_step, (int)rows.rows, limbs);
-        shift_down(x.word, (lanes)(p->exponent - p->size[k]), limbs);
-        to_digits(digit, x.word, digits, limbs);
-        lanes carry = {0}, *after = total_before(p, k + 1, digits);
+        to_shifted_digits(digit, x.word, (lanes)(exponent - size[k]), digits, limbs);
+        lanes carry = {0}, *after = own.total + ((unsigned)k / STRIDE + 1) * digits;
         for (int j = 0; j < digits; j++) {
             lanes value = (digit[j] ^ x.negative) - x.negative + carry + (j == digits - 1 ? HALF : 0);
             carry = where_negative(value);
             after[j] = total[j] += value & DIGIT_MASK;
-            p->digit[k * digits + j] = as_factor(value & DIGIT_MASK);
+            own.digit[k * digits + j] = as_factor(value & DIGIT_MASK);
         }
     }
 }
@@ -127,62 +154,99 @@ static void multiply_row(lanes *sum, const lanes *a, int row, const lanes *b, in
     WITH_CONSTANT_UP_TO(UNROLLED_DIGITS, digits, multiply_digits, sum, a, row, b, terms, count)
 }
 
-/* One row of panel a times the columns of panel b, over the inner range [first, last). */
-INLINE void dot(batch *result, const panel *a, int row, const panel *b, int first, int last,
-                int count, int digits, int limbs) {
-    lanes sum[MAX_DIGITS + 1];
-    for (int j = 0; j <= digits; j++) sum[j] = (lanes){0};
-    int most = (1 << (63 - DIGIT_BITS)) / digits; /* terms whose halves fit a 64-bit column */
-    for (int k = first; k < last; k += most)
-        multiply_row(sum, a->digit + k * digits, row, b->digit + k * digits,
-                     smaller(most, last - k), count, digits);
-
+/* Takes the offsets out of one row's sums over the inner range [first, last), and stores it. */
+INLINE void finish_row(matrix target, ptrdiff_t top, ptrdiff_t left, lanes *sum, const panel *a,
+                       int row, const panel *b, int first, int last, int mode, int digits,
+                       int limbs) {
     const lanes *a_first = total_before(a, first, digits), *a_last = total_before(a, last, digits);
     const lanes *b_first = total_before(b, first, digits), *b_last = total_before(b, last, digits);
+    lanes own[MAX_DIGITS + 1];
     for (int j = 0; j < digits; j++)
-        sum[j] = 2 * sum[j] - (a_last[j][row] - a_first[j][row]) - (b_last[j] - b_first[j]);
-    sum[digits] *= 2;
-    sum[digits - 1] += HALF * (last - first);
-    carry_digits(sum, digits);
-    lanes negative = result->negative = where_negative(sum[digits]);
-    for (int j = 0; j <= digits; j++) sum[j] = (sum[j] ^ negative) - negative;
-    carry_digits(sum, digits);
-    from_digits(result, sum, b->exponent + (a->exponent[row] - 1), digits, limbs);
+        own[j] = 2 * sum[j] - (a_last[j][row] - a_first[j][row]) - (b_last[j] - b_first[j]);
+    own[digits] = 2 * sum[digits];
+    own[digits - 1] += HALF * (last - first);
+    batch result;
+    from_signed_digits(&result, own, b->exponent + (a->exponent[row] - 1), digits, limbs);
+    write_row(target, top + row, left, lanes_used(target, top + row, left, mode), &result, mode,
+              limbs);
 }
 
 INLINE void multiply_panels(matrix target, ptrdiff_t top, const panel *a, ptrdiff_t left,
                             const panel *b, int mode, int digits, int limbs) {
     int first = a->first > b->first ? a->first : b->first, last = smaller(a->last, b->last);
-    for (int row = 0; row < smaller(LANES, target.rows - top); row++) {
-        int count = lanes_used(target, top + row, left, mode);
-        if (first < last) {
-            batch result;
-            dot(&result, a, row, b, first, last, count, digits, limbs);
-            land(target, top + row, left, count, &result, mode, limbs);
-        } else if (!(mode & (ADD | SUBTRACT))) {
-            matrix_clear(part(target, top + row, left, 1, count));
+    int rows = smaller(LANES, target.rows - top);
+    if (first >= last) {
+        for (int row = 0; row < rows && !(mode & (ADD | SUBTRACT)); row++)
+            matrix_clear(part(target, top + row, left, 1, lanes_used(target, top + row, left, mode)));
+        return;
+    }
+    int most = (1 << (63 - DIGIT_BITS)) / digits; /* terms whose halves fit a 64-bit column */
+    int together = __builtin_constant_p(digits) ? ROWS_AT_ONCE(digits) : 1;
+    for (int row = 0, taken; row < rows; row += taken) {
+        lanes sums[MAX_DIGITS + 1];
+        bool is_full = together > 1 && 2 * (rows - row) > together;
+        taken = is_full ? smaller(together, rows - row) : 1;
+        if (is_full)
+            for (int j = 0; j < together * (digits + 1); j++) sums[j] = (lanes){0};
+        else
+            for (int j = 0; j <= digits; j++) sums[j] = (lanes){0};
+        for (int k = first; k < last; k += most) {
+            const lanes *x = a->digit + k * digits, *y = b->digit + k * digits;
+            int terms = smaller(most, last - k);
+            if (is_full)
+                multiply_rows(sums, x, row, y, terms, digits);
+            else
+                multiply_row(sums, x, row, y, terms, lanes_used(target, top + row, left, mode),
+                             digits);
         }
+        for (int r = 0; r < taken; r++)
+            finish_row(target, top, left, sums + r * (digits + 1), a, row + r, b, first, last, mode,
+                       digits, limbs);
     }
 }
 
+/* The columns of the target from `left` on that `width` panels hold. */
+static void multiply_all(matrix target, const panel *rows, const panel *columns, ptrdiff_t left,
+                         ptrdiff_t width, int mode) {
+    for (const panel *b = columns; b < columns + width; b++, left += LANES)
+        for (ptrdiff_t top = mode & LOWER ? left : 0; top < target.rows; top += LANES)
+            WITH_SIZES(target.bits, multiply_panels, target, top, rows + top / LANES, left, b, mode)
+}
+
+static const int64_t unbalanced[MAX_INNER];
+
+/* Without balancing, b can be packed a group at a time, which then stays in the cache. */
+static void multiply_unbalanced(matrix target, const panel *rows, matrix b, int mode) {
+    panel *columns = new_panels(GROUP / LANES, transposed(b));
+    for (ptrdiff_t left = 0; left < b.columns; left += GROUP) {
+        matrix group = transposed(part(b, 0, left, b.rows, smaller(GROUP, b.columns - left)));
+        pack(measure_panels(columns, group), group, unbalanced);
+        multiply_all(target, rows, columns, left, panel_count(group), mode);
+    }
+    release(columns);
+}
+
 static void product(matrix target, matrix a, matrix b, int mode) {
-    static const int64_t unbalanced[MAX_INNER];
-    int64_t a_power[MAX_INNER], b_power[MAX_INNER];
     bool is_square = a.data == b.data && a.rows == b.columns && a.row_step == b.column_step &&
                      a.column_step == b.row_step;
-    panel *rows = survey(a), *columns = is_square ? rows : survey(transposed(b));
-    if (!is_square) {
+    panel *rows = measure_panels(new_panels(panel_count(a), a), a);
+    if (is_square || mode & GRAM) {
+        pack(rows, a, unbalanced);
+        if (is_square)
+            multiply_all(target, rows, rows, 0, panel_count(a), mode);
+        else
+            multiply_unbalanced(target, rows, b, mode);
+    } else {
+        int64_t a_power[MAX_INNER], b_power[MAX_INNER];
+        b = transposed(b);
+        panel *columns = measure_panels(new_panels(panel_count(b), b), b);
         column_sizes(a_power, rows, a);
-        column_sizes(b_power, columns, transposed(b));
+        column_sizes(b_power, columns, b);
         balance(a_power, b_power, a.columns);
-        pack(columns, transposed(b), b_power);
+        pack(columns, b, b_power);
+        pack(rows, a, a_power);
+        multiply_all(target, rows, columns, 0, panel_count(b), mode);
+        release(columns);
     }
-    pack(rows, a, is_square ? unbalanced : a_power);
-    for (ptrdiff_t top = 0; top < target.rows; top += LANES)
-        for (ptrdiff_t left = 0; left < target.columns && (left <= top || !(mode & LOWER));
-             left += LANES)
-            WITH_SIZES(target.bits, multiply_panels, target, top, rows + top / LANES, left,
-                       columns + left / LANES, mode)
     release(rows);
-    if (!is_square) release(columns);
 }

@@ -1,4 +1,9 @@
-/* Signed integers of a few limbs: sums of products, and their quotients. */
+/* Signed integers of a few limbs: sums of products, and their quotients.
+ *
+ * They are not bigfloats, which all have one length: here most factors have a word or two, and a
+ * series' terms shrink as they fall. The same circuits in bigfloats, with bf_mul_int and bf_div_int
+ * where those apply, take 7 to 8 times the CPU time: 58 ms against 8 ms for 48 blocks of order 19
+ * at 768 bits, on an AMD EPYC with AVX-512. */
 #ifndef SAGE_BOOT_INTEGER_H
 #define SAGE_BOOT_INTEGER_H
 

@@ -1,1 +1,1 @@
-"""The checks of `CrossingSystem.verify`. Each returns what it established, or raises."""
+"""Checks of a system's equations, and of a user's against them."""

@@ -12,10 +12,10 @@ from typing import Any
 from ...groups.fields import Scalar
 from ...tensors.four_point import CROSSED, Order, Probe, permuted
 from ...tensors.linear import Vector, dot, product
-from ..correlators import Correlators, Quadruple
-from ..derivation import Sides, derive
-from ..model import Operator, Sector, SystemData
-from ..ope import Coupling, OperatorProducts
+from ..data import ExactSector, Operator, SystemData
+from ..derivation.correlators import Correlators, Quadruple
+from ..derivation.equations import Sides, derive
+from ..derivation.ope import OperatorProducts, OpeVector
 from ..surd import Surd
 from .failure import require
 
@@ -53,7 +53,7 @@ def components(correlators: Correlators, data: SystemData) -> str:
 
 
 def _three_point(
-    ope: OperatorProducts, coupling: Coupling, operators: Quadruple, probe: Probe, order: Order
+    ope: OperatorProducts, coupling: OpeVector, operators: Quadruple, probe: Probe, order: Order
 ) -> Scalar:
     a, b, c, _ = ordered = permuted(operators, order)
     values = ope.four_point.values(tuple(each.irrep for each in ordered), permuted(probe, order))
@@ -85,7 +85,7 @@ def _evaluated(correlators: Correlators, same: list[Quadruple]) -> Iterator[Side
         yield direct, crossed
 
 
-def _compare(stored: Sector, expected: Sector) -> None:
+def _compare(stored: ExactSector, expected: ExactSector) -> None:
     name = (
         f"the sector of {expected.coefficients[0]}" if expected.coefficients else "the unit sector"
     )
@@ -100,22 +100,17 @@ def _compare(stored: Sector, expected: Sector) -> None:
             )
 
 
-def _ward(data: SystemData) -> list[tuple[Any, Surd]]:
-    return [
-        *data.unit_couplings,
-        *(
-            ((current.irrep, current.free_field, coefficient), value)
-            for current in data.currents
-            for coefficient, value in current.couplings
-        ),
-    ]
+def _ward(data: SystemData) -> dict[Any, Surd]:
+    currents = {
+        (current.irrep, current.free_field, coefficient): value
+        for current in data.currents
+        for coefficient, value in current.couplings.items()
+    }
+    return {**data.unit_couplings, **currents}
 
 
-def _agree(first: list[tuple[Any, Surd]], second: list[tuple[Any, Surd]]) -> bool:
-    return len(first) == len(second) and all(
-        label == other and _is_close(x, y)
-        for (label, x), (other, y) in zip(first, second, strict=True)
-    )
+def _agree(first: dict[Any, Surd], second: dict[Any, Surd]) -> bool:
+    return list(first) == list(second) and all(_is_close(x, second[k]) for k, x in first.items())
 
 
 def _is_close(x: Surd, y: Surd) -> bool:

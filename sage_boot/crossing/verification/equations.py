@@ -1,14 +1,15 @@
 """Checks of the stored equations that use no tensors: their number, and free fields."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
 
+from ...groups.base import Irrep
 from ...groups.fields import Scalar
 from ...tensors.scalars import ExtendedScalars
-from ..counting import equation_counts
-from ..model import Coefficient, Equation, Sector, SystemData, Term
+from ..data import Coefficient, Equation, SystemData
+from ..derivation.counting import equation_counts
 from ..surd import Surd, square_of
 from .failure import require
 
@@ -34,7 +35,7 @@ def free_fields(scalars: ExtendedScalars, data: SystemData) -> str:
     squared = cache(partial(square_of, scalars))
     for number, equation in enumerate(data.equations(), start=1):
         by_function: dict[Any, list[tuple[Any, Scalar]]] = defaultdict(list)
-        for function, factor, value in _free_terms(equation):
+        for function, factor, value in free_terms(equation, lambda irrep: irrep.dim):
             by_function[function].append((factor * value.sign, squared(value)))
         require(
             all(_cancel(scalars, terms) for terms in by_function.values()),
@@ -54,7 +55,9 @@ def _are_independent(data: SystemData) -> bool:
     return len({min(each) for each in owners.values() if len(each) == 1}) == len(data.signs)
 
 
-def _free_terms(equation: Equation) -> Iterator[tuple[Any, Any, Surd]]:
+def free_terms(
+    equation: Equation, dimension: Callable[[Irrep], Any]
+) -> Iterator[tuple[Any, Any, Surd]]:
     """Yield an independent function of u and v, a factor and a value, for each free term.
 
     With p = (Delta_a + Delta_b)/2, and v^p as the factor in F, the unit operator gives v^p. The
@@ -62,30 +65,28 @@ def _free_terms(equation: Equation) -> Iterator[tuple[Any, Any, Surd]]:
     are added, and u^p in the order abba if the odd ones are subtracted. The opposite combinations
     are not powers, unless a and b are one external, and have to cancel by themselves.
     """
-    sign = equation.sign
-    for sector, term in equation.terms:
-        a, b, c, d = term.externals
-        if sector.kind == "unit":
-            yield (frozenset((a, c)), "u"), sign, term.value
-        elif sector.kind == "continuous" and term.row == term.column:
-            pair, half = frozenset((a, b)), _free_weight(sector, term) / 2
-            alternating = -half if sector.spin_parity else half
+    for multiple, value, coefficients, (sign, externals, exchanged, spin_parity) in equation:
+        a, b, c, d = externals
+        if exchanged is None:
+            yield (frozenset((a, c)), "u"), sign, value
+        elif spin_parity is not None and multiple == 1:
+            pair, half = frozenset((a, b)), _free_weight(coefficients[0], dimension) / 2
+            alternating = -half if spin_parity else half
             if (a, b) == (c, d):
-                yield (pair, "uv"), (1 + sign) * half, term.value
+                yield (pair, "uv"), (1 + sign) * half, value
             if (a, b) == (d, c):
-                yield (pair, "u"), alternating, term.value
+                yield (pair, "u"), alternating, value
             if a != b:
-                yield term.externals, alternating if a == c else half, term.value
+                yield externals, alternating if a == c else half, value
 
 
-def _free_weight(sector: Sector, term: Term) -> Any:
+def _free_weight(coefficient: Coefficient, dimension: Callable[[Irrep], Any]) -> Any:
     """Return the square of a coefficient, over that of two different free singlets."""
-    coefficient: Coefficient = sector.coefficients[term.row]
     a, b, exchanged = coefficient.operators
     shared_by = (
         1 if coefficient.part is None else 4 if exchanged.irrep.reality == "pseudoreal" else 2
     )
-    return QQ((exchanged.irrep.dim * (2 if a == b else 1), shared_by))
+    return dimension(exchanged.irrep) * QQ((2 if a == b else 1, shared_by))
 
 
 def _cancel(scalars: ExtendedScalars, terms: list[tuple[Any, Scalar]]) -> bool:

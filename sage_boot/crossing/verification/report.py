@@ -1,20 +1,29 @@
 """Running the checks in turn, and what they found."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from html import escape
 
 from ...common.progress import progress_bar
-from ..derivation import correlators_of
-from ..model import SystemData
+from ...common.stored import stored
+from ..data import SystemData
+from ..derivation.equations import correlators_of
 from . import components, equations, tensors
 from .failure import VerificationError
 
 
+@stored("verification")
 @dataclass(frozen=True)
 class Verification:
-    """What ``CrossingSystem.verify`` established: ``checks`` maps each check to its finding.
+    """What ``CrossingSystem.verify`` established.
+
+    ATTRIBUTES:
+
+    - ``checks`` -- maps the name of each check to its finding.
+    - ``precision`` -- the bits to which they hold in numeric mode, or None if they are exact.
 
     EXAMPLES::
 
@@ -56,6 +65,10 @@ def verify(data: SystemData) -> Verification:
         "three points": partial(components.three_point, correlators),
         "components": partial(components.components, correlators, data),
     }
+    return passed(checks, data.precision)
+
+
+def passed(checks: Mapping[str, Callable[[], str]], precision: int | None) -> Verification:
     findings = {}
     with progress_bar("Verifying", len(checks), "check") as bar:
         for name, check in checks.items():
@@ -66,4 +79,4 @@ def verify(data: SystemData) -> Verification:
                     f"The check '{name}' failed: {failure}. Do not use these equations."
                 ) from None
             bar.update()
-    return Verification(findings, data.precision)
+    return Verification(findings, precision)

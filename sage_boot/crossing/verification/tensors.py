@@ -10,7 +10,7 @@ from ...tensors.four_point import CROSSED, permuted
 from ...tensors.invariants import Tensors
 from ...tensors.linear import Vector, are_equal, dot, product, scaled
 from ...tensors.pair import swapped
-from ..correlators import Correlators
+from ..derivation.correlators import Correlators
 from .failure import require
 
 
@@ -33,7 +33,7 @@ def orthogonality(correlators: Correlators) -> str:
         pair = correlators.ope.tensors.pair(r, s)
         earlier: list[Vector] = []
         for t, copy in copies:
-            for vector, norm in zip(copy.images, copy.ladder.top.module.norms, strict=True):
+            for vector, norm in zip(copy.images, copy.bases.top.norms, strict=True):
                 bra = scaled(1 / (norm * copy.norm), pair.bra(vector))
                 require(
                     scalars.equal(dot(scalars, bra, vector), scalars.one)
@@ -47,11 +47,11 @@ def orthogonality(correlators: Correlators) -> str:
 def completeness(correlators: Correlators) -> str:
     for r, s, copies in _products(correlators):
         pair = correlators.ope.tensors.pair(r, s)
-        weights = {weight for _, copy in copies for weight in copy.ladder.top.spaces}
+        weights = {weight for _, copy in copies for weight in copy.bases.top.spaces}
         require(
             sum(t.dim for t, _ in copies) == r.dim * s.dim
             and all(
-                sum(copy.ladder.size(weight) for _, copy in copies) == len(pair.space(weight))
+                sum(copy.bases.size(weight) for _, copy in copies) == len(pair.space(weight))
                 for weight in weights
             ),
             f"the tensors do not span {r} x {s}",
@@ -83,7 +83,7 @@ def _products(correlators: Correlators) -> Iterator[tuple[Irrep, Irrep, list[tup
 
 
 def _is_unitary(tensors: Tensors, r: Irrep) -> bool:
-    scalars, module = tensors.scalars, tensors.module(r).module
+    scalars, module = tensors.scalars, tensors.module(r)
 
     def adjoint(matrix: Sparse) -> Sparse:
         columns: Sparse = tuple({} for _ in matrix)
@@ -105,13 +105,13 @@ def _is_unitary(tensors: Tensors, r: Irrep) -> bool:
 
 def _intertwines(copy: Copy) -> bool:
     """Return whether the images of the top are highest vectors that transform as the top does."""
-    pair, top, scalars = copy.pair, copy.ladder.top, copy.pair.scalars
+    pair, top, scalars = copy.pair, copy.bases.top, copy.pair.scalars
     return all(
-        all(pair.weight({key: None}) == top.weights[index] for key in vector)
+        all(pair.weight({key: None}) == top.packed[index] for key in vector)
         and not any(pair.raised(node, vector) for node in pair.roots)
         and all(
             are_equal(scalars, pair.moved(g, vector), product(scalars, matrix[index], copy.images))
-            for g, matrix in enumerate(top.module.discrete)
+            for g, matrix in enumerate(top.discrete)
         )
         for index, vector in enumerate(copy.images)
     )

@@ -1,15 +1,15 @@
 """The state of a solve on disk.
 
-Format 1: the line ``sage_boot checkpoint 1``, a line of JSON (the course, the precision and the
-lengths of the arrays), the bytes of x, X, y and Y of the iterate and of its trail, and
+Format 1: the line ``sage_boot checkpoint 1``, a line of JSON (the counters, the precisions and the
+lengths of the arrays), the bytes of x, X, y and Y of the iterate and of its hot starts, and
 the SHA-256 of all that.
 """
 
 import hashlib
 import json
 import time
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterable
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -18,21 +18,26 @@ from ...arithmetic import BigArray
 from ...arithmetic.encoding import element_type
 from ...common.errors import FileError
 from ...common.files import atomic_output, remove_drafts
-from ...sdp.program import SampledBlock
+from ...program.sampled import SampledBlock
 from .iterate import Iterate
-from .state import Course, State
+from .state import History, State
 from .workspace import split
 
 VERSION = 1
 _MARK = b"sage_boot checkpoint "
 _DIGEST_BYTES = 32
+# The first fields of ``History``, in order, as the format names them. One that a file lacks is 0.
+_COUNTER_KEYS = (
+    *("origin", "cold_iterations", "iterations", "abandoned", "short_steps"),
+    *("primal_left", "dual_left", "centrings_left"),
+)
 
 
 class Checkpoint:
     """One program's file in a folder; programs are told apart by their numbers."""
 
     def __init__(
-        self, folder: Path, blocks: Sequence[SampledBlock], b: BigArray, task: str, interval: float
+        self, folder: Path, blocks: Iterable[SampledBlock], b: BigArray, task: str, interval: float
     ) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -48,11 +53,13 @@ class Checkpoint:
         return time.monotonic() - self._saved_at >= self._interval
 
     def save(self, state: State) -> None:
-        arrays = [part for iterate in (state.iterate, *state.trail) for part in iterate.parts]
-        precision = state.iterate.x.precision
+        arrays = [part for iterate in (state.iterate, *state.hot_starts) for part in iterate.parts]
+        precision = max(array.precision for array in arrays)
         header = {
-            "course": asdict(state.course),
+            "course": dict(zip(_COUNTER_KEYS, astuple(state.history), strict=False)),
+            "spoilt_certificates": state.history.spoilt_certificates,
             "precision": precision,
+            "working_precisions": [each.precision for each in (state.iterate, *state.hot_starts)],
             "lengths": [len(array) for array in arrays],
         }
         head = b"%s%d\n%s\n" % (_MARK, VERSION, json.dumps(header).encode())
@@ -67,8 +74,8 @@ class Checkpoint:
             file.write(digest.digest())
         self._saved_at = time.monotonic()
 
-    def load(self, iterate: Iterate) -> State | None:
-        """Return the saved state, if there is one, with its numbers put into ``iterate``."""
+    def load(self) -> State | None:
+        """Return the saved state, if there is one."""
         try:
             data = self.path.read_bytes()
         except FileNotFoundError:
@@ -92,9 +99,13 @@ class Checkpoint:
         header = json.loads(line)
         flat = np.frombuffer(numbers, element_type(header["precision"]))
         arrays = split(BigArray(flat, header["precision"]), header["lengths"])
-        saved, *trail = (Iterate(*arrays[at : at + 4]) for at in range(0, len(arrays), 4))
-        iterate.assign(saved)
-        return State(Course(**header["course"]), iterate, trail)
+        precisions = header.get("working_precisions") or [None] * (len(arrays) // 4)
+        saved, *hot_starts = (
+            Iterate(*arrays[4 * i : 4 * i + 4]).copy(bits) for i, bits in enumerate(precisions)
+        )
+        counters = [header["course"].get(key, 0) for key in _COUNTER_KEYS]
+        counters.append(header.get("spoilt_certificates", 0))
+        return State(History(*counters), saved, hot_starts)
 
     def remove(self) -> None:
         self.path.unlink(missing_ok=True)
@@ -106,7 +117,7 @@ def _is_checkpoint(path: Path) -> bool:
         return file.read(len(_MARK)) == _MARK
 
 
-def _fingerprint(blocks: Sequence[SampledBlock], b: BigArray) -> str:
+def _fingerprint(blocks: Iterable[SampledBlock], b: BigArray) -> str:
     digest = hashlib.sha256(b"%d %s" % (b.precision, b.data.tobytes()))
     for block in blocks:
         digest.update(repr((block.size, block.columns.tolist())).encode())

@@ -1,27 +1,34 @@
 """The interior-point iteration."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
+from ...arithmetic.encoding import MOST_BITS
 from ..limits import Limits
-from ..solution import Status, Task
+from ..solution import Solution, Status, Task
 from .checkpoint import Checkpoint
-from .newton import NewtonSystem, PrecisionLost, Residuals
+from .newton import NewtonSystem, PrecisionLost
+from .precision import LEAST_SPARE_BITS, SPARE_BITS, enough_for
 from .starts import Starts
-from .state import Course, State
-from .steps import choose_step
-from .termination import REASONS, certified_status, duality_gap, is_optimal
+from .state import History, State
+from .steps import Step, choose_step, refinement
+from .termination import REASONS, Termination
+
+_FACE_TEST_INTERVAL = 8
+# So many refinements are enough unless the precision is too low.
+_MOST_SPOILT = 6
+# Near a face the Schur complement's condition is the square of the residuals' smallness.
+_FACE_PRECISION = 3
 
 
 @dataclass(frozen=True)
 class Outcome:
     status: Status
     reason: str
-    residuals: Residuals
     needs_precision: bool = False
-    is_stuck: bool = False  # so that another start may help, and more time would not
+    has_stalled: bool = False  # so that another start may help, and more time would not
 
 
 @dataclass(frozen=True)
@@ -29,93 +36,172 @@ class Loop:
     system: NewtonSystem
     task: Task
     starts: Starts
-    constant: Fraction  # of the objective
+    termination: Termination
     limits: Limits
     deadline: float
     checkpoint: Checkpoint | None
     progress: Any
 
-    def run(self, state: State) -> Outcome:
-        """Iterate from ``state``, whose iterate is the system's own, and from further starts."""
-        outcome = self._iterate(state)
-        while outcome.is_stuck and self.starts.move_on(state, outcome.needs_precision):
+    def run(
+        self, state: State, find_ray: Callable[[History], Solution | None]
+    ) -> Outcome | Solution:
+        """Iterate from ``state``, whose iterate is the system's own, and from further starts.
+
+        ``find_ray`` is asked once whether the program has no optimum, if the starts suggest so.
+        """
+        outcome, has_asked = self._iterate(state), False
+        while outcome.has_stalled:
+            if not has_asked and self.starts.suggest_ray(state.history):
+                has_asked = True
+                if found := find_ray(state.history):
+                    return found
+            if not self.starts.begin_next(state, outcome.needs_precision):
+                break
+            self._set_precision(state, state.iterate.precision)
             outcome = self._iterate(state)
         return outcome
 
     def _iterate(self, state: State) -> Outcome:
-        system, course = self.system, state.course
-        factored_mu = None
+        system, history = self.system, state.history
         while True:
-            residuals = system.residuals()
-            self._show(residuals)
-            if status := self._proven_status(state, residuals, factored_mu):
-                return Outcome(status, REASONS[status], residuals)
-            if outcome := self._stall(state, residuals) or self._limit(state, residuals):
-                return outcome
-            self._remember(state, residuals)
+            self._show(history)
+            is_optimal = False
+            if system.factored_mu:
+                if status := self._proven_status(history):
+                    return Outcome(status, REASONS[status])
+                # An optimum far below 1 is followed further, but need not be reached.
+                is_optimal = self.termination.is_optimal()
+                self._adapt_precision(state)
+            outcome = self._stall(state) or self._limit(state) or self._step(state)
+            if outcome:
+                return Outcome(Status.OPTIMAL, REASONS[Status.OPTIMAL]) if is_optimal else outcome
+
+    def _step(self, state: State) -> Outcome | None:
+        system, history = self.system, state.history
+        self._remember(state)
+        try:
+            step = self._sound_step(state)
+        except PrecisionLost as error:
+            return self._precision_lost(state, str(error))
+        system.advance(step.primal, step.dual)
+        self.starts.record(history, step)
+        self.progress.update()
+        return None
+
+    def _sound_step(self, state: State) -> Step:
+        """Find a step, with more bits for as long as there are too few and more are to be had."""
+        system, history = self.system, state.history
+        if history.spoilt_certificates > _MOST_SPOILT and system.precision >= self._ceiling:
+            raise PrecisionLost("rounding spoils the certificate")
+        while True:
             try:
-                self._check_depth(course)
+                self._check_depth(history)
                 system.factorise()
-            except PrecisionLost as error:
-                return self._precision_lost(state, residuals, error)
-            factored_mu = residuals.mu
-            step = choose_step(system, residuals, course, self.task)
-            system.advance(step.primal, step.dual)
-            self.starts.record(course, step)
-            self.progress.update()
+            except PrecisionLost:
+                if self._raise_precision(state, system.precision + 1):
+                    continue
+                if not self._has_face_ahead(history):
+                    raise
+                self._set_precision(state, _FACE_PRECISION * self._ceiling)
+                continue
+            step = refinement(system, history) if self._needs_refinement(history) else None
+            step = step or choose_step(system, history, self.task, self.termination.enough())
+            is_short = system.precision - system.lost_bits < LEAST_SPARE_BITS
+            if not (is_short and self._raise_precision(state, system.lost_bits + SPARE_BITS)):
+                # Towards an optimum far larger than the start, even a tiny step goes a long way.
+                if is_short and step.primal == step.dual == 0:
+                    raise PrecisionLost("rounding swamps the Newton direction")
+                return step
 
-    def _proven_status(
-        self, state: State, residuals: Residuals, factored_mu: Fraction | None
-    ) -> Status | None:
-        if factored_mu is None:
-            return None
-        if self.task is Task.OPTIMUM and is_optimal(residuals, self.constant, self.limits):
-            return Status.OPTIMAL
-        return certified_status(self.system, residuals, state.course, self.task, factored_mu)
+    @property
+    def _ceiling(self) -> int:
+        return self.termination.b.precision
 
-    def _stall(self, state: State, residuals: Residuals) -> Outcome | None:
-        if not self.starts.is_hopeless(state.course):
+    def _needs_refinement(self, history: History) -> bool:
+        may_certify = self.task is Task.FEASIBILITY or history.is_feasible
+        return may_certify and history.own_iterations > 0 and self.termination.is_held_back(history)
+
+    def _adapt_precision(self, state: State) -> None:
+        """Follow the conditioning, and add bits where a refinement has given no certificate."""
+        system, history = self.system, state.history
+        bits = system.lost_bits + SPARE_BITS
+        if self.termination.is_held_back(history):
+            history.spoilt_certificates += self._needs_refinement(history)
+            if history.spoilt_certificates != 1:
+                bits = max(bits, system.precision + 1)
+        if self._raise_precision(state, bits):
+            history.spoilt_certificates = min(history.spoilt_certificates, 1)
+
+    def _raise_precision(self, state: State, bits: int) -> bool:
+        precision = enough_for(bits, self._ceiling)
+        if bits <= self.system.precision or precision <= self.system.precision:
+            return False
+        self._set_precision(state, precision)
+        return True
+
+    def _set_precision(self, state: State, precision: int) -> None:
+        self.system.go_to(state.iterate, precision)
+        state.iterate = self.system.iterate
+
+    def _has_face_ahead(self, history: History) -> bool:
+        """The way to a face takes more bits than the data have."""
+        return (
+            history.own_iterations > 0
+            and self.system.precision == self._ceiling
+            and _FACE_PRECISION * self._ceiling <= MOST_BITS
+            and self.termination.approaches_face()
+        )
+
+    def _proven_status(self, history: History) -> Status | None:
+        # With more bits than the data have, an interior may be one that their rounding made.
+        exceeds_data = self.system.precision > self._ceiling
+        if not exceeds_data and (status := self.termination.status(history)):
+            return status
+        # A face is where one side's residuals shrink on and on, and no step removes them.
+        is_deep = 0 < history.least_residual < 2 ** (-self._ceiling / 4)
+        is_due = (is_deep or exceeds_data) and history.own_iterations % _FACE_TEST_INTERVAL == 0
+        return self.termination.face_status() if is_due else None
+
+    def _stall(self, state: State) -> Outcome | None:
+        if not self.starts.has_stalled(state.history):
             return None
         reason = "the steps became too short; the program may lie on the boundary of feasibility"
-        return Outcome(Status.UNDECIDED, reason, residuals, is_stuck=True)
+        return Outcome(Status.UNDECIDED, reason, has_stalled=True)
 
-    def _limit(self, state: State, residuals: Residuals) -> Outcome | None:
-        if state.course.iterations >= self.limits.max_iterations:
-            reason = f"stopped after {state.course.iterations} iterations; raise max_iterations"
+    def _limit(self, state: State) -> Outcome | None:
+        if state.history.iterations >= self.limits.max_iterations:
+            reason = f"stopped after {state.history.iterations} iterations; raise max_iterations"
         elif time.monotonic() >= self.deadline:
             reason = "stopped at the time limit; raise time_limit"
         else:
             return None
         if self.checkpoint:
             self.checkpoint.save(state)
-        return Outcome(Status.UNDECIDED, reason, residuals)
+        return Outcome(Status.UNDECIDED, reason)
 
-    def _remember(self, state: State, residuals: Residuals) -> None:
-        self.starts.extend_trail(state, duality_gap(residuals, self.constant))
+    def _remember(self, state: State) -> None:
+        self.starts.keep_iterate(state, self.termination.duality_gap())
         if self.checkpoint and self.checkpoint.is_due():
             self.checkpoint.save(state)
 
-    def _check_depth(self, course: Course) -> None:
+    def _check_depth(self, history: History) -> None:
         """Rounding outgrows residuals that have shrunk by half of the precision."""
-        left = min(course.primal_left, course.dual_left)
-        if self.task is Task.FEASIBILITY and 0 < left < 2 ** (-self.system.space.precision / 2):
+        left = min(history.primal_residual, history.dual_residual)
+        if self.task is Task.FEASIBILITY and 0 < left < 2 ** (-self.system.precision / 2):
             raise PrecisionLost("neither side shows an interior")
 
-    def _precision_lost(self, state: State, residuals: Residuals, error: PrecisionLost) -> Outcome:
-        bits = self.system.space.precision
-        reason = f"at {bits} bits {error}; raise the precision, say to {bits * 3 // 2} bits"
-        if state.course.iterations == state.course.abandoned:
+    def _precision_lost(self, state: State, cause: str) -> Outcome:
+        bits = self._ceiling
+        reason = f"at {bits} bits {cause}; raise the precision, say to {bits * 3 // 2} bits"
+        if not state.history.own_iterations:
             reason += ", and check that no variable or constraint depends on the others"
         elif self.task is Task.FEASIBILITY:
             reason += ", though none decides a point on the boundary itself"
-        return Outcome(Status.UNDECIDED, reason, residuals, needs_precision=True, is_stuck=True)
+        return Outcome(Status.UNDECIDED, reason, needs_precision=True, has_stalled=True)
 
-    def _show(self, residuals: Residuals) -> None:
+    def _show(self, history: History) -> None:
         if not self.progress.disable:
-            primal, dual = (
-                f"{error * 0.30103:.0f}" for error in (residuals.primal_error, residuals.dual_error)
-            )
-            text = f"primal error 1e{primal}, dual error 1e{dual}"
+            text = f"residuals left {history.primal_residual:.0e} and {history.dual_residual:.0e}"
             if self.task is Task.OPTIMUM:
-                text += f", gap {float(duality_gap(residuals, self.constant)):.0e}"
-            self.progress.set_postfix_str(text, refresh=False)
+                text += f", gap {float(self.termination.duality_gap()):.0e}"
+            self.progress.set_postfix_str(f"{text}, {self.system.precision} bits", refresh=False)

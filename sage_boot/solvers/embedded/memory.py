@@ -9,15 +9,14 @@ import psutil
 from ...arithmetic.encoding import element_type
 from ...common.errors import TooLargeError
 from ...common.exact import exact
-from ...sdp.program import SampledProgram
+from ...program.sampled import SampledProgram
 from ..structure import outlines
-from .native import CONE_SCRATCH
 
 MEMORY_VARIABLE = "SAGE_BOOT_MEMORY"
 
 _GIB = 2**30
 # X and Y, their copies for a hot start and a checkpoint, and the scratch arrays.
-_CONE_ARRAYS = 8 + len(CONE_SCRATCH)
+_CONE_ARRAYS = 13
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 

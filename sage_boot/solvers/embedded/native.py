@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Callable, Sequence
-from ctypes import POINTER, c_double, c_int, c_ssize_t, c_void_p
+from ctypes import POINTER, c_double, c_int, c_size_t, c_ssize_t, c_void_p
 from enum import IntEnum
 from functools import cache
 from typing import Any
@@ -10,70 +10,79 @@ from typing import Any
 from ...arithmetic.library import Matrix, declare, load
 from ...common.thread_pool import ThreadPool
 
-CONE_SCRATCH = ("dX", "dY", "P", "X_whitener", "Y_whitener", "X_inverse", "drift", "centring")
 
-
-class Sum(IntEnum):
-    X_DOT_Y = 0
-    C_DOT_X = 1
-    DX_DOT_Y = 2
-    X_DOT_DY = 3
-    DX_DOT_DY = 4
-    D_NORM = 5
-    C_NORM = 6
+class Direction(IntEnum):
+    PREDICTOR = 0
+    CORRECTOR = 1
+    CENTRING = 2
+    PRIMAL_REFINEMENT = 3  # which leaves d as it is
+    REFINEMENT = 4
 
 
 def _fields(kind: Any, *names: str) -> list[tuple[str, Any]]:
     return [(name, kind) for name in names]
 
 
-class Cone(ctypes.Structure):
-    _fields_ = _fields(Matrix, "basis", "X", "Y", *CONE_SCRATCH)
-
-
 class Block(ctypes.Structure):
     _fields_ = (
-        ("cones", Cone * 2),
-        *_fields(Matrix, "B", "c", "x", "dx", "d", "S", "T", "column_sum", "sums"),
-        ("columns", c_void_p),
-        ("size", c_ssize_t),
-        *_fields(c_double, "P_error", "d_error"),
-        ("lost_bits", c_int),
+        *_fields(Matrix, "even_basis", "odd_basis", "c"),
+        ("tables", POINTER(Matrix)),
+        *_fields(c_ssize_t, "size", "sector", "first_point"),
+    )
+
+
+class Sector(ctypes.Structure):
+    _fields_ = (
+        ("spans", c_void_p),
+        *_fields(c_ssize_t, "span_count", "function_count", "entry_count", "point_count"),
+        ("gram_offset", c_ssize_t),
+        *_fields(c_void_p, "functions", "columns"),
+        ("coefficients", Matrix),
     )
 
 
 class Program(ctypes.Structure):
     _fields_ = (
-        ("blocks", POINTER(Block)),
-        ("block_count", c_ssize_t),
-        *_fields(Matrix, "y", "dy", "Q", "column_sum", "sums", "target"),
-        *_fields(c_double, "primal_step", "dual_step"),
-        *_fields(c_int, "primal_limit", "dual_limit"),
-        *_fields(c_int, "is_corrector", "keeps_residuals", "is_cancelled"),
+        ("given_blocks", POINTER(Block)),
+        ("given_sectors", POINTER(Sector)),
+        *_fields(c_ssize_t, "block_count", "sector_count"),
+        *_fields(Matrix, "x", "X", "y", "Y", "dy", "Q", "grams", "sum"),
+        *_fields(Matrix, "b", "column_sum", "traces"),
+        *_fields(c_void_p, "blocks", "sectors", "Q_exponents"),
+        *_fields(c_ssize_t, "first_sector", "end_sector", "tile_size", "panel"),
+        ("unit", c_int),
+        ("target", c_double),
+        ("changes", c_double * 4),
+        *_fields(c_double, "error", "primal_step", "dual_step"),
+        *_fields(c_int, "primal_limit", "dual_limit", "lost_bits"),
+        *_fields(c_int, "direction", "wants_limits", "is_cancelled"),
         ("next_job", c_ssize_t),
     )
 
 
 @cache
 def kernel() -> ctypes.CDLL:
-    library = load()
+    library, program = load(), POINTER(Program)
     declare(
         library,
         {
-            "run_jobs": (None, POINTER(Program), c_void_p, POINTER(c_ssize_t), c_ssize_t),
-            "add_up_blocks": (None, POINTER(Program)),
-            "strip_height": (c_ssize_t, c_ssize_t),
+            "lay_out": (c_size_t, program, c_void_p),
+            "run_jobs": (None, program, c_void_p, POINTER(c_ssize_t), c_ssize_t),
+            "spread_to_sectors": (None, program, Matrix),
+            "add_up_blocks": (None, program),
+            "add_up_columns": (None, program),
+            "solve_coupling": (None, program, Matrix),
         },
     )
     return library
 
 
-class Crew:
+class WorkerPool:
     """Threads that work on one program while the caller's thread stays free for Ctrl-C."""
 
     def __init__(self, program: Program, memory: object, threads: int) -> None:
         self._program = program
-        # A thread that is still at work holds the crew, and through it the arrays.
+        # A thread that is still at work holds the pool, and through it the arrays.
         self._memory = memory
         self._threads = threads
         self._pool = ThreadPool(threads)
@@ -84,18 +93,15 @@ class Crew:
         self._program.next_job = 0
         indices = (c_ssize_t * len(order))(*order)
         arguments = (self._program, getattr(kernel(), job), indices, len(order))
-        self.call(kernel().run_jobs, *arguments, copies=max(1, min(self._threads, len(order))))
-
-    def call(self, function: Callable[..., Any], *arguments: Any, copies: int = 1) -> Any:
         self._is_busy = True
-        jobs = [self._pool.submit(self._work, function, arguments) for _ in range(copies)]
-        results = [job.take_result() for job in jobs]
+        copies = range(min(self._threads, len(order)))
+        for each in [self._pool.submit(self._work, kernel().run_jobs, arguments) for _ in copies]:
+            each.take_result()
         self._is_busy = False
-        return results.pop()
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         self._program.is_cancelled = True
         self._pool.close(wait=not self._is_busy)
 
-    def _work(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        return function(*arguments)
+    def _work(self, function: Callable[..., None], arguments: tuple[Any, ...]) -> None:
+        function(*arguments)

@@ -3,20 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import log2
 
 import numpy as np
 
 from ...arithmetic import BigArray
+from ...arithmetic.encoding import exact_log2
 from ...common.threads import thread_count
-from ...sdp.program import SampledBlock
-from .iterate import cone_sizes
-from .native import Crew, Sum, kernel
-from .workspace import Workspace
+from ...program.factored import FactoredBlock
+from .iterate import Iterate, cone_sizes
+from .native import Direction, WorkerPool, kernel
+from .workspace import GivenData, Workspace, split
 
-_STEP_GRID = 256  # as in kernel/step_length.c
+_STEP_GRID = 256  # as in kernel/whitened.c
 _LONGEST_STEP = 2 * _STEP_GRID
 # A pivot with fewer bits left than this is rounding noise.
 _PIVOT_BITS = 20
+# In log2. A direction's error is about this many bits above what its pivots account for.
+_LEAST_VISIBLE_ERROR, _ERROR_OFFSET = -36, 12
 
 
 class PrecisionLost(ArithmeticError):
@@ -24,118 +28,216 @@ class PrecisionLost(ArithmeticError):
 
 
 @dataclass(frozen=True)
-class Residuals:
+class Objectives:
     """Where an iterate stands."""
 
     mu: Fraction  # the mean eigenvalue of X Y
+    complementarity: Fraction  # Tr(X Y)
     primal_value: Fraction  # c.x
     dual_value: Fraction  # b.y
-    primal_error: float  # log2 of the largest entry of A(x) - X and of b - B^T x
-    dual_error: float  # log2 of the largest entry of c - Tr(A Y) - B y
+
+
+@dataclass(frozen=True)
+class Residual:
+    """Of one side's equations, against the program's data with all their bits."""
+
+    largest: float  # log2 of an entry
+    norm: Fraction  # the squared length of the step that would remove it, times mu
+    is_inside_cone: bool
 
 
 class NewtonSystem:
-    """Each method builds on those before it, for the iterate in ``space.iterate``."""
+    """Each method builds on those before it, for ``iterate``."""
 
-    def __init__(self, blocks: Sequence[SampledBlock], b: BigArray, precision: int) -> None:
-        self.space = Workspace(blocks, len(b), precision)
-        self._b = b.with_precision(precision)
-        self._transposed_Bx = self._b
-        self._prediction: list[Fraction] = []
+    def __init__(self, blocks: Sequence[FactoredBlock], b: BigArray, iterate: Iterate) -> None:
+        self._given = GivenData(blocks, b)
+        self._c = BigArray.concatenate([block.c for block in blocks])
         self._rank = sum(cone_sizes(blocks))
-        self._crew = Crew(self.space.program, self.space, thread_count())
         # The largest jobs start first, so that the threads end together.
         self._order = sorted(range(len(blocks)), key=lambda index: -len(blocks[index].c))
-        self._strips = range(-(-len(b) // kernel().strip_height(len(b))))[::-1]
+        self._checked: tuple[BigArray, float, bool] | None = None
+        self._open(iterate)
+
+    def _open(self, iterate: Iterate) -> None:
+        self._space = Workspace(self._given, iterate)
+        self._program = self._space.program
+        self._workers = WorkerPool(self._program, self._space, thread_count())
+        self._workers.run("round_block", self._order)
+        self._begin()
+
+    def _begin(self) -> None:
+        self.factored_mu = Fraction(0)  # at the last factorisation; 0 if there are no factors
+        self.lost_bits = 0  # that cancelled in one of its pivots, or in a direction since
+        self._measure("measure_block")
 
     def close(self) -> None:
-        self._crew.dismiss()
+        self._workers.close()
 
-    def residuals(self) -> Residuals:
-        sums = self._run_and_add("compute_residuals")
-        self._transposed_Bx = self.space.column_sum.copy()
-        equalities = (self._b - self._transposed_Bx).log2().max(initial=-np.inf)
-        return Residuals(
-            mu=sums[Sum.X_DOT_Y] / self._rank,
-            primal_value=sums[Sum.C_DOT_X],
-            dual_value=(self._b * self.space.iterate.y).sum().fractions(),
-            primal_error=max(equalities, *(block.P_error for block in self.space.blocks)),
-            dual_error=max(block.d_error for block in self.space.blocks),
-        )
+    @property
+    def iterate(self) -> Iterate:
+        return self._space.iterate
+
+    @property
+    def precision(self) -> int:
+        return self._space.precision
+
+    @property
+    def x_blocks(self) -> list[BigArray]:
+        return split(self.iterate.x, self._given.rows)
+
+    def go_to(self, iterate: Iterate, precision: int) -> None:
+        """Go on from a copy of ``iterate``, with this many bits."""
+        if precision == self.precision:
+            self.iterate.assign(iterate)
+            self._begin()
+            return
+        iterate = iterate.copy(precision)
+        self.close()
+        del self._workers, self._program, self._space  # before their successors take memory
+        self._open(iterate)
 
     def factorise(self) -> None:
-        if not self._is_positive("factorise_block"):
+        program, self.factored_mu = self._program, Fraction(0)
+        program.unit = round(exact_log2(self.objectives.mu)) if self.objectives.mu > 0 else 0
+        program.lost_bits = 0
+        kernel().spread_to_sectors(program, program.y)
+        self._workers.run("factorise_block", self._order)
+        if self.objectives.mu <= 0 or not self._is_sound(self.precision):
             raise PrecisionLost("a block of X, Y or the Schur complement is singular")
-        self._crew.run("assemble_strip", self._strips)
-        if not self._is_sound(self._crew.call(kernel().matrix_cholesky, self.space.program.Q)):
-            raise PrecisionLost("the matrix Q that couples the variables is singular")
+        self._assemble_coupling()
+        strips = self._strips(program.Q.rows)
+        for panel in range(-1, len(strips) - 1):
+            program.panel = panel
+            self._workers.run("factorise_strip", strips[panel + 1 :] if panel >= 0 else [0])
+            if not self._is_sound(self.precision):
+                raise PrecisionLost("the matrix Q that couples the variables is singular")
+        self.factored_mu, self.lost_bits = self.objectives.mu, program.lost_bits
 
-    def predict(self, target: Fraction) -> None:
-        """Find the Newton direction towards ``X Y = target``."""
-        self._prediction = self._find_direction(target)
+    def predict(self, target: float, *, wants_limits: bool = True) -> None:
+        """Find the Newton direction towards ``X Y = target mu``."""
+        self._find_direction(Direction.PREDICTOR, target, self._given.b, wants_limits=wants_limits)
+        # The estimate comes from doubles, so a small error says nothing.
+        if (error := self._predictor_error()) > _LEAST_VISIBLE_ERROR:
+            self.lost_bits = max(self.lost_bits, self.precision + round(error) - _ERROR_OFFSET)
 
-    def predicted_change(self, primal_step: float, dual_step: float) -> Fraction:
-        """Return the change of mu over these steps along the predictor."""
-        sums, primal, dual = self._prediction, Fraction(primal_step), Fraction(dual_step)
-        first_order = primal * sums[Sum.DX_DOT_Y] + dual * sums[Sum.X_DOT_DY]
-        return (first_order + primal * dual * sums[Sum.DX_DOT_DY]) / self._rank
+    def predicted_change(self, primal_step: float, dual_step: float) -> float:
+        """Return the relative change of mu over these steps along the predictor."""
+        primal, dual, both, _ = self._program.changes
+        change: float = primal_step * primal + dual_step * (dual + primal_step * both)
+        return change / (self._rank * self._mu_in_units)
 
-    def correct(self, target: Fraction) -> None:
-        """Find the direction again, with the predictor's second-order term."""
-        self._find_direction(target, is_corrector=True)
+    def correct(self, target: float) -> None:
+        """Find the direction again, with the last one's second-order term."""
+        self._find_direction(Direction.CORRECTOR, target, self._given.b)
 
-    def centre(self, mu: Fraction) -> None:
+    def centre(self) -> None:
         """Find the direction towards ``X Y = mu`` that leaves the residuals as they are."""
-        self._find_direction(mu, keeps_residuals=True)
+        self._find_direction(Direction.CENTRING, 1, 0 * self._given.b)
+
+    def refine(self, *, primal: bool, dual: bool) -> None:
+        """Find the direction that removes these sides' residuals, and changes nothing else."""
+        wanted = self._given.b - self._primal_check()[0] if primal else 0 * self._given.b
+        direction = Direction.REFINEMENT if dual else Direction.PRIMAL_REFINEMENT
+        self._find_direction(direction, 0, wanted)
 
     def longest_steps(self) -> tuple[float, float]:
         """Return how far X and Y stay positive along the direction, up to 4."""
-        program = self.space.program
-        program.primal_limit = program.dual_limit = _LONGEST_STEP
-        self._crew.run("limit_step", self._order)
+        program = self._program
         return 2 ** (program.primal_limit / _STEP_GRID), 2 ** (program.dual_limit / _STEP_GRID)
 
     def advance(self, primal_step: float, dual_step: float) -> None:
-        self.space.program.primal_step, self.space.program.dual_step = primal_step, dual_step
-        self._crew.run("advance_block", self._order)
+        self._program.primal_step, self._program.dual_step = primal_step, dual_step
+        self._measure("advance_block")
 
-    def schur_norms(self) -> tuple[Fraction, Fraction]:
-        """Return d^T S^-1 d and c^T S^-1 c, with the last factors."""
-        sums = self._run_and_add("measure_in_schur_metric")
-        return sums[Sum.D_NORM], sums[Sum.C_NORM]
+    def primal_residual(self, *, is_ray: bool) -> Residual:
+        """Return that of ``A(x) = X`` and ``B^T x = b``, or of ``B^T x = 0`` for a ray."""
+        transposed_Bx, error, is_inside = self._primal_check()
+        left = (0 if is_ray else self._given.b) - transposed_Bx
+        largest = max(error, left.log2().max(initial=-np.inf))
+        return Residual(largest, self.coupling_norm(left), is_inside)
 
-    def coupling_norm(self) -> Fraction:
-        """Return r^T Q^-1 r for r = B^T x, with the last factors."""
-        solved = self._transposed_Bx.copy()
-        kernel().matrix_solve(self.space.program.Q, solved.as_matrix())
+    def dual_residual(self) -> Residual:
+        """Return that of ``Tr(A Y) + B y = c``."""
+        kernel().spread_to_sectors(self._program, self._program.y)
+        is_inside = self._check("check_dual_block")
+        return Residual(self._program.error, self._space.sum[0].fractions(), is_inside)
+
+    def traces(self) -> list[BigArray]:
+        """Return each block's Tr(A Y), as ``dual_residual`` found it."""
+        return split(self._space.traces, self._given.rows)
+
+    def constant_norm(self) -> Fraction:
+        """Return c^T S^-1 c, with the last factors."""
+        return self._sum("measure_constant")
+
+    def coupling_norm(self, vector: BigArray) -> Fraction:
+        """Return v^T Q^-1 v, with the last factors."""
+        solved = vector.with_precision(self.precision).copy()
+        kernel().matrix_solve(self._program.Q, solved.as_matrix())
         return (solved * solved).sum().fractions()
 
-    def x_is_inside_cone(self) -> bool:
-        return self._is_positive("check_primal_cone")
+    @property
+    def _mu_in_units(self) -> float:
+        return float(self.factored_mu / Fraction(2) ** self._program.unit)
 
-    def Y_is_inside_cone(self) -> bool:
-        return self._is_positive("check_dual_cone")
+    def _predictor_error(self) -> float:
+        """Estimate log2 of its relative error from Tr((X + dX) dY) = (x + dx).d - b.dy.
+
+        Pivots miss the error where the entries of one matrix differ by many orders of magnitude.
+        """
+        _, dual, both, magnitude = self._program.changes
+        right = (self._space.sum[0] - (self._given.b * self._space.dy).sum()).fractions()
+        error = Fraction(dual + both) - right / Fraction(2) ** self._program.unit
+        return exact_log2(error) - log2((self._rank + magnitude) / self._rank**0.5)
+
+    def _primal_check(self) -> tuple[BigArray, float, bool]:
+        """Return B^T x, log2 of the largest entry of A(x) - X, and whether x is inside the cone."""
+        if self._checked is None:
+            is_inside = self._check("check_primal_block")
+            kernel().add_up_columns(self._program)
+            self._checked = self._space.column_sum.copy(), self._program.error, is_inside
+        return self._checked
+
+    def _strips(self, rows: int) -> range:
+        return range(-(-rows // self._program.tile_size))
+
+    def _assemble_coupling(self) -> None:
+        program, sectors = self._program, self._given.sectors
+        for batch in self._given.batches:
+            jobs = [(s, i) for i in batch for s in self._strips(sectors[i].function_count)]
+            jobs.sort(key=lambda job: -(job[0] + 1) * sectors[job[1]].point_count)
+            self._workers.run("compute_gram_strip", [s * len(sectors) + i for s, i in jobs])
+            program.first_sector, program.end_sector = batch.start, batch.stop
+            self._workers.run("assemble_strip", self._strips(program.Q.rows)[::-1])
 
     def _find_direction(
-        self, target: Fraction, *, is_corrector: bool = False, keeps_residuals: bool = False
-    ) -> list[Fraction]:
-        space = self.space
-        space.target[0], space.program.is_corrector = target, is_corrector
-        space.program.keeps_residuals = keeps_residuals
-        self._run_and_add("eliminate_block")
-        space.dy[:] = (0 if keeps_residuals else self._b - self._transposed_Bx) - space.column_sum
-        kernel().matrix_solve(space.program.Q, space.program.dy)
-        kernel().matrix_solve_transposed(space.program.Q, space.program.dy)
-        return self._run_and_add("substitute_block")
+        self, direction: Direction, target: float, wanted: BigArray, *, wants_limits: bool = True
+    ) -> None:
+        program = self._program
+        program.direction, program.target = direction, target * self._mu_in_units
+        program.wants_limits = wants_limits
+        program.primal_limit = program.dual_limit = _LONGEST_STEP
+        self._workers.run("eliminate_block", self._order)
+        kernel().solve_coupling(program, wanted.as_matrix())
+        self._workers.run("substitute_block", self._order)
+        kernel().add_up_blocks(program)
 
-    def _run_and_add(self, job: str) -> list[Fraction]:
-        self._crew.run(job, self._order)
-        kernel().add_up_blocks(self.space.program)
-        return self.space.sums.fractions()
+    def _measure(self, job: str) -> None:
+        self._checked = None
+        total, x, y = self._sum(job), self.iterate.x, self.iterate.y
+        pairs = (self._c, x), (self._given.b, y)
+        values = [(a * v).sum().fractions() if a.signs().any() else Fraction(0) for a, v in pairs]
+        self.objectives = Objectives(total / self._rank, total, *values)
 
-    def _is_positive(self, job: str) -> bool:
-        self._crew.run(job, self._order)
-        return all(self._is_sound(block.lost_bits) for block in self.space.blocks)
+    def _sum(self, job: str) -> Fraction:
+        self._workers.run(job, self._order)
+        kernel().add_up_blocks(self._program)
+        return self._space.sum[0].fractions()
 
-    def _is_sound(self, lost_bits: int) -> bool:
-        return 0 <= lost_bits <= self.space.precision - _PIVOT_BITS
+    def _check(self, job: str) -> bool:
+        self._program.lost_bits = 0
+        self._sum(job)
+        return self._is_sound(self._program.b.bits)
+
+    def _is_sound(self, precision: int) -> bool:
+        return bool(self._program.lost_bits <= precision - _PIVOT_BITS)

@@ -7,39 +7,45 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...sdp.program import SampledBlock
+from ...common.stored import stored
+from ...program.factored import FactoredBlock
+from ...program.sampled import Estimate
 from ..solution import Solution, Task
-from .iterate import Iterate
-from .state import Course, State
-from .steps import Step
+from .iterate import Iterate, lengths
+from .state import History, State
+from .steps import Kind, Step
 
 # The sizes of X and Y at a cold start. An optimum is found fastest from just outside it.
 _COLD_SIZES = {Task.FEASIBILITY: (1,), Task.OPTIMUM: (10**3, 10**20, 10**60)}
-# An optimum's trail holds the last iterates whose duality gaps exceed these.
-_TRAIL_GAPS = (Fraction(9, 10), Fraction(1, 10**2), Fraction(1, 10**4))
+# An optimisation keeps, as hot starts, the last iterates whose duality gaps exceed these.
+_KEPT_GAPS = (Fraction(9, 10), Fraction(1, 10**2), Fraction(1, 10**4))
+# A search that asks for estimates takes ever smaller steps, which can start ever later.
+_ESTIMATE_GAPS = (*_KEPT_GAPS, *(Fraction(1, 10**k) for k in range(6, 60, 2)))
 _LEAST_HOT_ITERATIONS = 20
-_JAMMED_STEPS, _MOST_CENTRINGS = 2, 6
+_STEPS_BEFORE_RECENTRING, _MOST_CENTRINGS = 2, 6
 
 
+@stored("restart")
 @dataclass(frozen=True, eq=False)
 class Restart:
     """What a solution offers as a hot start."""
 
     task: Task
-    trail: tuple[Iterate, ...]
+    iterates: tuple[Iterate, ...]
     cold_iterations: int
 
     @staticmethod
-    def of(state: State, task: Task) -> "Restart":
-        course = state.course
-        own = course.iterations - course.abandoned
-        return Restart(
-            task, tuple(state.trail), own if course.origin < 0 else course.cold_iterations
-        )
+    def of(state: State, task: Task, is_unfinished: bool) -> "Restart":
+        """An unfinished solve offers its last iterate too, for the same program with more bits."""
+        history, iterates = state.history, state.hot_starts[: len(_KEPT_GAPS)]
+        if is_unfinished and task is Task.OPTIMUM and history.is_feasible:
+            iterates.append(state.iterate)
+        cold = history.own_iterations if history.start_index < 0 else history.cold_iterations
+        return Restart(task, tuple(iterates), cold)
 
 
 @dataclass(frozen=True)
-class Patience:
+class StallRule:
     """A start is given up after ``count`` steps in a row that are shorter than ``short_step``."""
 
     short_step: float
@@ -49,66 +55,86 @@ class Patience:
 @dataclass(frozen=True)
 class Starts:
     task: Task
-    blocks: Sequence[SampledBlock]
+    blocks: Sequence[FactoredBlock]
+    variables: int
+    precisions: range  # from which the working precision is taken
+    estimate: Estimate | None = None
 
-    def first(self, iterate: Iterate, start: Solution | None) -> State:
+    def first(self, start: Solution | None) -> State:
         restart = start and start.restart
+        history, kept = History(-1, 0), []
         # Another normalization gives y another meaning. No harm: the other steps ignore y.
         if isinstance(restart, Restart) and restart.task is self.task:
-            trail = [earlier for earlier in restart.trail if earlier.fits(iterate)]
-            state = State(Course(len(trail) - 1, restart.cold_iterations), iterate, trail)
-        else:
-            state = State(Course(-1, 0), iterate, [])
-        self._begin(state)
-        return state
+            shape = lengths(self.blocks, self.variables)
+            kept = [each for each in restart.iterates if list(map(len, each.parts)) == shape]
+            passed = (
+                sum(self.estimate.start_gap <= gap for gap in _ESTIMATE_GAPS)
+                if self.estimate
+                else len(_KEPT_GAPS) - 1
+            )
+            del kept[passed + 1 :]
+            history = History(len(kept) - 1, restart.cold_iterations)
+        return State(history, self._iterate(history.start_index, kept), kept)
 
-    def move_on(self, state: State, lacked_precision: bool) -> bool:
+    def begin_next(self, state: State, lacked_precision: bool) -> bool:
         """Set ``state`` to the next start, if one is left that could help."""
         # A cold start that became feasible was large enough.
-        was_sound = state.course.origin < 0 and state.course.is_feasible
-        if self._is_last(state.course) or (lacked_precision and was_sound):
+        was_sound = state.history.start_index < 0 and state.history.is_feasible
+        if self._is_last(state.history) or (lacked_precision and was_sound):
             return False
-        state.course = state.course.next_start()
-        self._begin(state)
+        state.history = state.history.next_start()
+        state.iterate = self._iterate(state.history.start_index, state.hot_starts)
         return True
 
-    def _patience(self, course: Course) -> Patience:
-        if self._is_last(course):
-            return Patience(0.05, 60)
-        if course.origin > 0 and course.iterations <= course.abandoned + 1:
-            return Patience(0.1, 1)  # a shallower start is at hand
-        return Patience(0.05, 6)
+    def suggest_ray(self, history: History) -> bool:
+        """Tell whether even a large cold start has failed to make both sides feasible."""
+        return self.task is Task.OPTIMUM and history.start_index < -1 and not history.is_feasible
 
-    def record(self, course: Course, step: Step) -> None:
-        """Count a step. The last start cannot be given up for another, so a jam recentres it."""
-        if step.keeps_residuals:
-            course.record_centring(min(step.primal, step.dual))
+    def _stall_rule(self, history: History) -> StallRule:
+        if self._is_last(history):
+            return StallRule(0.05, 60)
+        if history.start_index > 0 and history.own_iterations <= 1:
+            return StallRule(0.1, 1)  # a start at a larger gap is at hand
+        return StallRule(0.05, 6)
+
+    def record(self, history: History, step: Step) -> None:
+        """Count a step. The last start has no successor, so short steps recentre it instead."""
+        if step.kind is Kind.REFINEMENT:
+            history.iterations += 1
             return
-        course.record(step.primal, step.dual, self._patience(course).short_step)
-        if self._is_last(course) and course.short_steps >= _JAMMED_STEPS and not course.is_feasible:
-            course.centrings_left = _MOST_CENTRINGS
+        if step.kind is Kind.CENTRING:
+            history.record_centring(min(step.primal, step.dual))
+            return
+        history.record(step.primal, step.dual, self._stall_rule(history).short_step)
+        if (
+            self._is_last(history)
+            and history.short_steps >= _STEPS_BEFORE_RECENTRING
+            and not history.is_feasible
+        ):
+            history.centrings_left = _MOST_CENTRINGS
 
-    def is_hopeless(self, course: Course) -> bool:
-        own = course.iterations - course.abandoned
-        outlasts_cold = own >= max(_LEAST_HOT_ITERATIONS, course.cold_iterations)
-        is_lost = outlasts_cold and not course.is_feasible
-        return course.short_steps >= self._patience(course).count or (
-            course.origin >= 0 and is_lost
+    def has_stalled(self, history: History) -> bool:
+        outlasts_cold = history.own_iterations >= max(
+            _LEAST_HOT_ITERATIONS, history.cold_iterations
+        )
+        is_lost = outlasts_cold and not history.is_feasible
+        return history.short_steps >= self._stall_rule(history).count or (
+            history.start_index >= 0 and is_lost
         )
 
-    def extend_trail(self, state: State, gap: Fraction) -> None:
-        places = len(_TRAIL_GAPS) if self.task is Task.OPTIMUM else 1
-        passed = sum(gap <= limit for limit in _TRAIL_GAPS) if self.task is Task.OPTIMUM else 0
-        place = min(max(passed, state.course.origin), len(state.trail))
+    def keep_iterate(self, state: State, gap: Fraction) -> None:
+        gaps = _ESTIMATE_GAPS if self.estimate else _KEPT_GAPS
+        places = len(gaps) if self.task is Task.OPTIMUM else 1
+        passed = sum(gap <= limit for limit in gaps) if self.task is Task.OPTIMUM else 0
+        place = min(max(passed, state.history.start_index), len(state.hot_starts))
         if place < places:
-            state.trail[place:] = [state.iterate.copy()]
+            state.hot_starts[place:] = [state.iterate.copy()]
 
-    def _is_last(self, course: Course) -> bool:
-        return -course.origin == len(_COLD_SIZES[self.task])
+    def _is_last(self, history: History) -> bool:
+        return -history.start_index == len(_COLD_SIZES[self.task])
 
-    def _begin(self, state: State) -> None:
-        origin = state.course.origin
-        if origin >= 0:
-            state.iterate.assign(state.trail[origin])
-        else:
-            state.iterate.start_cold(self.blocks, _COLD_SIZES[self.task][-origin - 1])
+    def _iterate(self, index: int, hot_starts: Sequence[Iterate]) -> Iterate:
+        least, most = self.precisions[0], self.precisions[-1]
+        if index >= 0:
+            return hot_starts[index].copy(min(max(least, hot_starts[index].precision), most))
+        return Iterate.cold(self.blocks, self.variables, _COLD_SIZES[self.task][-index - 1], least)

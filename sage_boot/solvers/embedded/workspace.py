@@ -2,75 +2,110 @@
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 
 from ...arithmetic import BigArray
 from ...arithmetic.library import Matrix
-from ...sdp.program import SampledBlock
+from ...program.factored import FactoredBlock, SparseFactor
 from . import native
-from .iterate import Iterate, cone_sizes
+from .iterate import Iterate
+
+# The Gram matrices that are held at once take this many times the memory of Q, or one's own.
+_GRAM_MEMORY = 2
 
 
 def split(flat: BigArray, lengths: Sequence[int]) -> list[BigArray]:
     return [flat[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
 
 
-class Workspace:
-    """Owns every array that ``program``, the kernel's view of them, points to."""
+class GivenData:
+    """The kernel's view of a program's numbers. Blocks that share a factor form a sector."""
 
-    def __init__(self, blocks: Sequence[SampledBlock], variables: int, precision: int) -> None:
-        self.precision = precision
+    def __init__(self, blocks: Sequence[FactoredBlock], b: BigArray) -> None:
+        self.b = b
+        self.rows = [len(block.c) for block in blocks]
         self._held: list[object] = []
-        self.iterate = Iterate.zeros(blocks, variables, precision)
-        self.dy = BigArray.zeros(variables, precision)
-        self.Q = BigArray.zeros((variables, variables), precision)
-        self.column_sum = BigArray.zeros(variables, precision)
-        self.sums = BigArray.zeros(len(native.Sum), precision)
-        self.target = BigArray.zeros(1, precision)
-        self.x_blocks = split(self.iterate.x, [len(block.c) for block in blocks])
-
-        sizes = cone_sizes(blocks)
-        areas = [size**2 for size in sizes]
-        bases = [basis for block in blocks for basis in block.bases]
-        squares = split(self.iterate.X, areas), split(self.iterate.Y, areas)
-        cones = [self._cone(*each) for each in zip(sizes, bases, *squares, strict=True)]
+        places = {factor: i for i, factor in enumerate(dict.fromkeys(k.factor for k in blocks))}
+        self.sectors = (native.Sector * len(places))(*map(self._sector, places))
         self.blocks = (native.Block * len(blocks))(
-            *map(self._block, blocks, self.x_blocks, cones[::2], cones[1::2])
+            *(self._block(block, places[block.factor]) for block in blocks)
         )
-        shared = self.iterate.y, self.dy, self.Q, self.column_sum, self.sums, self.target
-        self.program = native.Program(self.blocks, len(blocks), *map(self._view, shared))
+        self.gram_size = 0
+        self.batches: list[range] = []  # of sectors whose Gram matrices are held together
+        first = offset = 0
+        for index, sector in enumerate(self.sectors):
+            area = sector.function_count**2
+            if offset and offset + area > _GRAM_MEMORY * max(len(b), 256) ** 2:
+                self.batches.append(range(first, index))
+                first, offset = index, 0
+            sector.gram_offset, offset = offset, offset + area
+            self.gram_size = max(self.gram_size, offset)
+        self.batches.append(range(first, len(places)))
 
     def _view(self, array: BigArray) -> Matrix:
-        array = array.with_precision(self.precision)
+        array = array.with_precision(self.b.precision)
         self._held.append(array)
         return array.as_matrix()
 
-    def _new(self, *shape: int) -> Matrix:
-        return self._view(BigArray.zeros(shape, self.precision))
+    def _address(self, indices: Any) -> int:
+        array = np.ascontiguousarray(indices, np.intp)
+        self._held.append(array)
+        return array.ctypes.data
 
-    def _cone(self, size: int, basis: BigArray, X: BigArray, Y: BigArray) -> native.Cone:
-        given = basis.contiguous(), X.reshape(size, size), Y.reshape(size, size)
-        scratch = (self._new(size, size) for _ in native.CONE_SCRATCH)
-        return native.Cone(*map(self._view, given), *scratch)
-
-    def _block(
-        self, block: SampledBlock, x: BigArray, even: native.Cone, odd: native.Cone
-    ) -> native.Block:
-        rows, width = len(block.c), len(block.columns)
-        columns = np.ascontiguousarray(block.columns, dtype=np.intp)
-        self._held.append(columns)
-        return native.Block(
-            cones=(even, odd),
-            B=self._view(block.B),
-            c=self._view(block.c),
-            x=self._view(x),
-            dx=self._new(rows),
-            d=self._new(rows),
-            S=self._new(rows, rows),
-            T=self._new(rows, width),
-            column_sum=self._new(width),
-            sums=self._new(len(native.Sum)),
-            columns=columns.ctypes.data,
-            size=block.size,
+    def _sector(self, factor: SparseFactor) -> native.Sector:
+        firsts = accumulate((span.width for span in factor.spans), initial=0)
+        spans = [
+            (*span[:2], at, span.width) for span, at in zip(factor.spans, firsts, strict=False)
+        ]
+        return native.Sector(
+            spans=self._address(spans),
+            span_count=len(spans),
+            function_count=factor.function_count,
+            functions=self._address(factor.functions),
+            columns=self._address(factor.columns),
+            coefficients=self._view(factor.coefficients),
         )
+
+    def _block(self, block: FactoredBlock, index: int) -> native.Block:
+        sector = self.sectors[index]
+        tables = (Matrix * len(block.tables))(*map(self._view, block.tables))
+        self._held.append(tables)
+        views = map(self._view, (*block.bases, block.c))
+        given = native.Block(*views, tables, block.size, index, sector.point_count)
+        sector.entry_count = block.size * (block.size + 1) // 2
+        sector.point_count += block.point_count
+        return given
+
+
+class Workspace:
+    """Owns every array that ``program``, the kernel's view of them, points to.
+
+    It works at the precision of ``iterate``. Its wide arrays have the data's, if that is higher.
+    """
+
+    def __init__(self, given: GivenData, iterate: Iterate) -> None:
+        self.iterate = iterate
+        self.precision = precision = iterate.precision
+        variables, wide = len(given.b), max(precision, given.b.precision)
+        self.Q = BigArray.zeros((variables, variables), precision)
+        self.sum = BigArray.zeros(1, precision)
+        self.column_sum = BigArray.zeros(variables, wide)
+        self.traces = BigArray.zeros(len(iterate.x), wide)
+        self.dy = BigArray.zeros(variables, precision)
+        grams = BigArray.zeros(given.gram_size, precision)
+        arrays = *iterate.parts, self.dy, self.Q, grams, self.sum
+        arrays += given.b.with_precision(wide), self.column_sum, self.traces
+        self.program = native.Program(
+            given.blocks,
+            given.sectors,
+            len(given.blocks),
+            len(given.sectors),
+            *(array.as_matrix() for array in arrays),
+            # Tiles are small enough to share out, and large enough to repay their packing.
+            tile_size=64 if variables <= 600 else 128,
+        )
+        memory = np.zeros(native.kernel().lay_out(self.program, None), np.uint8)
+        native.kernel().lay_out(self.program, memory.ctypes.data)
+        self._held = given, arrays, memory

@@ -1,48 +1,102 @@
-/* One block of the program with its share of the iterate. embedded/workspace.py owns the memory
- * and mirrors these structures. The notation is that of sdp/program.py. */
+/* The program and the iterate, in the notation of program/sampled.py and program/factored.py.
+ * embedded/workspace.py owns the memory, and embedded/native.py mirrors the first structures. */
 #ifndef SAGE_BOOT_BLOCK_H
 #define SAGE_BOOT_BLOCK_H
 
+#include <limits.h>
+
 #include "matrix.h"
+
+/* The columns of one table among its sector's functions, and the entries that its rows sample. */
+typedef struct {
+    ptrdiff_t first_entry, end_entry, first_function, width;
+} span;
+
+/* A block's numbers. A basis is height x points. */
+typedef struct {
+    matrix bases[2], c;
+    matrix *tables; /* one for each span */
+} samples;
+
+typedef struct {
+    samples data;
+    ptrdiff_t size, sector;
+    ptrdiff_t first_point; /* among those of its sector */
+} given_block;
+
+/* Blocks that share the sparse matrix C in B = tables C. */
+typedef struct {
+    const span *spans; /* by first entry */
+    ptrdiff_t span_count, function_count, entry_count, point_count;
+    ptrdiff_t gram_offset;                /* in the program's `grams` */
+    const ptrdiff_t *functions, *columns; /* the place of each coefficient, by column */
+    matrix coefficients;
+} given_sector;
+
+enum { DX_DOT_Y, X_DOT_DY, DX_DOT_DY, DX_DY_MAGNITUDE, CHANGE_COUNT };
+/* The directions; newton.c has their equations. */
+enum { PREDICTOR, CORRECTOR, CENTRING, PRIMAL_REFINEMENT, REFINEMENT };
+#define NOT_POSITIVE INT_MAX /* as a number of lost bits */
+
+/* Q has the working precision. "Wide" is that or the given data's, whichever is higher. */
+typedef struct {
+    const given_block *given_blocks;
+    const given_sector *given_sectors;
+    ptrdiff_t block_count, sector_count;
+    matrix x, X, y, Y;            /* the iterate, flat */
+    matrix dy, Q, grams;          /* Q = B^T S^-1 B, then its factor */
+    matrix sum;                   /* one number, added up over the blocks */
+    matrix b, column_sum, traces; /* wide: b, a vector like y, and Tr(A Y) */
+    struct block *blocks;
+    struct sector *sectors;
+    int *Q_exponents; /* of its diagonal, or of the largest term in that */
+    ptrdiff_t first_sector, end_sector, tile_size, panel; /* what a job on Q works on */
+    int unit;                     /* whitened matrices count X Y in units of 2^unit */
+    double target;                /* the mu that the direction aims at, in that unit */
+    double changes[CHANGE_COUNT]; /* of Tr(X Y) along the direction, in that unit */
+    double error;                 /* log2 of the largest entry of a residual */
+    double primal_step, dual_step;
+    int primal_limit, dual_limit; /* see whitened.c */
+    int lost_bits;                /* the most that cancelled in a pivot */
+    int direction, wants_limits, is_cancelled;
+    ptrdiff_t next_job;
+} program;
 
 /* A positive polynomial is a sum of squares plus x times another: two cones in each block. */
 typedef struct {
-    matrix basis; /* height x points; X is size x size parts of height x height */
-    matrix X, Y, dX, dY;
-    matrix P;                         /* the residual A(x) - X */
-    matrix X_whitener, Y_whitener;    /* L^-1 for the Cholesky factor L */
-    matrix X_inverse, drift, centring; /* drift = X^-1 P Y; centring = X^-1 R, for XY's change R */
+    matrix basis, X, Y; /* X and Y are size x size tiles of height x height */
+    matrix W;           /* L^-1, for X = L L^T */
+    matrix U, WU;       /* X + dX, or a refinement's dX, and W times that */
+    matrix J;           /* the corrector's (target - W dX dY L) W */
+    /* In doubles: L^T Y L, and over 2^excess, W dX W^T and L^T dY L. */
+    double *white_Y, *white_dX, *white_dY;
+    double *aim; /* target - W dX dY L, symmetrised */
+    int excess;
 } cone;
 
-/* What a step adds up over the blocks. */
-enum { X_DOT_Y, C_DOT_X, DX_DOT_Y, X_DOT_DY, DX_DOT_DY, D_NORM, C_NORM, SUM_COUNT };
-
-typedef struct {
+typedef struct block {
+    const given_block *given;
+    struct sector *sector;
+    samples data; /* at the working precision */
     cone cones[2];
-    matrix B, c, x, dx;
-    matrix d;          /* the residual c - Tr(A Y) - B y */
-    matrix S;          /* the factor of the Schur complement Tr(A_p X^-1 A_q Y) */
-    matrix T;          /* S's L^-1 times B */
-    matrix column_sum; /* this block's term in a vector that is indexed as y is */
-    matrix sums;
-    const ptrdiff_t *columns;
-    ptrdiff_t size;
-    double P_error, d_error; /* log2 of the largest entries */
-    int lost_bits;           /* in a pivot; -1 if a matrix was not positive definite */
+    matrix x, u;             /* u = x + dx */
+    matrix traces, Y_traces; /* Tr(A Y): wide, and from the last factorisation */
+    matrix X_traces;         /* Tr(A X^-1) */
+    matrix d;                /* the residual c - Tr(A Y) - B y */
+    matrix right;            /* the right side of the Schur system */
+    matrix S;                /* L^-1, for the Schur complement Tr(A_p X^-1 A_q Y) = L L^T */
+    matrix function_sum;     /* the tables' transpose times a vector; wide enough for either */
+    matrix sum;
+    double changes[CHANGE_COUNT], error;
 } block;
 
-typedef struct {
-    block *blocks;
-    ptrdiff_t block_count;
-    matrix y, dy;
-    matrix Q;                    /* the sum of T^T T, then its factor */
-    matrix column_sum, sums;     /* over the blocks */
-    matrix target;               /* the mu that this direction aims at */
-    double primal_step, dual_step;
-    int primal_limit, dual_limit; /* see step_length.c */
-    int is_corrector, keeps_residuals, is_cancelled;
-    ptrdiff_t next_job;
-} program;
+typedef struct sector {
+    const given_sector *given;
+    matrix coefficients, wide_coefficients;
+    matrix T;    /* each block's L^-1 times its tables; rows by entry, then block, then point */
+    matrix gram; /* T^T T */
+    matrix vector, wide_vector; /* C times a vector like y */
+} sector;
 
 #define FOR_EACH_CONE(name, owner) \
     for (cone *name = (owner)->cones; name < (owner)->cones + 2; name++) \
@@ -50,8 +104,26 @@ typedef struct {
 
 INLINE matrix like(matrix m) { return matrix_new(m.rows, m.columns, m.bits); }
 
-void apply_constraints(matrix out, const block *b, const cone *k, matrix x);
-void subtract_traces(matrix out, const block *b, const cone *k, matrix Z);
-void assemble_schur(block *b);
+INLINE bool is_cancelled(const program *p) {
+    return __atomic_load_n(&p->is_cancelled, __ATOMIC_RELAXED);
+}
+
+INLINE bool is_refinement(const program *p) { return p->direction >= PRIMAL_REFINEMENT; }
+
+/* constraints.c */
+void apply_constraints(matrix out, ptrdiff_t size, matrix basis, matrix x);
+void add_traces(matrix out, ptrdiff_t size, matrix basis, matrix Z);
+void assemble_schur(block *b, const matrix X_inverses[2]);
+
+/* coupling.c */
+void apply_tables(matrix out, const block *b, const samples *data, int mode);
+void apply_transposed_tables(block *b, const samples *data, matrix x);
+void stack_whitened_tables(block *b);
+bool note_lost_bits(program *p, int lost);
+
+/* whitened.c */
+bool set_whitened_Y(const program *p, cone *k, matrix whitened);
+void set_aim(const program *p, cone *k);
+void set_whitened_direction(program *p, block *b, cone *k, matrix whitened_U);
 
 #endif

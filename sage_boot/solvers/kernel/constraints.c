@@ -7,87 +7,105 @@ static matrix tile(matrix m, ptrdiff_t size, ptrdiff_t r, ptrdiff_t s) {
     return part(m, r * rows, s * columns, rows, columns);
 }
 
-static ptrdiff_t first_row(const block *b, ptrdiff_t r, ptrdiff_t s) {
-    return (s * (s + 1) / 2 + r) * b->cones->basis.columns;
+/* The same for a symmetric matrix whose tiles above the diagonal are not filled in. */
+static matrix symmetric_tile(matrix m, ptrdiff_t size, ptrdiff_t r, ptrdiff_t s) {
+    return r >= s ? tile(m, size, r, s) : transposed(tile(m, size, s, r));
 }
+
+static ptrdiff_t entry_index(ptrdiff_t r, ptrdiff_t s) { return s * (s + 1) / 2 + r; }
 
 /* The values of `vector` for the entry (r, s), as a row. */
-static matrix samples(matrix vector, const block *b, ptrdiff_t r, ptrdiff_t s) {
-    return transposed(part(vector, first_row(b, r, s), 0, b->cones->basis.columns, 1));
+static matrix entry_samples(matrix vector, ptrdiff_t points, ptrdiff_t r, ptrdiff_t s) {
+    return transposed(part(vector, entry_index(r, s) * points, 0, points, 1));
 }
 
-#define FOR_EACH_ENTRY(r, s, owner) \
-    for (ptrdiff_t s = 0; s < (owner)->size; s++) \
+#define FOR_EACH_ENTRY(r, s, size) \
+    for (ptrdiff_t s = 0; s < (size); s++) \
         for (ptrdiff_t r = 0; r <= s; r++)
 
 /* out = sum_p A_p x_p */
-void apply_constraints(matrix out, const block *b, const cone *k, matrix x) {
-    matrix weighted = like(k->basis);
-    FOR_EACH_ENTRY(r, s, b) {
-        matrix_hadamard(weighted, k->basis, repeated(samples(x, b, r, s), weighted), SET);
-        matrix target = tile(out, b->size, s, r);
-        if (r != s) matrix_shift(weighted, -1);
-        matrix_product(target, weighted, transposed(k->basis), SET | LOWER);
-        if (r != s) matrix_mirror(target);
+void apply_constraints(matrix out, ptrdiff_t size, matrix basis, matrix x) {
+    matrix weighted = like(basis);
+    FOR_EACH_ENTRY(r, s, size) {
+        matrix weights = repeated(entry_samples(x, basis.columns, r, s), weighted);
+        matrix target = tile(out, size, s, r);
+        matrix_hadamard(weighted, basis, weights, SET);
+        matrix_product(target, weighted, transposed(basis), SET | LOWER);
+        if (r != s) matrix_mirror(target), matrix_shift(target, -1);
     }
     matrix_mirror(out);
     matrix_free(weighted);
 }
 
-/* out_p -= Tr(A_p Z), for a symmetric Z. */
-void subtract_traces(matrix out, const block *b, const cone *k, matrix Z) {
-    matrix applied = like(k->basis);
-    FOR_EACH_ENTRY(r, s, b) {
-        matrix_product(applied, tile(Z, b->size, r, s), k->basis, SET);
-        matrix_hadamard(repeated(samples(out, b, r, s), applied), applied, k->basis, SUBTRACT);
+/* Returns the tiles M_sr q, for s >= r. */
+static matrix times_basis(matrix M, ptrdiff_t size, matrix basis) {
+    matrix result = matrix_new(M.rows, size * basis.columns, M.bits);
+    for (ptrdiff_t r = 0; r < size; r++) {
+        ptrdiff_t top = r * basis.rows, rows = M.rows - top;
+        matrix_product(part(result, top, r * basis.columns, rows, basis.columns),
+                       part(M, top, top, rows, basis.rows), basis, SET);
     }
+    return result;
+}
+
+/* out_p += Tr(A_p Z), for a symmetric Z. */
+void add_traces(matrix out, ptrdiff_t size, matrix basis, matrix Z) {
+    matrix applied = times_basis(Z, size, basis);
+    FOR_EACH_ENTRY(r, s, size)
+        matrix_column_dots(entry_samples(out, basis.columns, r, s), tile(applied, size, s, r),
+                           basis, ADD);
     matrix_free(applied);
 }
 
-/* Returns q(x_k)^T M_rs q(x_l), in size x size parts. */
-static matrix pairings(const block *b, const cone *k, matrix M) {
-    ptrdiff_t side = b->size * k->basis.columns;
-    matrix result = matrix_new(side, side, M.bits), applied = like(k->basis);
-    FOR_EACH_ENTRY(r, s, b) {
-        matrix_product(applied, tile(M, b->size, s, r), k->basis, SET);
-        matrix_product(tile(result, b->size, s, r), transposed(k->basis), applied,
-                       r == s ? SET | LOWER : SET);
+/* Returns the tiles q(x_k)^T M_sr q(x_l), for s >= r. Their diagonals are added to `traces`. */
+static matrix pairings(matrix M, ptrdiff_t size, matrix basis, matrix traces) {
+    ptrdiff_t points = basis.columns;
+    matrix result = matrix_new(size * points, size * points, M.bits);
+    matrix applied = times_basis(M, size, basis);
+    for (ptrdiff_t s = 0; s < size; s++) {
+        if (s)
+            matrix_product(part(result, s * points, 0, points, s * points), transposed(basis),
+                           part(applied, s * basis.rows, 0, basis.rows, s * points), SET);
+        matrix_product(tile(result, size, s, s), transposed(basis), tile(applied, size, s, s),
+                       SET | LOWER);
+        matrix_mirror(tile(result, size, s, s));
     }
-    matrix_mirror(result);
+    FOR_EACH_ENTRY(r, s, size)
+        matrix_add(entry_samples(traces, points, r, s), diagonal(tile(result, size, s, r)), ADD);
     matrix_free(applied);
     return result;
 }
 
-static matrix schur_part(const block *b, ptrdiff_t r, ptrdiff_t s, ptrdiff_t t, ptrdiff_t u) {
-    ptrdiff_t points = b->cones->basis.columns;
-    return part(b->S, first_row(b, r, s), first_row(b, t, u), points, points);
-}
-
 /* E_rs is the mean of its one or two orderings, and so is each part of S. */
-static void add_schur_part(const block *b, matrix X, matrix Y, const ptrdiff_t row[2],
-                           const ptrdiff_t column[2]) {
-    matrix target = schur_part(b, row[0], row[1], column[0], column[1]);
-    int mode = row[0] == column[0] && row[1] == column[1] ? ADD | LOWER : ADD;
-    for (int i = 0; i <= (row[0] != row[1]); i++)
-        for (int j = 0; j <= (column[0] != column[1]); j++)
-            matrix_hadamard(target, tile(X, b->size, row[i], column[j]),
-                            tile(Y, b->size, row[1 - i], column[1 - j]), mode);
+static void set_schur_part(block *b, const matrix *X, const matrix *Y, int cones,
+                           const ptrdiff_t row[2], const ptrdiff_t column[2]) {
+    ptrdiff_t size = b->given->size, points = b->cones->basis.columns;
+    ptrdiff_t top = entry_index(row[0], row[1]), left = entry_index(column[0], column[1]);
+    int row_orders = row[0] != row[1], column_orders = column[0] != column[1], count = 0;
+    matrix first[8], second[8];
+    if (left > top) return;
+    for (int k = 0; k < cones; k++)
+        for (int i = 0; i <= row_orders; i++)
+            for (int j = 0; j <= column_orders; j++, count++) {
+                first[count] = symmetric_tile(X[k], size, row[i], column[j]);
+                second[count] = symmetric_tile(Y[k], size, row[1 - i], column[1 - j]);
+            }
+    matrix_hadamard_sum(part(b->S, top * points, left * points, points, points), first, second,
+                        count, -row_orders - column_orders, top == left ? SET | LOWER : SET);
 }
 
-#define FOR_EACH_SCHUR_PART(r, s, t, u, owner) \
-    FOR_EACH_ENTRY(r, s, owner) FOR_EACH_ENTRY(t, u, owner) \
-        if (first_row(owner, t, u) <= first_row(owner, r, s))
-
-/* The lower triangle of S_pq = Tr(A_p X^-1 A_q Y). */
-void assemble_schur(block *b) {
-    matrix_clear(b->S);
+/* Sets the lower triangle of S_pq = Tr(A_p X^-1 A_q Y), and the traces of X^-1 and Y. */
+void assemble_schur(block *b, const matrix X_inverses[2]) {
+    ptrdiff_t size = b->given->size;
+    matrix X[2], Y[2];
+    int cones = 0;
+    matrix_clear(b->X_traces);
+    matrix_clear(b->Y_traces);
     FOR_EACH_CONE(k, b) {
-        matrix X = pairings(b, k, k->X_inverse), Y = pairings(b, k, k->Y);
-        FOR_EACH_SCHUR_PART(r, s, t, u, b)
-            add_schur_part(b, X, Y, (ptrdiff_t[]){r, s}, (ptrdiff_t[]){t, u});
-        matrix_free(X);
-        matrix_free(Y);
+        X[cones] = pairings(X_inverses[k - b->cones], size, k->basis, b->X_traces);
+        Y[cones++] = pairings(k->Y, size, k->basis, b->Y_traces);
     }
-    FOR_EACH_SCHUR_PART(r, s, t, u, b)
-        if (r != s || t != u) matrix_shift(schur_part(b, r, s, t, u), -(r != s) - (t != u));
+    FOR_EACH_ENTRY(r, s, size) FOR_EACH_ENTRY(t, u, size)
+        set_schur_part(b, X, Y, cones, (ptrdiff_t[]){r, s}, (ptrdiff_t[]){t, u});
+    while (cones--) matrix_free(X[cones]), matrix_free(Y[cones]);
 }

@@ -1,213 +1,150 @@
-/* Each block's share of a Newton step along the central path X Y = mu:
+/* Each block's share of a Newton step along the central path X Y = mu. With u = x + dx,
  *
- *     S dx - B dy = -d - Tr(A Z),    Z = X^-1 (P Y - R),    R = target - X Y - dX dY,
- *     B^T dx = b - B^T x,            dX = P + A(dx),        dY = X^-1 (R - dX Y),
+ *     S u - B dy = Tr(A K) - d,    B^T u = b,    K = X^-1 (target - dX' dY'),
+ *     X + dX = A(u),               dY = K - X^-1 (X + dX) Y,
  *
- * where Z and dY are symmetrised, and R's last term comes from the previous direction. A
- * direction that keeps the residuals has P, d and b - B^T x set to zero. */
-#include <math.h>
-
+ * where K and dY are symmetrised, and a corrector takes dX' and dY' from the previous direction.
+ * Any K gives a direction that removes the residuals, so doubles suffice for it (whitened.c), and
+ * only the step that is taken needs dY in full.
+ *
+ * In two other directions u holds dx, and dX = A(dx). Centring keeps the residuals, by
+ * S dx - B dy = Tr(A K) - Tr(A Y) and B^T dx = 0. A refinement only removes residuals, by
+ * S dx - B dy = -d, B^T dx = b - B^T x and dY = -X^-1 dX Y; its error is as small as it is. */
 #include "block.h"
 
-static void symmetrise(matrix m) {
-    matrix_add(m, transposed(m), ADD | LOWER);
-    matrix_shift(m, -1);
-    matrix_mirror(m);
-}
+#define STRIP 32
 
-static double largest_log2(matrix m) {
-    const bigfloat *largest = entry(m, 0, 0);
-    int top = limbs_for(m.bits) - 1;
-    for (ptrdiff_t i = 0; i < m.rows; i++)
-        for (ptrdiff_t j = 0; j < m.columns; j++) {
-            const bigfloat *x = entry(m, i, j);
-            if (x->sign && (!largest->sign || x->exponent > largest->exponent ||
-                            (x->exponent == largest->exponent && x->limb[top] > largest->limb[top])))
-                largest = x;
-        }
-    return bf_log2(largest, top + 1);
-}
-
-/* Adds sum_ij left_ij right_ij to one of the block's sums. */
-static void add_dot(block *b, int sum, matrix left, matrix right) {
-    if (left.columns == 1) left = transposed(left), right = transposed(right);
-    matrix row = matrix_zeros(1, left.columns, left.bits);
-    matrix_hadamard(repeated(row, left), left, right, ADD);
-    bigfloat *total = entry(b->sums, sum, 0);
-    for (ptrdiff_t j = 0; j < row.columns; j++)
-        bf_add(total, total, entry(row, 0, j), limbs_for(row.bits));
-    matrix_free(row);
-}
-
-/* out +-= m times the entries of `vector` that the block's columns name. */
-static void apply_columns(matrix out, const block *b, matrix m, matrix vector, int mode) {
-    matrix gathered = like(b->column_sum);
-    for (ptrdiff_t j = 0; j < gathered.rows; j++)
-        bf_copy(entry(gathered, j, 0), entry(vector, b->columns[j], 0), limbs_for(m.bits));
-    matrix_product(out, m, gathered, mode);
-    matrix_free(gathered);
-}
-
-EXPORT void compute_residuals(program *p, ptrdiff_t index) {
+/* Sets the block's sum to Tr(X Y). */
+EXPORT void measure_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    matrix_clear(b->sums);
-    matrix_copy(b->d, b->c);
-    apply_columns(b->d, b, b->B, p->y, SUBTRACT);
-    b->P_error = -INFINITY;
-    FOR_EACH_CONE(k, b) {
-        apply_constraints(k->P, b, k, b->x);
-        matrix_add(k->P, k->X, SUBTRACT);
-        b->P_error = fmax(b->P_error, largest_log2(k->P));
-        subtract_traces(b->d, b, k, k->Y);
-        add_dot(b, X_DOT_Y, k->X, k->Y);
-    }
-    b->d_error = largest_log2(b->d);
-    add_dot(b, C_DOT_X, b->c, b->x);
-    matrix_product(b->column_sum, transposed(b->B), b->x, SET);
+    matrix_clear(b->sum);
+    FOR_EACH_CONE(k, b) matrix_add_dot(entry(b->sum, 0, 0), k->X, k->Y);
 }
 
-static bool factorise(block *b, matrix m) {
-    int lost = matrix_cholesky(m);
-    if (lost < 0 || lost > b->lost_bits) b->lost_bits = lost;
-    return lost >= 0;
+/* Sets W and the whitened Y, or returns false if X or Y is not positive. */
+static bool whiten(program *p, cone *k) {
+    matrix L = k->U, YL = k->WU, whitened = k->J;
+    matrix_copy(L, k->X);
+    if (!note_lost_bits(p, matrix_cholesky(L))) return false;
+    matrix_copy(k->W, L);
+    matrix_invert_factor(k->W);
+    matrix_plain_factor(L);
+    matrix_product(YL, k->Y, L, SET);
+    matrix_product(whitened, transposed(L), YL, SET | LOWER);
+    return set_whitened_Y(p, k, whitened) || note_lost_bits(p, -1);
 }
 
-static bool whiten(block *b, matrix whitener, matrix m) {
-    matrix factor = like(m);
-    matrix_copy(factor, m);
-    bool is_positive = factorise(b, factor);
-    if (is_positive) {
-        matrix_clear(whitener);
-        for (ptrdiff_t i = 0; i < m.rows; i++)
-            bf_from_int(entry(whitener, i, i), 1, limbs_for(m.bits));
-        matrix_solve(factor, whitener);
-    }
-    matrix_free(factor);
-    return is_positive;
-}
-
-/* out (+-)= X^-1 left right */
-static void triple_product(matrix out, const cone *k, matrix left, matrix right, int mode) {
-    matrix product = like(out);
-    matrix_product(product, left, right, SET);
-    matrix_product(out, k->X_inverse, product, mode);
-    matrix_free(product);
-}
-
+/* Needs y spread to the sectors. */
 EXPORT void factorise_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    b->lost_bits = 0;
+    if (__atomic_load_n(&p->lost_bits, __ATOMIC_RELAXED) == NOT_POSITIVE) return;
     FOR_EACH_CONE(k, b) {
-        if (!whiten(b, k->X_whitener, k->X) || !whiten(b, k->Y_whitener, k->Y)) return;
-        matrix_product(k->X_inverse, transposed(k->X_whitener), k->X_whitener, SET | LOWER);
-        matrix_mirror(k->X_inverse);
-        triple_product(k->drift, k, k->P, k->Y, SET);
+        if (!whiten(p, k)) return;
+        matrix_product(k->U, transposed(k->W), k->W, SET | LOWER);
+        matrix_mirror(k->U);
     }
-    assemble_schur(b);
-    if (!factorise(b, b->S)) return;
-    matrix_copy(b->T, b->B);
-    matrix_solve(b->S, b->T);
+    assemble_schur(b, (matrix[]){b->cones[0].U, b->cones[1].U});
+    if (!note_lost_bits(p, matrix_cholesky(b->S))) return;
+    matrix_invert_factor(b->S);
+    stack_whitened_tables(b);
+    matrix_copy(b->d, b->data.c);
+    matrix_add(b->d, b->Y_traces, SUBTRACT);
+    apply_tables(b->d, b, &b->data, SUBTRACT);
 }
 
-/* Leaves L^-1 times the right side in dx, and T^T times that in the column sum. */
+/* target (+)= factor 2^power m */
+static void add_scaled(matrix target, matrix m, double factor, int power, int mode) {
+    BIGFLOAT(number);
+    bf_from_double(number, factor, limbs_for(m.bits));
+    bf_shift(number, power);
+    matrix_hadamard(target, m, repeated(dense(number, 1, 1, m.bits), m), mode);
+}
+
+/* u = S^-1 right, in strips that leave out most of the zeros above the diagonal */
+static void solve_schur(block *b) {
+    ptrdiff_t size = b->S.rows;
+    matrix half = like(b->u);
+    for (ptrdiff_t top = 0; top < size; top += STRIP) {
+        ptrdiff_t end = top + STRIP < size ? top + STRIP : size;
+        matrix_product(part(half, top, 0, end - top, 1), part(b->S, top, 0, end - top, end),
+                       part(b->right, 0, 0, end, 1), SET);
+    }
+    for (ptrdiff_t top = 0; top < size; top += STRIP) {
+        ptrdiff_t rest = size - top, count = rest < STRIP ? rest : STRIP;
+        matrix_product(part(b->u, top, 0, count, 1), transposed(part(b->S, top, top, rest, count)),
+                       part(half, top, 0, rest, 1), SET);
+    }
+    matrix_free(half);
+}
+
+/* Finds the right side, and the block's share of B^T S^-1 times that. */
 EXPORT void eliminate_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    matrix_clear(b->dx);
-    if (!p->keeps_residuals) matrix_add(b->dx, b->d, SUBTRACT);
+    matrix_clear(b->right);
+    if (p->direction != PRIMAL_REFINEMENT)
+        matrix_add(b->right, p->direction == CENTRING ? b->Y_traces : b->d, SUBTRACT);
+    if (p->direction != CORRECTOR) add_scaled(b->right, b->X_traces, p->target, p->unit, ADD);
     FOR_EACH_CONE(k, b) {
-        matrix_hadamard(k->centring, k->X_inverse, repeated(p->target, k->X), SET);
-        matrix_add(k->centring, k->Y, SUBTRACT);
-        if (p->is_corrector) triple_product(k->centring, k, k->dX, k->dY, SUBTRACT);
-        matrix Z = like(k->X);
-        if (p->keeps_residuals)
-            matrix_clear(Z);
-        else
-            matrix_copy(Z, k->drift);
-        matrix_add(Z, k->centring, SUBTRACT);
-        symmetrise(Z);
-        subtract_traces(b->dx, b, k, Z);
-        matrix_free(Z);
+        set_aim(p, k);
+        if (p->direction != CORRECTOR) continue;
+        matrix aim = k->WU, K = k->U;
+        matrix_from_doubles(aim, k->aim, p->unit);
+        matrix_product(k->J, aim, k->W, SET);
+        matrix_product(K, transposed(k->W), k->J, SET | LOWER);
+        matrix_mirror(K);
+        add_traces(b->right, b->given->size, k->basis, K);
     }
-    matrix_solve(b->S, b->dx);
-    matrix_product(b->column_sum, transposed(b->T), b->dx, SET);
+    solve_schur(b);
+    apply_transposed_tables(b, &b->data, b->u);
 }
 
-/* Completes the direction once dy is known. */
+/* Completes the direction once dy is known and spread to the sectors. A predictor leaves u.d as
+ * the block's sum. */
 EXPORT void substitute_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    matrix_clear(b->sums);
-    apply_columns(b->dx, b, b->T, p->dy, ADD);
-    matrix_solve_transposed(b->S, b->dx);
+    apply_tables(b->right, b, &b->data, ADD);
+    solve_schur(b);
+    memset(b->changes, 0, sizeof b->changes);
+    matrix_clear(b->sum);
+    if (p->direction == PREDICTOR) matrix_add_dot(entry(b->sum, 0, 0), b->u, b->d);
     FOR_EACH_CONE(k, b) {
-        apply_constraints(k->dX, b, k, b->dx);
-        if (!p->keeps_residuals) matrix_add(k->dX, k->P, ADD);
-        matrix_copy(k->dY, k->centring);
-        triple_product(k->dY, k, k->dX, k->Y, SUBTRACT);
-        symmetrise(k->dY);
-        if (p->is_corrector) continue;
-        add_dot(b, DX_DOT_Y, k->dX, k->Y);
-        add_dot(b, X_DOT_DY, k->X, k->dY);
-        add_dot(b, DX_DOT_DY, k->dX, k->dY);
+        matrix whitened = like(k->U);
+        apply_constraints(k->U, b->given->size, k->basis, b->u);
+        if (p->direction == CENTRING) matrix_add(k->U, k->X, ADD);
+        matrix_product(k->WU, k->W, k->U, SET);
+        matrix_product(whitened, k->WU, transposed(k->W), SET | LOWER);
+        set_whitened_direction(p, b, k, whitened);
+        matrix_free(whitened);
     }
 }
 
-static void move(matrix m, matrix direction, double length) {
-    matrix step = matrix_new(1, 1, m.bits);
-    bf_from_double(entry(step, 0, 0), length, limbs_for(m.bits));
-    matrix_hadamard(m, direction, repeated(step, m), ADD);
-    matrix_free(step);
+/* Moves m this share of the way to `end`, which is used up. */
+static void move_towards(matrix m, matrix end, double share, int shape) {
+    matrix_add(end, m, SUBTRACT | shape);
+    add_scaled(m, end, share, 0, ADD | shape);
 }
 
+/* Takes the step, and uses up the direction. */
 EXPORT void advance_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    if (index == 0) move(p->y, p->dy, p->dual_step);
-    move(b->x, b->dx, p->primal_step);
+    if (index == 0) add_scaled(p->y, p->dy, p->dual_step, 0, ADD);
+    if (p->direction >= CENTRING)
+        add_scaled(b->x, b->u, p->primal_step, 0, ADD);
+    else
+        move_towards(b->x, b->u, p->primal_step, 0);
     FOR_EACH_CONE(k, b) {
-        move(k->X, k->dX, p->primal_step);
-        move(k->Y, k->dY, p->dual_step);
+        if (!is_refinement(p))
+            move_towards(k->X, k->U, p->primal_step, LOWER);
+        else if (p->primal_step)
+            apply_constraints(k->X, b->given->size, k->basis, b->x);
+        matrix_mirror(k->X);
+        matrix dY = k->U;
+        if (p->direction != CORRECTOR) add_scaled(k->J, k->W, p->target, p->unit, SET);
+        matrix_product(k->J, k->WU, k->Y, SUBTRACT);
+        matrix_product(dY, transposed(k->W), k->J, SET);
+        matrix_add(dY, transposed(dY), ADD | LOWER);
+        add_scaled(k->Y, dY, p->dual_step, -1, ADD | LOWER);
+        matrix_mirror(k->Y);
     }
-}
-
-static void add_schur_norm(block *b, int sum, matrix vector) {
-    matrix solved = like(vector);
-    matrix_copy(solved, vector);
-    matrix_solve(b->S, solved);
-    add_dot(b, sum, solved, solved);
-    matrix_free(solved);
-}
-
-/* d^T S^-1 d and c^T S^-1 c. */
-EXPORT void measure_in_schur_metric(program *p, ptrdiff_t index) {
-    block *b = p->blocks + index;
-    matrix_clear(b->sums);
-    add_schur_norm(b, D_NORM, b->d);
-    add_schur_norm(b, C_NORM, b->c);
-}
-
-static void check_positive(block *b, matrix m, const matrix *residual) {
-    matrix trial = like(m);
-    matrix_copy(trial, m);
-    if (residual) {
-        matrix_shift(trial, -1);
-        matrix_add(trial, *residual, ADD | LOWER);
-    }
-    if (b->lost_bits >= 0) factorise(b, trial);
-    matrix_free(trial);
-}
-
-/* Tests X > 0 and A(x) > X / 2, through lost_bits. */
-EXPORT void check_primal_cone(program *p, ptrdiff_t index) {
-    block *b = p->blocks + index;
-    b->lost_bits = 0;
-    FOR_EACH_CONE(k, b) {
-        check_positive(b, k->X, NULL);
-        check_positive(b, k->X, &k->P);
-    }
-}
-
-/* Tests Y > 0, through lost_bits. */
-EXPORT void check_dual_cone(program *p, ptrdiff_t index) {
-    block *b = p->blocks + index;
-    b->lost_bits = 0;
-    FOR_EACH_CONE(k, b) check_positive(b, k->Y, NULL);
+    measure_block(p, index);
 }

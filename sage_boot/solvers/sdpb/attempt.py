@@ -5,19 +5,21 @@ import shlex
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ...arithmetic import BigArray
-from ...sdp.program import SampledProgram
+from ...program.sampled import SampledProgram
+from ..limits import Limits
 from ..solution import Solution, Status, Task
 from ..structure import row_counts
 from .dialects import Dialect, Output
+from .failures import describe, lacked_precision
 from .installation import Installation
+from .options import common_arguments
 from .process import Ending, run
-from .verdict import DIVERGED, OPTIMAL, judge
+from .verdict import DIVERGED, OPTIMAL, Judgement, judge, small_objective_scale
 
 _PRIMAL_JUMP = "primal feasible jump detected"
 _ITERATION_LIMIT = "maxIterations exceeded"
@@ -26,7 +28,6 @@ _TIME_LIMIT = "maxRuntime exceeded"
 _ITERATIONS_BETWEEN_CHECKS = 10
 _STALLED_STEP, _STALLED_ITERATIONS = 0.02, 5
 _NO_TIME_LIMIT = 10**9  # seconds; the default of SDPB 1.0 is one day
-_PRECISION_SYMPTOMS = ("cholesky", "hpd", "info == 0", "not positive")
 _FINDINGS = {
     Status.OPTIMAL: "SDPB found an optimal solution",
     Status.FEASIBLE: "SDPB found a dual feasible solution",
@@ -43,8 +44,8 @@ class Job:
     files: Dialect
     program: SampledProgram
     task: Task
-    arguments: list[str]
-    error_threshold: Fraction
+    limits: Limits
+    options: Mapping[str, str]
     deadline: float | None
     bar: Any
 
@@ -55,6 +56,7 @@ class Job:
 class Attempt:
     def __init__(self, job: Job, checkpoint: Mapping[str, bytes], max_iterations: int) -> None:
         self.job, self.checkpoint, self.max_iterations = job, checkpoint, max_iterations
+        self.limits = job.limits
         self.iterations = 0
         self.short_steps = 0
         self.dual_landed = False  # a full step makes y feasible
@@ -76,21 +78,33 @@ class Attempt:
                 x = self._by_block(output)
             except (OSError, KeyError, ValueError, ArithmeticError) as error:
                 return self._undecided(f"SDPB left no readable result ({error!r})")
-            status = judge(output, x, job.program, job.task, job.error_threshold, self.dual_landed)
             left = self.max_iterations - self.iterations
+            if not feasibility and output.reason == OPTIMAL and self._tighten_gap(output):
+                allowance = left
+                continue
+            threshold = job.limits.error_threshold
+            found = judge(output, x, job.program, job.task, threshold, self.dual_landed)
             paused = output.reason in (_PRIMAL_JUMP, _ITERATION_LIMIT) and self.iterations > before
-            if status is not Status.UNDECIDED or not (feasibility and paused and left > 0):
-                return self._solution(status, output, x)
+            if found != Judgement(Status.UNDECIDED) or not (feasibility and paused and left > 0):
+                return self._solution(found, output, x)
             stops, allowance = ["--findDualFeasible"], min(left, _ITERATIONS_BETWEEN_CHECKS)
+
+    def _tighten_gap(self, output: Output) -> bool:
+        """Make the duality gap relative to a tiny objective, once; tell whether that was due."""
+        job = self.job
+        if self.limits is job.limits and (scale := small_objective_scale(output, job.program)):
+            self.limits = replace(job.limits, duality_gap=job.limits.duality_gap * scale)
+            return True
+        return False
 
     def _run(self, stops: list[str], allowance: int) -> Ending:
         job = self.job
-        job.files.clear_results()
+        job.files.new_results()
         # SDPB is told the time too, in case a launcher does not pass our signal on.
         seconds = _NO_TIME_LIMIT if job.deadline is None else job.deadline - time.monotonic() + 1
         arguments = [
             *job.files.arguments(),
-            *job.arguments,
+            *common_arguments(job.program.precision, self.limits, job.options),
             *stops,
             f"--maxIterations={allowance}",
             f"--maxRuntime={min(max(math.ceil(seconds), 1), _NO_TIME_LIMIT)}",
@@ -128,18 +142,21 @@ class Attempt:
             return self._undecided(_advice(_TIME_LIMIT))
         if ending.code is None:
             return self._undecided("SDPB stalled")
-        cause = ending.describe()
-        imprecise = any(symptom in cause.lower() for symptom in _PRECISION_SYMPTOMS)
+        imprecise = lacked_precision(ending)
         advice = "; raise the precision" if imprecise else ""
-        return self._undecided(f"SDPB crashed with {cause}{advice}", imprecise)
+        return self._undecided(f"SDPB crashed with {describe(ending)}{advice}", imprecise)
 
     def _undecided(self, reason: str, needs_precision: bool = False) -> Solution:
         return Solution(
             Status.UNDECIDED, reason, self.iterations, 0.0, needs_precision=needs_precision
         )
 
-    def _solution(self, status: Status, output: Output, x: tuple[BigArray, ...]) -> Solution:
-        if status is Status.UNDECIDED:
+    def _solution(self, found: Judgement, output: Output, x: tuple[BigArray, ...]) -> Solution:
+        status, objection = found
+        if objection:
+            reason = f"SDPB stopped ({output.reason}), but {objection}"
+            solution = self._undecided(reason, "precision" in objection)
+        elif status is Status.UNDECIDED:
             at_limit = self.iterations >= self.max_iterations
             reason = _ITERATION_LIMIT if at_limit else output.reason
             solution = self._undecided(_advice(reason), "precision" in _advice(reason))
@@ -162,8 +179,6 @@ def _advice(reason: str) -> str:
         return f"SDPB timed out ({reason}); raise time_limit"
     if reason == _ITERATION_LIMIT:
         return f"SDPB reached the iteration limit ({reason}); raise max_iterations"
-    if reason == OPTIMAL:
-        return "SDPB's optimum does not satisfy the constraints; raise the precision"
     if reason == DIVERGED or reason.endswith("step too small"):
         return f"SDPB stopped without a certificate ({reason}); raise the precision"
     return f"SDPB stopped without a certificate ({reason})"

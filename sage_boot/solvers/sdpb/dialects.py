@@ -7,15 +7,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
 from pathlib import Path
 
 from ...arithmetic import BigArray
 from ...common.threads import thread_count
-from ...sdp.formats import write_program
-from ...sdp.program import SampledProgram
+from ...program.formats import write_program
+from ...program.sampled import SampledProgram
+from ..structure import row_counts
 
 _ASSIGNMENT = re.compile(r"^([\w ]*\w) *= *(.*);$", re.MULTILINE)
 _ITERATION = re.compile(r"\s*\d+\s+[\d:]+\s+\d\S*\s+[-+]")
+# What srun --label and mpirun --tag-output put before each line.
+_RANK_LABEL = re.compile(r"^\s*(\d+: |\[\d+,\d+\]<stdout>:)")
+_LONGEST_TIMING = 10**6
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +40,14 @@ class Dialect(ABC):
     """One major version's files in the folder of one solve."""
 
     _steps: slice  # the columns of the primal and dual step lengths in the table of iterations
+    # Those that SDPB would make. In a container it runs as root, and we could not empty them.
+    _subfolders: tuple[str, ...] = ()
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.checkpoint = folder / "checkpoint"
-        self.results = folder / "out"
+        self.results = folder / "out_0"
+        self._runs = count(1)
 
     @abstractmethod
     def write(self, program: SampledProgram) -> None: ...
@@ -57,6 +65,7 @@ class Dialect(ABC):
 
     def step_lengths(self, line: str) -> list[float] | None:
         """Return the primal and dual step if the line is a row of the table of iterations."""
+        line = _RANK_LABEL.sub("", line)
         try:
             steps = [float(step) for step in line.split()[self._steps]]
         except ValueError:
@@ -67,8 +76,12 @@ class Dialect(ABC):
         """SDPB refuses a path with a space. It runs in ``folder``, so the rest of one will do."""
         return path.relative_to(self.folder) if re.search(r"\s", str(path)) else path
 
-    def clear_results(self) -> None:
-        _empty(self.results)
+    def new_results(self) -> None:
+        """Make a folder for the next run. That of the last may hold what we cannot remove."""
+        shutil.rmtree(self.results, ignore_errors=True)
+        self.results = self.folder / f"out_{next(self._runs)}"
+        for name in ("", *self._subfolders):
+            (self.results / name).mkdir()
 
     def load_checkpoint(self, files: Mapping[str, bytes]) -> None:
         _empty(self.checkpoint)
@@ -102,9 +115,15 @@ class Version1(Dialect):
 
 class Version3(Dialect):
     _steps = slice(9, 11)
+    _subfolders = ("c_minus_By", "periodic")
 
     def write(self, program: SampledProgram) -> None:
         write_program(program, self.folder / "sdp", "sdp")
+        # Without this file SDPB first times two iterations under MPI, and aborts if it finds an
+        # answer sooner (SDPB's issue 277). Only the ratios matter: here, of operation counts.
+        costs = [rows * (rows + len(program.b)) ** 2 for rows in row_counts(program)]
+        timings = (1 + _LONGEST_TIMING * cost // max(costs) for cost in costs)
+        (self.folder / "sdp" / "block_timings").write_text("".join(f"{t}\n" for t in timings))
 
     def arguments(self) -> list[str]:
         arguments = [

@@ -11,7 +11,9 @@ from pathlib import Path
 
 from ...common.errors import InputError, SageBootError
 from ...common.files import PathLike, as_path
+from ...common.stored import stored
 from .dialects import Dialect, Version1, Version3
+from .failures import describe
 from .process import Ending, run
 
 _FOLDER = "{folder}"
@@ -19,6 +21,7 @@ _VERSION = re.compile(r"^SDPB v?(\d+(?:\.\d+)+\S*)", re.MULTILINE)
 _SECONDS_TO_ANSWER = 30
 
 
+@stored("SDPB installation")
 @dataclass(frozen=True)
 class Installation:
     """The words that start SDPB."""
@@ -55,7 +58,7 @@ class Installation:
             return "1.0"
         if {"sdpDir", "maxSharedMemory"} <= options:
             return "3"
-        how = f"no answer in {_SECONDS_TO_ANSWER} s" if answer.code is None else answer.describe()
+        how = f"no answer in {_SECONDS_TO_ANSWER} s" if answer.code is None else describe(answer)
         raise SageBootError(
             f"{shlex.join(self.command(folder, ['--version']))} does not answer as SDPB does "
             f"({how}). Check that SDPB is installed there, and that this command runs in a shell."

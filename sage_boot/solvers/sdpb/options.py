@@ -41,6 +41,12 @@ def checked_options(options: Mapping[str, Any]) -> dict[str, str]:
     return checked
 
 
+def options_for(version: str, options: Mapping[str, str]) -> dict[str, str]:
+    """SDPB 1.0 shares no memory between processes, so it keeps any limit on that."""
+    idle = "maxSharedMemory" if version.startswith("1.") else None
+    return {name: value for name, value in options.items() if name != idle}
+
+
 def check_known(options: Mapping[str, str], known: Collection[str]) -> None:
     for name in options:
         if name not in known:

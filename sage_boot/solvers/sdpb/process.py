@@ -23,17 +23,6 @@ class Ending:
     code: int | None  # None when we ended the command
     lines: list[str]
 
-    def describe(self) -> str:
-        """Say how the command failed, with its last words."""
-        how = f"exit status {self.code}"
-        if self.code is not None and -self.code in signal.valid_signals():
-            how = f"signal {-self.code} ({signal.strsignal(-self.code)})"
-        said = [line.strip() for line in self.lines if line.strip(" -\n")]
-        # MPI launchers and stack traces follow the line that gives the cause.
-        causes = [line for line in said if _names_a_cause(line)]
-        words = " | ".join(line[:300] for line in (causes[:3] or said[-2:]))
-        return f"{how}: {words}" if words else how
-
 
 @collector_held()
 def run(
@@ -98,8 +87,3 @@ def _end(process: "subprocess.Popen[str]") -> None:
                     member.send_signal(signal_number)
             _, family = psutil.wait_procs(family, timeout=_SECONDS_TO_END / 2)
     process.wait()
-
-
-def _names_a_cause(line: str) -> bool:
-    words = ("error:", "error when", "assert", "what()", "exception", "unrecognised", "hpd")
-    return any(word in line.lower() for word in words)

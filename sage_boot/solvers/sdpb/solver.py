@@ -1,5 +1,7 @@
 """SDPB behind the interface of every solver."""
 
+from __future__ import annotations
+
 import shlex
 import shutil
 import tempfile
@@ -10,24 +12,28 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ...common.aliases import Number, WholeNumber
 from ...common.calls import checked_call
 from ...common.errors import FileError
 from ...common.files import PathLike, as_path
 from ...common.progress import progress_bar
-from ...sdp.program import SampledProgram
+from ...common.stored import stored
+from ...program.sampled import SampledProgram
 from ..limits import Limits
 from ..solution import Solution, Status, Task
 from ..structure import check_start
 from .attempt import Attempt, Job
+from .failures import tells_of_failure
 from .installation import Installation, dialect_of
-from .options import check_known, checked_options, common_arguments
+from .options import check_known, checked_options, options_for
 
 # A hot start is given up once it has cost as much as a cold one, but not before this.
 _LEAST_PATIENCE = 20
 
 
+@stored("SDPB restart")
 @dataclass(frozen=True, eq=False)
-class _Restart:
+class SavedFiles:
     """SDPB's own checkpoint.
 
     Its y is in the coordinates of the old normalization, which does no harm: y is
@@ -39,19 +45,31 @@ class _Restart:
     cold_iterations: int
 
 
+@stored("SDPB")
 class SDPB:
     """The external solver SDPB, version 1.0 or 3.x, for ``problem.solve(solver=...)``.
 
-    - ``executable``: its name on the PATH, or its path.
-    - ``launcher``: what goes in front, such as ``"mpirun -n 32"`` or a container's command;
-      ``{folder}`` in it stands for the solve's own folder.
-    - ``folder``: where each solve makes its own folder; by default the temporary one.
-    - ``keep``: leave that folder, with SDPB's input, output and log.
-    - ``duality_gap``, ``error_threshold``: below these, an optimum is reached and a constraint
-      counts as satisfied.
-    - ``max_iterations``, ``time_limit`` (seconds): beyond these, the verdict is "undecided".
-    - ``options``: further options of SDPB, such as ``{"stepLengthReduction": 0.6}``.
-    - ``progress``: show a progress bar; by default, in a terminal or a notebook.
+    INPUT:
+
+    - ``executable`` -- (default: ``"sdpb"``) its name on the PATH, or its path.
+    - ``launcher`` -- what goes in front, as text or a list of words, such as ``"mpirun -n 32"`` or
+      a container's command; by default nothing. ``{folder}`` in it stands for the solve's own
+      folder.
+    - ``folder`` -- where each solve makes its own folder; by default the temporary one.
+    - ``keep`` -- (default: ``False``) whether to leave that folder, with SDPB's input, output and
+      log.
+    - ``duality_gap`` -- (default: ``"1e-30"``) between 0 and 1. Below this relative gap, an optimum
+      is reached.
+    - ``error_threshold`` -- (default: ``"1e-30"``) between 0 and 1. Below this residual, a
+      constraint counts as satisfied.
+    - ``max_iterations`` -- (default: ``500``) at least 1. After so many, the verdict is
+      "undecided".
+    - ``time_limit`` -- in seconds; after it, the verdict is "undecided". By default there is none.
+    - ``options`` -- a dict of further options of SDPB, such as ``{"stepLengthReduction": 0.6}``; by
+      default none.
+    - ``progress`` -- whether to show a progress bar; by default, in a terminal or a notebook.
+
+    OUTPUT: a solver, for the argument ``solver`` of a solve, a bound or a scan.
 
     EXAMPLES::
 
@@ -67,11 +85,11 @@ class SDPB:
         launcher: str | Sequence[object] | None = None,
         folder: PathLike | None = None,
         keep: bool = False,
-        duality_gap: Any = "1e-30",
-        error_threshold: Any = "1e-30",
-        max_iterations: Any = 500,
-        time_limit: Any = None,
-        options: Mapping[str, Any] | None = None,
+        duality_gap: Number = "1e-30",
+        error_threshold: Number = "1e-30",
+        max_iterations: WholeNumber = 500,
+        time_limit: Number | None = None,
+        options: Mapping[str, Number] | None = None,
         progress: bool | None = None,
     ) -> None:
         self._limits = Limits.checked(duality_gap, error_threshold, max_iterations, time_limit)
@@ -80,6 +98,16 @@ class SDPB:
         self._folder = None if folder is None else as_path(folder).absolute()
         self._keep, self._progress = bool(keep), progress
         self._version: str | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name.removeprefix("_"): value for name, value in vars(self).items()}
+
+    @staticmethod
+    def _restored(**data: Any) -> SDPB:
+        """It need not be installed where a pickle is opened."""
+        solver = SDPB.__new__(SDPB)
+        vars(solver).update({f"_{name}": value for name, value in data.items()})
+        return solver
 
     def __repr__(self) -> str:
         executable, launcher = self._installation.executable, self._installation.launcher
@@ -104,8 +132,8 @@ class SDPB:
         if self._version is None:
             with _own_folder(self._folder, keep=False) as folder:
                 version = self._installation.version(folder)
-                if self._options:
-                    check_known(self._options, self._installation.option_names(folder))
+                if options := options_for(version, self._options):
+                    check_known(options, self._installation.option_names(folder))
             self._version = version
         return self._version
 
@@ -125,8 +153,8 @@ class SDPB:
                     files=files,
                     program=program,
                     task=task,
-                    arguments=common_arguments(program.precision, limits, self._options),
-                    error_threshold=limits.error_threshold,
+                    limits=limits,
+                    options=options_for(self.version, self._options),
                     deadline=None
                     if limits.time_limit is None
                     else began + float(limits.time_limit),
@@ -138,27 +166,26 @@ class SDPB:
 
 
 def _hot_then_cold(job: Job, start: Solution | None, max_iterations: int) -> Solution:
-    dialect, restart, spent = type(job.files).__name__, start and start.restart, 0
+    dialect, restart, hot = type(job.files).__name__, start and start.restart, None
 
     def with_restart(solution: Solution, cold_iterations: int) -> Solution:
         if solution.y is None:
             return solution
         files = job.files.saved_checkpoint()
-        return replace(solution, restart=_Restart(dialect, files, cold_iterations))
+        return replace(solution, restart=SavedFiles(dialect, files, cold_iterations))
 
-    if isinstance(restart, _Restart) and restart.dialect == dialect:
+    if isinstance(restart, SavedFiles) and restart.dialect == dialect:
         patience = min(max(_LEAST_PATIENCE, restart.cold_iterations), max_iterations)
         hot = Attempt(job, restart.files, patience).solve()
         if hot.status is not Status.UNDECIDED or job.out_of_time():
             return with_restart(hot, restart.cold_iterations)
-        spent = hot.iterations
     cold = Attempt(job, {}, max_iterations).solve()
-    if spent:
-        reason = f"{cold.reason} (redone cold after the hot start stalled)"
-        return with_restart(
-            replace(cold, iterations=spent + cold.iterations, reason=reason), cold.iterations
-        )
-    return with_restart(cold, cold.iterations)
+    if hot is None:
+        return with_restart(cold, cold.iterations)
+    fate = hot.reason.removeprefix("SDPB ") if tells_of_failure(hot.reason) else "stalled"
+    reason = f"{cold.reason} (redone cold after the hot start {fate})"
+    both = replace(cold, iterations=hot.iterations + cold.iterations, reason=reason)
+    return with_restart(both, cold.iterations)
 
 
 @contextmanager

@@ -1,30 +1,46 @@
 """The largest gap in one sector and spin."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from typing import Any
 
-from ...assumptions.checks import Channel, channel_text, check_unitarity
-from ...blocks.family import unitarity_bound
+from ...common.aliases import Number, NumberPair, SageRational
 from ...common.calls import checked_call
 from ...common.errors import InputError
-from ...common.exact import exact_text, is_list
+from ...common.exact import exact_text, is_float, is_list, snapped
 from ...common.progress import progress_bar
+from ...common.stored import stored
 from ...common.to_sage import sage_infinity, sage_rational
-from ...problem import Problem
-from ...sdp.spectrum import Spectrum, dimension
-from ...verdicts.report import Fact
-from ...verdicts.result import ALLOWED, EXCLUDED
-from ..functionals.extremal import ExtremalSpectrum, spectrum_at_gap
+from ...crossing.display.report import Fact
+from ...crossing.model import Key, key_text, typed_key
+from ...functionals.spectra.extremal import ExtremalSpectrum
+from ...functionals.verdicts.finding import ALLOWED
+from ...problem import Problem, Result, Start, statement_of
+from ...solvers.solution import Solver
+from ...statement.aliases import SectorLabels, Spins
+from ...statement.checks import unitary
+from ...statement.patterns import SpinRange, is_pattern
+from ...statement.spectrum import Spectrum, dimension
+from ...statement.statement import Statement
 from .evidence import Bound, closing_facts
-from .search import Bracket, GapSearch, checked_problem, checked_tolerance
+from .search import Bracket, Effort, GapSearch, checked_tolerance, earlier_brackets
+from .spectra import spectrum_at_gap
 
 
+@stored("gap bound")
 class GapBound(Bound):
-    """What ``max_gap`` found: a gap that is ``allowed``, and a larger one that is ``excluded``.
+    """What ``max_gap`` found: a gap that is allowed, and a larger one that is excluded.
 
-    Both are Sage rationals; ``excluded`` is infinite if no gap is excluded. ``converged`` is False
-    if undecided solves kept them further apart than the tolerance. ``last`` is the last decided
-    result, and ``solves`` and ``iterations`` count the work.
+    ATTRIBUTES:
+
+    - ``allowed`` -- the largest gap that was found allowed, a Sage rational.
+    - ``excluded`` -- the smallest that was excluded, or infinity if none is. This is the bound to
+      quote.
+    - ``converged`` -- False if undecided solves kept the two further apart than the tolerance.
+    - ``problem`` -- the problem that was given.
+    - ``last`` -- the last decided result.
+    - ``solves``, ``iterations`` -- count the work.
 
     EXAMPLES::
 
@@ -36,21 +52,42 @@ class GapBound(Bound):
           ...
     """
 
-    def __init__(
-        self, problem: Problem, channel: Channel, bracket: Bracket, search: GapSearch
-    ) -> None:
+    allowed: SageRational
+    excluded: SageRational
+    converged: bool
+    problem: Problem
+    last: Result
+    solves: int
+    iterations: int
+
+    def __init__(self, problem: Problem, key: Key, bracket: Bracket, effort: Effort) -> None:
         self.problem = problem
         self.allowed = sage_rational(bracket.allowed)
         excluded = bracket.excluded
         self.excluded = sage_infinity() if excluded is None else sage_rational(excluded)
         self.converged = not bracket.obstacle
-        self.last, self.solves, self.iterations = search.last, search.solves, search.iterations
-        self._channel, self._bracket, self._result = channel, bracket, bracket.proof
+        assert effort.last is not None
+        self.last, self.solves, self.iterations = (
+            Result(effort.last),
+            effort.solves,
+            effort.iterations,
+        )
+        self._key, self._bracket, self._effort, self._proof = key, bracket, effort, bracket.proof
 
-    def spectrum(self, *, solver: Any = None) -> ExtremalSpectrum:
+    def __getstate__(self) -> dict[str, Any]:
+        own = {"key": self._key, "bracket": self._bracket, "effort": self._effort}
+        return own | {"problem": self.problem}
+
+    def spectrum(self, *, solver: Solver | None = None) -> ExtremalSpectrum[Problem]:
         """Return the operators and OPE coefficients of the solution at the bound.
 
         It takes one more solve, at the gap ``allowed``, and is as extremal as the tolerance.
+
+        INPUT:
+
+        - ``solver`` -- for that solve; by default the embedded one.
+
+        OUTPUT: the extremal spectrum, a sequence of operators.
 
         EXAMPLES::
 
@@ -61,43 +98,63 @@ class GapBound(Bound):
             >>> abs(bound.spectrum()[even, 0][0].delta - bound.allowed) < 1e-9
             True
         """
-        return spectrum_at_gap(self._result, self._channel, self._bracket.allowed, solver)
+        return spectrum_at_gap(self._proof, self._key, self._bracket.allowed, solver)
+
+    def _kind(self) -> str:
+        return "twist gap" if isinstance(self._key[1], SpinRange) else "gap"
 
     def _headline(self) -> str:
-        where, bracket = channel_text(self._channel), self._bracket
+        where, bracket = key_text(self._key), self._bracket
         if bracket.excluded is None:
-            return f"Largest gap in {where}: none, every gap is allowed"
+            return f"Largest {self._kind()} in {where}: none, every gap is allowed"
         return (
-            f"Largest gap in {where}: {exact_text(bracket.allowed)} is allowed, "
+            f"Largest {self._kind()} in {where}: {exact_text(bracket.allowed)} is allowed, "
             f"{exact_text(bracket.excluded)} is excluded"
         )
 
     def _facts(self) -> list[Fact]:
-        below, _ = self.problem._allowed(*self._channel).without_gap()
-        moving = "gap(x)" if below == Spectrum() else f"{below} | gap(x)"
-        facts = self.problem._facts(replacing={self._channel: moving})
+        statement = statement_of(self.problem)
+        below, _ = statement.allowed(self._key).without_gap()
+        moving = f"{below} | " * (below != Spectrum()) + self._kind().replace(" ", "_") + "(x)"
+        facts = statement.facts(replacing={self._key: moving})
         if self._bracket.obstacle:
             facts.insert(0, ("not converged", self._bracket.obstacle))
-        effort = f"{self.solves} solves, {self.iterations} iterations"
-        return [*facts, *closing_facts(self.problem, effort)]
+        return [*facts, *closing_facts([self._proof], str(self._effort))]
 
 
 @checked_call
 def max_gap(
     problem: Problem,
-    irrep: Any,
-    spin: Any,
-    bracket: tuple[Any, Any] | None = None,
-    tolerance: Any = "1e-4",
+    irrep: SectorLabels,
+    spin: Spins,
+    bracket: NumberPair | None = None,
+    tolerance: Number = "1e-4",
     *,
-    solver: Any = None,
-    start: Any = None,
+    parity: str | None = None,
+    solver: Solver | None = None,
+    start: Start | None = None,
 ) -> GapBound:
-    """Find the largest allowed gap in one sector and spin, by bisection.
+    """Find the largest allowed gap in one sector and spin.
 
     The gap takes the place of the problem's own; its points and intervals there stay allowed.
-    The lower end of ``bracket`` must turn out allowed and the upper one excluded. Without a
-    bracket, one is searched for from the unitarity bound upwards.
+
+    INPUT:
+
+    - ``problem`` -- an ``sb.Problem``, with the other assumptions.
+    - ``irrep`` -- the irrep in which the gap lies, or ``...`` for every irrep.
+    - ``spin`` -- its spin. With ``sb.spins_from``, the gap is one in the twist of all those spins.
+    - ``bracket`` -- two gaps ``(low, high)``, of which the first must turn out allowed and the
+      second excluded. By default they are searched for, from the unitarity bound upwards.
+    - ``tolerance`` -- (default: ``"1e-4"``) how far apart the allowed and the excluded gap may end
+      up; at least 1e-40.
+    - ``parity`` -- ``"even"`` or ``"odd"``, if the externals come from ``sb.primary``.
+    - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
+    - ``start`` -- an earlier result or bound to start from, which saves iterations. Its problem may
+      differ only in its numbers. A gap bound, also of a lower order, says where to look first,
+      and the answer stays the same. By default the solver starts afresh.
+
+    OUTPUT: a bound, with the gaps ``allowed`` and ``excluded``. It can ``certify`` itself, and give
+    its ``functional`` and its extremal ``spectrum``.
 
     EXAMPLES::
 
@@ -108,33 +165,34 @@ def max_gap(
         >>> 1.4 < bound.allowed < bound.excluded < 2
         True
     """
-    channel = checked_problem(problem)._channel(irrep, spin)
+    statement = statement_of(problem)
+    key = statement.pattern(*typed_key(irrep, spin, parity))
     within = checked_tolerance(tolerance)
-    bound = unitarity_bound(problem._d, channel[1])
-    low, high = (bound, None) if bracket is None else _checked_ends(problem, channel, bracket)
-    below, _ = problem._allowed(*channel).without_gap()
-    with progress_bar(f"gap in {channel_text(channel)}", unit="solve") as bar:
-        search = GapSearch(problem, channel, solver, start, bar)
-        if search.decide(below, low).verdict == EXCLUDED:
+    bound = statement.bound(key)
+    low, high = (bound, None) if bracket is None else _checked_ends(statement, key, bracket)
+    below, _ = statement.allowed(key).without_gap()
+
+    def check_ends() -> None:
+        if first := search.exclusion(low):
             advice = "Lower it." if low > bound else "The other assumptions are inconsistent."
             raise InputError(
-                f"The lower end of the bracket, {exact_text(low)}, is excluded. {advice}"
+                f"The lower end of the bracket, {exact_text(low)}, is excluded. {advice} "
+                f"{first.warning}".strip()
             )
-        if high is None:
-            found = search.widen(below, low)
-        else:
-            proof = search.decide(below, high)
-            if proof.verdict == ALLOWED:
-                raise InputError(
-                    f"The upper end of the bracket, {exact_text(high)}, is allowed. Raise it, or "
-                    "leave the bracket out."
-                )
-            found = Bracket(low, high, proof)
-        search.narrow(below, found, within)
-    return GapBound(problem, channel, found, search)
+        if high is not None and search.decide(high).verdict == ALLOWED:
+            raise InputError(
+                f"The upper end of the bracket, {exact_text(high)}, is allowed. Raise it, or "
+                "leave the bracket out."
+            )
+
+    with progress_bar(f"gap in {key_text(key)}", unit="solve") as bar:
+        search = GapSearch(statement, key, within, solver, start, bar)
+        earlier = next(iter(earlier_brackets(start, key)), None)
+        found = search.bracket(below, (low, high), earlier, check_ends)
+    return GapBound(problem, key, found, search.effort)
 
 
-def _checked_ends(problem: Problem, channel: Channel, bracket: Any) -> tuple[Fraction, Fraction]:
+def _checked_ends(statement: Statement, key: Key, bracket: Any) -> tuple[Fraction, Fraction]:
     if not is_list(bracket) or len(ends := list(bracket)) != 2:
         raise InputError(f"bracket must be two gaps, such as (1.3, 1.5), not {bracket!r}.")
     low, high = (dimension(end, "An end of the bracket") for end in ends)
@@ -143,5 +201,6 @@ def _checked_ends(problem: Problem, channel: Channel, bracket: Any) -> tuple[Fra
             f"The bracket from {exact_text(low)} to {exact_text(high)} is empty. Give the allowed "
             "gap first, and then a larger one."
         )
-    check_unitarity(problem._d, channel[1], low, "The lower end of the bracket")
-    return low, high
+    if is_pattern(key):  # whose lowest dimension is checked with the spectrum
+        return snapped(low, [statement.bound(key)] * is_float(ends[0]), statement.d), high
+    return unitary(statement.model, statement.d, key, ends[0], "The lower end of the bracket"), high

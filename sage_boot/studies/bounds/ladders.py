@@ -1,32 +1,46 @@
-"""The thesis's ladder (section 6.1): bands that each hold an operator."""
+"""The ladder of arXiv:2006.04173, section 6.1: bands that each hold an operator."""
+
+from __future__ import annotations
 
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from ...assumptions.checks import Channel, channel_text
+from ...common.aliases import Number, SageRational, WholeNumber
 from ...common.calls import checked_call
 from ...common.errors import InputError
 from ...common.exact import exact_text, whole
 from ...common.progress import progress_bar
+from ...common.stored import stored
 from ...common.to_sage import sage_rational
-from ...problem import Problem
-from ...sdp.spectrum import interval
-from ...verdicts.report import Fact, Report
-from ...verdicts.result import EXCLUDED
-from ..functionals.certificate import Certificate
+from ...crossing.display.report import Fact, Report
+from ...crossing.model import Key, key_text, typed_key
+from ...functionals.citations import bibtex
+from ...functionals.proofs.certificate import Certificate
+from ...problem import Problem, Result, Start, statement_of
+from ...solvers.solution import Solver
+from ...statement.aliases import SectorLabel, Spin
+from ...statement.spectrum import interval
 from .evidence import closing_facts
-from .search import Bracket, GapSearch, checked_problem, checked_tolerance
+from .search import Bracket, Effort, GapSearch, checked_tolerance, earlier_brackets
 
 _MOST_RUNGS = 100
 
 
+@stored("ladder")
 class Ladder(Report):
-    """What ``ladder`` found: an operator lies in each of ``bands``.
+    """What ``ladder`` found: bands of dimensions that each hold an operator.
 
-    ``rungs`` are their upper ends f_1 < f_2 < ..., as Sage rationals. ``ended`` is True if no
-    operator above the last one is needed. ``converged`` is False if undecided solves left some
-    rung higher than the tolerance asked for; it still holds.
+    ATTRIBUTES:
+
+    - ``bands`` -- the pairs ``(low, high)``, as Sage rationals.
+    - ``rungs`` -- their upper ends f_1 < f_2 < ...
+    - ``ended`` -- True if no operator above the last one is needed.
+    - ``converged`` -- False if undecided solves left some rung higher than the tolerance asked for;
+      it still holds.
+    - ``problem`` -- the problem that was given.
+    - ``last`` -- the last decided result.
+    - ``solves``, ``iterations`` -- count the work.
 
     EXAMPLES::
 
@@ -40,27 +54,40 @@ class Ladder(Report):
           ...
     """
 
+    bands: tuple[tuple[SageRational, SageRational], ...]
+    rungs: tuple[SageRational, ...]
+    ended: bool
+    converged: bool
+    problem: Problem
+    last: Result
+    solves: int
+    iterations: int
+
     def __init__(
-        self,
-        problem: Problem,
-        channel: Channel,
-        foot: Fraction,
-        brackets: list[Bracket],
-        search: GapSearch,
+        self, problem: Problem, key: Key, foot: Fraction, brackets: list[Bracket], effort: Effort
     ) -> None:
-        self.problem = problem
-        self._channel, self._brackets = channel, brackets
+        self.problem, self._key, self._brackets, self._effort = problem, key, brackets, effort
         self._ends = [foot, *(b.excluded for b in brackets if b.excluded is not None)]
         self.rungs = tuple(map(sage_rational, self._ends[1:]))
         self.bands = tuple(pairwise(map(sage_rational, self._ends)))
         self.ended = brackets[-1].excluded is None
         self.converged = not any(bracket.obstacle for bracket in brackets)
-        self.last, self.solves, self.iterations = search.last, search.solves, search.iterations
-        self._results = [bracket.proof for bracket in brackets if bracket.proof is not None]
-        self._result = self._results[-1] if self._results else None
+        assert effort.last is not None
+        self.last, self.solves, self.iterations = (
+            Result(effort.last),
+            effort.solves,
+            effort.iterations,
+        )
+        self._proofs = [bracket.proof for bracket in brackets if bracket.proof is not None]
 
-    def certify(self) -> tuple[Certificate, ...]:
+    def __getstate__(self) -> dict[str, Any]:
+        own = {"key": self._key, "brackets": self._brackets, "effort": self._effort}
+        return own | {"problem": self.problem, "foot": self._ends[0]}
+
+    def certify(self) -> tuple[Certificate[Problem], ...]:
         """Return a certificate for each rung, as ``Result.certify`` does.
+
+        OUTPUT: a tuple of certificates. Check them with ``all(...)``.
 
         EXAMPLES::
 
@@ -70,10 +97,27 @@ class Ladder(Report):
             >>> [each.proved for each in sb.ladder(problem, even, 0, tolerance=0.5).certify()]
             [True]
         """
-        return tuple(map(Certificate, self._results))
+        return tuple(Result(proof).certify() for proof in self._proofs)
+
+    def citations(self) -> str:
+        """Return BibTeX for the methods that this ladder used.
+
+        OUTPUT: the text of a .bib file, with a comment on what each paper is cited for.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
+            >>> print(sb.ladder(problem, even, 0, tolerance=0.5).citations())
+            % Bounds from linear functionals
+            @article{Rattazzi:0807.0004,
+            ...
+        """
+        return bibtex([*self._proofs, self._effort.last])
 
     def _headline(self) -> str:
-        return f"Ladder in {channel_text(self._channel)}: an operator lies in each band"
+        return f"Ladder in {key_text(self._key)}: an operator lies in each band"
 
     def _facts(self) -> list[Fact]:
         facts = []
@@ -83,25 +127,42 @@ class Ladder(Report):
             facts.append((f"band {number}", f"{exact_text(low)} to {exact_text(high)}{remark}"))
         if self.ended:
             facts.append(("end", "no further operator is needed at this order"))
-        effort = f"{self.solves} solves, {self.iterations} iterations"
-        return [*facts, *self.problem._facts(), *closing_facts(self.problem, effort)]
+        facts += statement_of(self.problem).facts()
+        return [*facts, *closing_facts(self._proofs, str(self._effort))]
 
 
 @checked_call
 def ladder(
     problem: Problem,
-    irrep: Any,
-    spin: Any,
+    irrep: SectorLabel,
+    spin: Spin,
     *,
-    rungs: Any = None,
-    tolerance: Any = "1e-3",
-    solver: Any = None,
-    start: Any = None,
+    parity: str | None = None,
+    rungs: WholeNumber | None = None,
+    tolerance: Number = "1e-3",
+    solver: Solver | None = None,
+    start: Start | None = None,
 ) -> Ladder:
     """Find f_1 < f_2 < ... with an operator between each two, above the problem's gap f_0.
 
-    f_n is the smallest gap found to be excluded when the dimensions from f_0 to f_(n-1) are
-    allowed too. The ladder stops after so many ``rungs``, or where no gap is excluded.
+    f_n is the smallest gap found to be excluded when the dimensions from f_0 to f_(n-1) are allowed
+    too.
+
+    INPUT:
+
+    - ``problem`` -- an ``sb.Problem``, whose assumptions must be allowed.
+    - ``irrep`` -- the irrep of the exchanged operators.
+    - ``spin`` -- their spin.
+    - ``parity`` -- ``"even"`` or ``"odd"``, if the externals come from ``sb.primary``.
+    - ``rungs`` -- the most to find, from 1 to 100. By default the ladder goes on until no gap is
+      excluded.
+    - ``tolerance`` -- (default: ``"1e-3"``) to which each rung is found; at least 1e-40.
+    - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
+    - ``start`` -- an earlier result or bound to start from, which saves iterations. Its problem may
+      differ only in its numbers. A ladder, also of a lower order, says where to look first,
+      and the answer stays the same. By default the solver starts afresh.
+
+    OUTPUT: a ladder, with its ``bands`` and ``rungs``.
 
     EXAMPLES::
 
@@ -111,30 +172,34 @@ def ladder(
         >>> sb.ladder(problem, even, 0, rungs=1, tolerance=0.5).bands
         ((1/2, 3/2),)
     """
-    channel = checked_problem(problem)._channel(irrep, spin)
+    statement = statement_of(problem)
+    key = statement.key(*typed_key(irrep, spin, parity))
     most = _MOST_RUNGS if rungs is None else whole(rungs, "rungs", 1, _MOST_RUNGS)
     within = checked_tolerance(tolerance)
-    fixed, foot = problem._allowed(*channel).without_gap()
+    fixed, foot = statement.allowed(key).without_gap()
     if foot is None:
         raise InputError(
-            f"A ladder starts from a gap, and the spectrum of {channel_text(channel)} is {fixed}. "
+            f"A ladder starts from a gap, and the spectrum of {key_text(key)} is {fixed}. "
             "Add sb.gap(x) to it."
         )
     brackets: list[Bracket] = []
-    with progress_bar(f"ladder in {channel_text(channel)}", unit="solve") as bar:
-        search = GapSearch(problem, channel, solver, start, bar)
-        if search.decide(fixed, foot).verdict == EXCLUDED:
+
+    def check_foot() -> None:
+        # A gap at a later rung gives back the problem itself, so only the first needs this.
+        if not brackets and (first := search.exclusion(foot)):
             raise InputError(
-                "The problem is excluded, so it has no ladder. Start from an allowed one."
+                "The problem is excluded, so it has no ladder. Start from an allowed one. "
+                f"{first.warning}".strip()
             )
-        below, top = fixed, foot
+
+    with progress_bar(f"ladder in {key_text(key)}", unit="solve") as bar:
+        search = GapSearch(statement, key, within, solver, start, bar)
+        below, top, earlier = fixed, foot, iter(earlier_brackets(start, key))
         while len(brackets) < most:
-            # A gap at the last rung gives back the problem itself, which is allowed.
-            bracket = search.widen(below, top)
-            search.narrow(below, bracket, within)
+            bracket = search.bracket(below, (top, None), next(earlier, None), check_foot)
             brackets.append(bracket)
             if bracket.excluded is None:
                 break
             top = bracket.excluded
             below = fixed | interval(foot, top)
-    return Ladder(problem, channel, foot, brackets, search)
+    return Ladder(problem, key, foot, brackets, search.effort)

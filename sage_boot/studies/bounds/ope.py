@@ -1,23 +1,37 @@
-"""Upper and lower bounds on an OPE coefficient (thesis 3.3)."""
+"""Upper and lower bounds on an OPE coefficient (arXiv:2006.04173, section 3.3)."""
+
+from __future__ import annotations
 
 from fractions import Fraction
 from typing import Any
 
-from ...assumptions.couplings import NamedCoupling
+from ...assembly.builder import Builder
+from ...assembly.constraints import Isolated
+from ...common.aliases import SageReal
 from ...common.calls import checked_call
 from ...common.errors import InputError
+from ...common.stored import stored
 from ...common.to_sage import sage_infinity, sage_real
-from ...problem import Problem
-from ...sdp.constraints import Exchange, Isolated
-from ...verdicts.result import Result
+from ...crossing.model import NamedCoupling
+from ...functionals.verdicts.finding import Finding
+from ...problem import Problem, Start, coupling_goal, statement_of
+from ...solvers.solution import Solver
+from ...statement.aliases import CoefficientName
 from .optimum import VALUE_BITS, Optimum, rounded_outwards, upper_limit
-from .search import checked_problem
 
 
+@stored("OPE bound")
 class OPEBound(Optimum):
-    """A bound ``value`` on the magnitude of an OPE coefficient, and ``squared`` on its square.
+    """A bound on an OPE coefficient.
 
-    Both are Sage reals, or infinite where there is no upper bound at this order.
+    ATTRIBUTES:
+
+    - ``value`` -- the bound on its magnitude: a Sage real, which is infinite where there is no
+      upper bound at this order.
+    - ``squared`` -- the bound on its square.
+    - ``problem`` -- what was solved.
+    - ``last`` -- the result of the solve.
+    - ``iterations`` -- the solver's.
 
     EXAMPLES::
 
@@ -30,13 +44,20 @@ class OPEBound(Optimum):
           ...
     """
 
+    value: SageReal
+    squared: SageReal
+
     def __init__(
-        self, result: Result, named: NamedCoupling, square: Fraction | None, upper: bool
+        self, finding: Finding, named: NamedCoupling, square: Fraction | None, upper: bool
     ) -> None:
-        super().__init__(result)
+        super().__init__(finding)
         self.squared = sage_infinity() if square is None else sage_real(square, VALUE_BITS)
         self.value = self.squared if square is None else self.squared.sqrt()
         self._named, self._square, self._upper = named, square, upper
+
+    def __getstate__(self) -> dict[str, Any]:
+        own = {"named": self._named, "square": self._square, "upper": self._upper}
+        return own | {"finding": self._proof}
 
     def _headline(self) -> str:
         if self._square is None:
@@ -48,12 +69,28 @@ class OPEBound(Optimum):
 
 @checked_call
 def max_ope_coefficient(
-    problem: Problem, coefficient: tuple[Any, ...], *, solver: Any = None, start: Any = None
+    problem: Problem,
+    coefficient: CoefficientName,
+    *,
+    solver: Solver | None = None,
+    start: Start | None = None,
 ) -> OPEBound:
     """Bound from above the magnitude of the OPE coefficient of three operators.
 
-    They are externals, or two externals and a named point of the spectrum. The other
-    coefficients are free, apart from the problem's ``ope_ratios``.
+    The other coefficients are free, apart from what the problem assumes of them.
+
+    INPUT:
+
+    - ``problem`` -- an ``sb.Problem``, whose assumptions must be allowed.
+    - ``coefficient`` -- the names of three operators, such as ``("sigma", "sigma", "epsilon")``:
+      three externals, or two and a named ``sb.point`` of the spectrum. ``"phi*"`` is the dual of
+      ``"phi"``. An index from 1 and ``"Re"`` or ``"Im"`` follow where the operators have several
+      coefficients.
+    - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
+    - ``start`` -- an earlier result or bound to start from, which saves iterations. Its problem may
+      differ only in its numbers. By default the solver starts afresh.
+
+    OUTPUT: a bound, with its ``value`` and its ``squared``.
 
     EXAMPLES::
 
@@ -64,23 +101,41 @@ def max_ope_coefficient(
         >>> sb.max_ope_coefficient(problem, ("sigma", "sigma", "e")).value
         1.288...
     """
-    named, goal = checked_problem(problem)._coupling_goal(coefficient, upper=True)
-    result, limit = upper_limit(problem, goal, solver, start)
+    statement = statement_of(problem)
+    named, goal = coupling_goal(statement, coefficient, upper=True)
+    result, limit = upper_limit(statement, goal, solver, start)
     if limit is not None and limit < 0:
         raise InputError(
             f"The square of {named} would have to be negative, so the problem is excluded. "
-            "Start from an allowed one."
+            f"Start from an allowed one. {result.warning}".strip()
         )
     return OPEBound(result, named, limit, upper=True)
 
 
 @checked_call
 def min_ope_coefficient(
-    problem: Problem, coefficient: tuple[Any, ...], *, solver: Any = None, start: Any = None
+    problem: Problem,
+    coefficient: CoefficientName,
+    *,
+    solver: Solver | None = None,
+    start: Start | None = None,
 ) -> OPEBound:
-    """Bound from below the magnitude of an OPE coefficient, named as for ``max_ope_coefficient``.
+    """Bound from below the magnitude of the OPE coefficient of three operators.
 
     Its operator must be isolated: else its neighbours in the spectrum can take its place.
+
+    INPUT:
+
+    - ``problem`` -- an ``sb.Problem``, whose assumptions must be allowed.
+    - ``coefficient`` -- the names of three operators, such as ``("sigma", "sigma", "epsilon")``:
+      three externals, or two and a named ``sb.point`` of the spectrum. ``"phi*"`` is the dual of
+      ``"phi"``. An index from 1 and ``"Re"`` or ``"Im"`` follow where the operators have several
+      coefficients.
+    - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
+    - ``start`` -- an earlier result or bound to start from, which saves iterations. Its problem may
+      differ only in its numbers. By default the solver starts afresh.
+
+    OUTPUT: a bound, with its ``value`` and its ``squared``.
 
     EXAMPLES::
 
@@ -91,27 +146,20 @@ def min_ope_coefficient(
         >>> sb.min_ope_coefficient(problem, ("sigma", "sigma", "e")).value
         1.001...
     """
-    named, goal = checked_problem(problem)._coupling_goal(coefficient, upper=False)
-    constraint = problem._builder().constraints[goal.index]
+    statement = statement_of(problem)
+    named, goal = coupling_goal(statement, coefficient, upper=False)
+    builder = Builder(statement)
+    [constraint] = (builder.constraints[index] for index in builder.weights(goal))
     assert isinstance(constraint, Isolated)
-    if all(_is_submerged(problem, part) for part in constraint.parts):
+    operators = (operator for part in constraint.parts for operator in part.operators)
+    if not statement.conditions and all(
+        int(key[1]) in statement.truncation.spins and statement.allowed(key).covers(delta)
+        for key, delta, *_ in operators
+    ):
         raise InputError(
             f"{named} has no lower bound but 0, because the spectrum allows other operators of the "
             "same dimension. Isolate it with a gap."
         )
-    result, limit = upper_limit(problem, goal, solver, start)
+    result, limit = upper_limit(statement, goal, solver, start)
     # The zero functional always gives the bound 0.
     return OPEBound(result, named, max(-(limit or Fraction(0)), Fraction(0)), upper=False)
-
-
-def _is_submerged(problem: Problem, part: Exchange) -> bool:
-    """Return whether every operator of ``part`` lies inside an allowed range."""
-    if part.delta is not None:
-        return problem._allowed(part.sector.irrep, part.spin).covers(part.delta)
-    return 0 in problem.spins and all(
-        problem._allowed(*problem._channel(problem.system.externals[name], 0)).covers(
-            problem._dimensions[name]
-        )
-        for name in {term.exchanged for term in part.sector.terms}
-        if name is not None
-    )

@@ -1,38 +1,43 @@
 """The bound on a square of OPE coefficients that one optimisation gives."""
 
+from __future__ import annotations
+
 import decimal
 from fractions import Fraction
 from typing import Any
 
+from ...assembly.goals import CouplingGoal
 from ...common.errors import InputError, SageBootError
-from ...problem import Problem
-from ...sdp.goals import CouplingGoal
-from ...solvers.solution import Status
-from ...verdicts.report import Fact
-from ...verdicts.result import EXCLUDED, UNDECIDED, Result
-from ..functionals.extremal import ExtremalSpectrum, spectrum_at_optimum
+from ...crossing.display.report import Fact
+from ...functionals.spectra.extremal import ExtremalSpectrum
+from ...functionals.verdicts.attempts import Attempts
+from ...functionals.verdicts.finding import EXCLUDED, UNDECIDED, Finding
+from ...problem import Problem, Result, finding_of
+from ...solvers.solution import Solver, Status
+from ...statement.statement import Statement
 from .evidence import Bound, closing_facts
+from .spectra import spectrum_at_optimum
 
 VALUE_BITS = 100
 _PRINTED_DIGITS = 10
 
 
 def upper_limit(
-    problem: Problem, goal: CouplingGoal, solver: Any, start: Any
-) -> tuple[Result, Fraction | None]:
+    statement: Statement, goal: CouplingGoal, solver: Any, start: Any
+) -> tuple[Finding, Fraction | None]:
     """Return a solve, and the limit on the goal's quadratic form unless there is none."""
-    result = problem._solve(solver, start, goal)
+    result = Attempts(solver, finding_of(start)).solve(statement, goal)
     if result.verdict == UNDECIDED:
         raise SageBootError(f"The solver left the bound undecided: {result.reason}")
     if result.verdict == EXCLUDED:
         raise InputError(
             "The problem is excluded whatever its OPE coefficients are, so there is nothing to "
-            "bound. Start from an allowed one."
+            f"bound. Start from an allowed one. {result.warning}".strip()
         )
-    if result._solution.status is Status.INFEASIBLE:
+    if result.solution.status is Status.INFEASIBLE:
         return result, None
     # The dual objective is the functional's own, so it errs on the safe side.
-    objective = result._solution.dual_objective
+    objective = result.solution.dual_objective
     assert objective is not None
     return result, -objective
 
@@ -49,14 +54,25 @@ def rounded_outwards(value: Fraction, upper: bool, root: bool = False) -> str:
 class Optimum(Bound):
     """A bound from one solve, which is ``last``."""
 
-    def __init__(self, result: Result) -> None:
-        self.problem, self.iterations = result.problem, result.iterations
-        self.last = self._result = result
+    problem: Problem
+    last: Result
+    iterations: int
 
-    def spectrum(self, *, solver: Any = None) -> ExtremalSpectrum:
+    _proof: Finding
+
+    def __init__(self, finding: Finding) -> None:
+        self.last, self._proof = Result(finding), finding
+        self.problem, self.iterations = self.last.problem, self.last.iterations
+
+    def spectrum(self, *, solver: Solver | None = None) -> ExtremalSpectrum[Problem]:
         """Return the operators and OPE coefficients of the solution that saturates the bound.
 
-        ``solver`` is used only if the bound was solved to a duality gap above about 1e-27.
+        INPUT:
+
+        - ``solver`` -- used only if the bound was solved to a duality gap above about 1e-27; by
+          default the embedded one.
+
+        OUTPUT: the extremal spectrum, a sequence of operators.
 
         EXAMPLES::
 
@@ -67,8 +83,8 @@ class Optimum(Bound):
             >>> abs(bound.spectrum().central_charge - bound.value) < 1e-12
             True
         """
-        return spectrum_at_optimum(self.last, solver)
+        return spectrum_at_optimum(self._proof, solver)
 
     def _facts(self) -> list[Fact]:
         effort = f"{self.iterations} iterations in {self.last.seconds:.3g} s"
-        return [*self.problem._facts(), *closing_facts(self.problem, effort)]
+        return [*self._proof.statement.facts(), *closing_facts([self._proof], effort)]

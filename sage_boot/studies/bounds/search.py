@@ -1,39 +1,57 @@
-"""Moving one gap until the verdict turns."""
+"""Moving one gap until the verdict turns.
+
+The gap moves along one interior-point path: each solve goes on from the last iterate of the one
+before, and stops at its first certificate, so that halving the bracket takes a few iterations.
+Newton's method on the navigator was measured to take more (see the manual's page on bounds).
+"""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ...assumptions.checks import Channel
-from ...common.errors import InputError, SageBootError, brief
+from ...common.errors import InputError, SageBootError
 from ...common.exact import exact, exact_text
-from ...problem import Problem
-from ...sdp.spectrum import LARGEST_DIMENSION, Spectrum, gap
-from ...verdicts.attempts import checked_solver, checked_start
-from ...verdicts.result import ALLOWED, EXCLUDED, UNDECIDED, Result
+from ...common.stored import stored
+from ...crossing.model import Key
+from ...functionals.verdicts.attempts import Attempts, checked_solver
+from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, UNDECIDED, Finding
+from ...functionals.verdicts.truncation_check import truncation_losses
+from ...problem import finding_of
+from ...statement.spectrum import LARGEST_DIMENSION, Spectrum
+from ...statement.statement import Statement
 
 _LEAST_TOLERANCE = Fraction(1, 10**40)
 # Where the bracket is cut; the later ones serve when the solver cannot decide at the middle.
 _CUTS = (Fraction(1, 2), Fraction(1, 4), Fraction(3, 4))
 # So many widening steps are taken before asking whether the gap is bounded at all.
 _HOPEFUL_STEPS = 3
+_STRIDE_GROWTH = 8  # of the steps away from an earlier answer
 
 
+@stored("bracket")
 @dataclass
 class Bracket:
     """Two gaps with opposite verdicts; ``excluded`` is None if no gap is excluded."""
 
     allowed: Fraction
     excluded: Fraction | None = None
-    proof: Result | None = None  # the solve at ``excluded``
+    proof: Finding | None = None  # the solve at ``excluded``
     obstacle: str = ""  # why it could not be narrowed to the tolerance
 
 
-def checked_problem(problem: Any) -> Problem:
-    if not isinstance(problem, Problem):
-        raise InputError(f"The first argument must be an sb.Problem, not {brief(problem)}.")
-    return problem
+@stored("effort")
+@dataclass
+class Effort:
+    """The work of a search so far, and its last decided solve."""
+
+    last: Finding | None
+    solves: int = 0
+    iterations: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.solves} solves, {self.iterations} iterations"
 
 
 def checked_tolerance(tolerance: Any) -> Fraction:
@@ -43,69 +61,165 @@ def checked_tolerance(tolerance: Any) -> Fraction:
     return value
 
 
+def earlier_brackets(start: Any, key: Key) -> list[Bracket]:
+    """Return what a start found in this channel, if it is a gap bound or a ladder."""
+    state = start.__getstate__() if hasattr(start, "last") else {}
+    if state.get("key") != key:
+        return []
+    return [state["bracket"]] if "bracket" in state else state.get("brackets", [])
+
+
 class GapSearch:
-    """Solves one problem with various spectra in one channel, each from the solve before."""
+    """Solves one problem with various spectra in one channel, each from the solve before.
+
+    A bracket is always the one that plain bisection would end at. An earlier answer only chooses
+    which gaps are solved first, and the verdicts that follow from theirs are not solved at all.
+    """
 
     def __init__(
-        self, problem: Problem, channel: Channel, solver: Any, start: Any, bar: Any
+        self, statement: Statement, key: Key, tolerance: Fraction, solver: Any, start: Any, bar: Any
     ) -> None:
-        self._problem, self._channel, self._bar = problem, channel, bar
-        self._solver = checked_solver(solver)
-        self.last = checked_start(start)
-        self.solves = self.iterations = 0
+        self._statement, self._key, self._tolerance, self._bar = statement, key, tolerance, bar
+        self._solver, self._start = checked_solver(solver), finding_of(start)
+        self.effort = Effort(None)
+        self._below = Spectrum()
+        self._known: dict[Fraction | float, Finding] = {}  # by gap; an infinite one allows nothing
+        self._checks_each = False
 
-    def solve(self, below: Spectrum, lowest: Fraction | None) -> Result:
-        """Solve with ``below``, and all dimensions from ``lowest`` unless that is None."""
-        allowed = below if lowest is None else below | gap(lowest)
-        result = self._problem._allowing(self._channel, allowed)._solve(self._solver, self.last)
-        # A precision that one gap needed is kept for the next.
-        self._problem = result.problem
-        if result.verdict != UNDECIDED and (lowest is not None or self.last is None):
-            self.last = result
-        self.solves += 1
-        self.iterations += result.iterations
+    def bracket(
+        self,
+        below: Spectrum,
+        ends: tuple[Fraction, Fraction | None],
+        earlier: Bracket | None,
+        check_ends: Callable[[], None],
+    ) -> Bracket:
+        """Find where the verdict turns between ``ends``, with ``below`` allowed throughout."""
+        self._below, self._known = below, {}
+        if earlier is not None:
+            self._enclose(ends, earlier)
+        low, high = ends
+        while True:
+            check_ends()
+            found = self._widen(low) if high is None else Bracket(low, high)
+            self._narrow(found)
+            if found.excluded is None:
+                return found
+            excluded = [x for x, own in self._known.items() if own.verdict == EXCLUDED]
+            # Only the lowest exclusion is claimed, so its truncation alone needs the check.
+            found.excluded = Fraction(min(excluded))
+            found.proof = self._known[found.excluded]
+            if self._checks_each or max(truncation_losses(found.proof)) < 1:
+                return found
+            self._distrust_exclusions()
+
+    def decide(self, lowest: Fraction | float) -> Finding:
+        """Return a solve that settles this gap, where nothing can go on without a verdict."""
+        result = self._settle(lowest)
+        if result.verdict == UNDECIDED:
+            allowed = result.statement.allowed(self._key)
+            raise SageBootError(f"The solver left {allowed} undecided: {result.reason}")
+        return result
+
+    def exclusion(self, lowest: Fraction) -> Finding | None:
+        """Return the solve that excludes this gap, with its truncation checked, if one does."""
+        if self.decide(lowest).verdict == EXCLUDED and not self._checks_each:
+            self._distrust_exclusions()
+        found = self.decide(lowest)
+        return found if found.verdict == EXCLUDED else None
+
+    def _distrust_exclusions(self) -> None:
+        """Forget those that were not checked, and check every one from now on."""
+        self._checks_each = True
+        self._known = {x: own for x, own in self._known.items() if own.verdict == ALLOWED}
+
+    def _settle(self, lowest: Fraction | float) -> Finding:
+        for other, found in self._known.items():
+            if other >= lowest if found.verdict == ALLOWED else other <= lowest:
+                return found
+        is_finite = lowest < math.inf
+        allowed = (
+            self._below | self._statement.gap(self._key, Fraction(lowest))
+            if is_finite
+            else self._below
+        )
+        statement, effort = self._statement.allowing(self._key, allowed), self.effort
+        result = Attempts(self._solver, self._start).solve(statement, checks=self._checks_each)
+        # A precision or truncation that one gap needed is kept for the next.
+        self._statement = result.statement
+        if result.verdict != UNDECIDED:
+            # It says more than an earlier solve with the same verdict, whose iterate can go.
+            others = {x: own for x, own in self._known.items() if own.verdict != result.verdict}
+            self._known = others | {lowest: result}
+            if is_finite or effort.last is None:
+                self._start = effort.last = result
+        effort.solves += 1
+        effort.iterations += result.solution.iterations
         self._bar.set_postfix_str(f"{allowed}: {result.verdict}", refresh=False)
         self._bar.update()
         return result
 
-    def decide(self, below: Spectrum, lowest: Fraction | None) -> Result:
-        """Solve where nothing can go on without a verdict."""
-        result = self.solve(below, lowest)
-        if result.verdict == UNDECIDED:
-            allowed = result.problem._allowed(*self._channel)
-            raise SageBootError(f"The solver left {allowed} undecided: {result.reason}")
-        return result
+    def _enclose(self, ends: tuple[Fraction, Fraction | None], earlier: Bracket) -> None:
+        """Step away from an earlier answer, ever further, until the verdict turns."""
+        low, high = ends
+        if earlier.excluded is None:
+            if high is None:
+                self._settle(math.inf)
+            return
+        order = self._statement.truncation.derivatives
+        if earlier.proof and earlier.proof.statement.truncation.derivatives == order:
+            self._start = earlier.proof
+        guess, stride, first = (earlier.allowed + earlier.excluded) / 2, self._tolerance, None
+        while low < guess < (high or LARGEST_DIMENSION // 2) and stride < _STRIDE_GROWTH:
+            verdict = self._settle(self._final_bracket_top(ends, guess)).verdict
+            if verdict == UNDECIDED or verdict != (first := first or verdict):
+                return
+            guess += stride if verdict == ALLOWED else -stride
+            stride *= _STRIDE_GROWTH
 
-    def widen(self, below: Spectrum, allowed: Fraction) -> Bracket:
-        """Return a bracket above a gap that is known to be allowed."""
+    def _final_bracket_top(
+        self, ends: tuple[Fraction, Fraction | None], turn: Fraction
+    ) -> Fraction:
+        """Return the excluded gap at which bisection would end, if the verdict turned there."""
+        (low, high), step = ends, 1
+        if high is None:
+            while low + step <= turn:
+                low, step = low + step, 2 * step
+            high = low + step
+        while high - low > self._tolerance:
+            trial = self._cut(low, high, _CUTS[0])
+            low, high = (trial, high) if trial <= turn else (low, trial)
+        return high
+
+    def _widen(self, allowed: Fraction) -> Bracket:
         step = 1
         while allowed + step <= LARGEST_DIMENSION:
-            result = self.decide(below, allowed + step)
-            if result.verdict == EXCLUDED:
-                return Bracket(allowed, allowed + step, result)
+            if self.decide(allowed + step).verdict == EXCLUDED:
+                return Bracket(allowed, allowed + step)
             allowed, step = allowed + step, 2 * step
-            if step == 2**_HOPEFUL_STEPS and self.decide(below, None).verdict == ALLOWED:
+            if step == 2**_HOPEFUL_STEPS and self.decide(math.inf).verdict == ALLOWED:
                 return Bracket(allowed)
         raise SageBootError(
             f"Every gap up to {exact_text(allowed)} is allowed, though some larger one is not."
         )
 
-    def narrow(self, below: Spectrum, bracket: Bracket, tolerance: Fraction) -> None:
-        """Bisect ``bracket`` in place, until it is within ``tolerance`` or nothing is decided."""
-        while bracket.excluded is not None and bracket.excluded - bracket.allowed > tolerance:
-            width = bracket.excluded - bracket.allowed
-            for cut in _CUTS:
-                trial = _short_decimal(bracket.allowed + cut * width, tolerance / 20)
-                result = self.solve(below, trial)
+    def _narrow(self, bracket: Bracket) -> None:
+        """Bisect ``bracket`` in place, until it is within the tolerance or nothing is decided."""
+        while bracket.excluded is not None and bracket.excluded - bracket.allowed > self._tolerance:
+            for share in _CUTS:
+                trial = self._cut(bracket.allowed, bracket.excluded, share)
+                result = self._settle(trial)
                 if result.verdict != UNDECIDED:
                     break
             if result.verdict == ALLOWED:
                 bracket.allowed = trial
             elif result.verdict == EXCLUDED:
-                bracket.excluded, bracket.proof = trial, result
+                bracket.excluded = trial
             else:
                 bracket.obstacle = f"three gaps inside it were undecided: {result.reason}"
                 return
+
+    def _cut(self, low: Fraction, high: Fraction, share: Fraction) -> Fraction:
+        return _short_decimal(low + share * (high - low), self._tolerance / 20)
 
 
 def _short_decimal(value: Fraction, slack: Fraction) -> Fraction:

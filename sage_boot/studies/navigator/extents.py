@@ -1,24 +1,40 @@
 """How far an island reaches along one parameter."""
 
-import math
-from collections.abc import Sequence
-from fractions import Fraction
-from typing import Any
+from __future__ import annotations
 
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ...common.aliases import SageRational
 from ...common.exact import exact_text
+from ...common.stored import stored
 from ...common.to_sage import sage_rational
-from ...verdicts.report import Fact, Report
+from ...crossing.display.report import Fact, Report, parts_of, table_html
 from ..scans.parameters import Box, point_text
 from ..scans.questions import Record
 from ..scans.results import sage_numbers
 from .quasi_newton import Tip
 
 
-class Extent(Report):
-    """The ends ``lower`` and ``upper`` of an island along a parameter, as Sage rationals.
+@stored("end")
+class End(NamedTuple):
+    remark: str
+    point: Any = None  # where it was found
+    bound: Any = None
 
-    They are rounded outwards; ``lowest`` and ``highest`` are the points at which they lie. An end
-    that was not found is None, and printing the extent says why.
+
+@stored("extent")
+class Extent(Report):
+    """How far an island reaches along one parameter.
+
+    An end that was not found is None, and printing the extent says why.
+
+    ATTRIBUTES:
+
+    - ``lower``, ``upper`` -- the ends, as Sage rationals, rounded outwards.
+    - ``lowest``, ``highest`` -- the points at which they lie.
 
     EXAMPLES::
 
@@ -33,13 +49,18 @@ class Extent(Report):
           upper end  not found: the allowed region reaches the edge of the box at gap = 1.4
     """
 
-    def __init__(
-        self, box: Box, name: str, visited: Sequence[Record], lower: Tip | None, upper: Tip | None
-    ) -> None:
-        self._name = name
-        self._ends = [_End(box, name, -1, visited, lower), _End(box, name, 1, visited, upper)]
+    lower: SageRational | None
+    upper: SageRational | None
+    lowest: dict[str, SageRational] | None
+    highest: dict[str, SageRational] | None
+
+    def __init__(self, name: str, lower: End, upper: End) -> None:
+        self._name, self._ends = name, (lower, upper)
         self.lowest, self.highest = (end.point and sage_numbers(end.point) for end in self._ends)
         self.lower, self.upper = (end.point and sage_rational(end.bound) for end in self._ends)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"name": self._name, "lower": self._ends[0], "upper": self._ends[1]}
 
     def _headline(self) -> str:
         low, high = (exact_text(end.bound) if end.point else "?" for end in self._ends)
@@ -49,32 +70,31 @@ class Extent(Report):
         return [("lower end", self._ends[0].remark), ("upper end", self._ends[1].remark)]
 
 
+@stored("extents")
 class Extents(dict[str, Extent]):
     """The extent along each parameter, which a notebook shows as tables."""
 
+    def __init__(self, /, extents: Iterable[tuple[str, Extent]] = ()) -> None:
+        super().__init__(extents)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"extents": list(self.items())}
+
     def _repr_html_(self) -> str:
-        return "".join(extent._repr_html_() for extent in self.values())
+        return "".join(table_html(*parts_of(extent)) for extent in self.values())
 
 
-class _End:
-    def __init__(
-        self, box: Box, name: str, sign: int, path: Sequence[Record], tip: Tip | None
-    ) -> None:
-        self.point: Any = None
-        allowed = [record.point for record in path if record.answer.verdict == "allowed"]
-        farthest = point_text(max(allowed, key=lambda point: sign * point[name]))
-        if tip is None:
-            self.remark = f"not found in the given number of points; {farthest} is allowed"
-        elif tip.at_wall:
-            wall = point_text(box.from_cube(tip.position, 1e-6))
-            self.remark = f"not found: the allowed region reaches the edge of the box at {wall}"
-        elif tip.error is None:
-            self.remark = f"not found: the search stalled; {farthest} is allowed"
-        else:
-            self.point = box.from_cube(tip.position, tip.error / 100)
-            # Rounded outwards, to a digit beyond the tolerance.
-            unit = Fraction(10) ** math.floor(
-                math.log10(tip.error * box.widths[box.free.index(name)])
-            )
-            self.bound = sign * math.ceil(sign * self.point[name] / unit) * unit
-            self.remark = f"at {point_text(self.point)}"
+def end_at(box: Box, name: str, sign: int, path: Sequence[Record], tip: Tip | None) -> End:
+    allowed = [record.point for record in path if record.answer.verdict == "allowed"]
+    farthest = point_text(max(allowed, key=lambda point: sign * point[name]))
+    if tip is None:
+        return End(f"not found in the given number of points; {farthest} is allowed")
+    if tip.at_wall:
+        wall = point_text(box.from_cube(tip.position, 1e-6))
+        return End(f"not found: the allowed region reaches the edge of the box at {wall}")
+    if tip.error is None:
+        return End(f"not found: the search stalled; {farthest} is allowed")
+    point = box.from_cube(tip.position, tip.error / 100)
+    # Rounded outwards, to a digit beyond the tolerance.
+    unit = Fraction(10) ** math.floor(math.log10(tip.error * box.widths[box.free.index(name)]))
+    return End(f"at {point_text(point)}", point, sign * math.ceil(sign * point[name] / unit) * unit)

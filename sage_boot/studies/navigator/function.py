@@ -10,73 +10,150 @@ is the paper's Sigma-navigator.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
-from ...arithmetic import BigArray
-from ...sdp.builder import Builder
-from ...sdp.goals import Goal
-from ...solvers.solution import Solution, Status
+from ...assembly.builder import Builder
+from ...assembly.goals import Goal
+from ...functionals.verdicts.attempts import Attempts
+from ...functionals.verdicts.finding import Finding
+from ...functionals.verdicts.truncation_check import truncation_losses
+from ...problem import Result, finding_of, statement_of
+from ...program.sampled import Estimate, SampledProgram
+from ...solvers.solution import Solution, Solver, Status, Task
+from ...statement.statement import Statement
 from ..scans.parameters import Box, Point
 from ..scans.questions import DERIVATIVE, Answer
-from .sigma import VERSION, sigma_part
+from .sigma import VERSION, plus_sigma
 
 VALUE = "navigator"
 
 # Small enough for a difference, and large enough to survive a double in the user's function.
 _STEP = Fraction(1, 10**10)
+# A step changes the navigator by about its last value. A hot start goes back to this multiple.
+_START_GAP = 10
 _DIGITS = Context(prec=16)
 
 
 class NavigatorQuestion:
-    """The navigator, and its derivatives along the free parameters of a box."""
+    """The navigator, and its derivatives along the free parameters of a box.
+
+    The three kinds share a description, and so their hot starts. Their stencils tell their rows
+    apart in a store.
+    """
+
+    share = 0.0  # of the value, within which the solver may leave it
+    needs_verdict = True  # even at the cost of a plain solve, which starts cold
 
     def __init__(self, box: Box) -> None:
         self._box = box
         self.description: Mapping[str, Any] = {"kind": VALUE, "version": VERSION, "along": box.free}
 
     def stencil(self, point: Point) -> list[Point]:
-        """Return the point, and then its two neighbours in the box along each parameter."""
-        points = [point]
-        for name in self._box.free:
-            low, high = self._box.ranges[name]
-            ends = max(point[name] - _STEP, low), min(point[name] + _STEP, high)
-            points += [point | {name: end} for end in ends]
-        return points
+        """Return the point, and then its neighbours in the box along each parameter."""
+        return [
+            point,
+            *(point | {name: end} for name in self._box.free for end in self._ends(point, name)),
+        ]
+
+    def _ends(self, point: Point, name: str) -> list[Fraction]:
+        low, high = self._box.ranges[name]
+        return [max(point[name] - _STEP, low), min(point[name] + _STEP, high)]
 
     def answer(
         self, stencil: Sequence[Point], problems: Sequence[Any], solver: Any, start: Any
     ) -> tuple[Answer, Any]:
-        result = _solve(problems[0], solver, start)
-        solution = result._solution
+        stated = statements = list(map(statement_of, problems))
+        # At a free field the navigator jumps, so it is taken just above.
+        if free := set().union(*(statement.free_fields() for statement in stated)):
+            statements = [statement.lifted(free) for statement in stated]
+        earlier = finding_of(start)
+        own = _Estimating(solver, self.share, earlier) if self.share else solver
+        found = _solve(statements[0], own, earlier)
+        solution = found.solution
         if solution.status is not Status.OPTIMAL:
             return Answer("undecided", solution.reason, {}, solution.iterations), None
-        numbers = {VALUE: _rounded(solution.dual_objective)}
-        like = result.problem._builder()
-        for index, name in enumerate(self._box.free):
-            below, above = 2 * index + 1, 2 * index + 2
-            first, second = (
-                _lagrangian(problem._with_least_precision(like.precision)._builder(like), solution)
-                for problem in (problems[below], problems[above])
-            )
-            slope = (second - first) / (stencil[above][name] - stencil[below][name])
-            numbers[DERIVATIVE + name] = _rounded(slope)
+        assert solution.primal_objective is not None and solution.dual_objective is not None
+        middle = (solution.primal_objective + solution.dual_objective) / 2
+        numbers = {VALUE: _rounded(middle if self.share else solution.dual_objective)}
+        numbers |= self._gradient(found, stencil, statements)
         verdict, reason = _verdict(solution)
-        if verdict == "excluded":
-            reason = f"{reason} {result.problem._caveat()}".strip()
-        return Answer(verdict, reason, numbers, solution.iterations), result
+        if self.share:
+            reason += f" Its value is an estimate, within {self.share:.1%}."
+        is_doubtful = not free and max(truncation_losses(found)) >= 1
+        if is_doubtful and not self.needs_verdict:
+            verdict = "undecided"
+            reason += " Its functional fails the check of the truncation; evaluate() decides."
+        elif free or is_doubtful:
+            plain = Attempts(solver, None).solve(stated[0])
+            verdict = plain.verdict
+            reason = (
+                f"The navigator's sign is not reliable here, so a solve decided: {plain.reason}"
+            )
+        elif verdict == "excluded":
+            reason = f"{reason} {found.warning}".strip()
+        return Answer(verdict, reason, numbers, solution.iterations), Result(found)
+
+    def _gradient(
+        self, found: Finding, stencil: Sequence[Point], statements: Sequence[Statement]
+    ) -> dict[str, Fraction]:
+        @cache
+        def lagrangian(index: int) -> Fraction:
+            moved = replace(statements[index], truncation=found.statement.truncation)
+            builder = Builder(moved, found.builder) if index else found.builder
+            return _lagrangian(builder, found.solution)
+
+        gradient, sides = {}, (len(stencil) - 1) // len(self._box.free)
+        for axis, name in enumerate(self._box.free if sides else ()):
+            second = sides * (axis + 1)
+            first = second - 1 if sides == 2 else 0
+            step = stencil[second][name] - stencil[first][name]
+            gradient[DERIVATIVE + name] = _rounded((lagrangian(second) - lagrangian(first)) / step)
+        return gradient
 
 
-def _solve(problem: Any, solver: Any, start: Any) -> Any:
-    builder = problem._builder()
-    sigma = BigArray.zeros(builder.unit.shape, builder.precision)
-    for constraint, rows in zip(builder.constraints, builder.all_rows(), strict=True):
-        sigma[rows.columns] = sigma[rows.columns] + sigma_part(builder, constraint, rows)
-    result = problem._solve(solver, start, Goal(sigma, builder.unit))
-    if result._solution.needs_precision and (bits := problem._truncation.higher_precision()):
-        return _solve(problem._with_least_precision(bits), solver, None)
-    return result
+class EstimateQuestion(NavigatorQuestion):
+    """As much as a search needs for its next step, from a solve that stops on its way."""
+
+    share, needs_verdict = 0.05, False
+
+    def _ends(self, point: Point, name: str) -> list[Fraction]:
+        # Conformal blocks see differences of dimensions, so opposite steps share most of theirs.
+        ends = super()._ends(point, name)[:: 1 if self._box.free.index(name) % 2 else -1]
+        return [max(ends, key=lambda end: abs(end - point[name]))]
+
+
+class SignQuestion(NavigatorQuestion):
+    """The verdict alone."""
+
+    share = 0.5
+
+    def _ends(self, point: Point, name: str) -> list[Fraction]:
+        return []
+
+
+class _Estimating:
+    """A solver that may stop once the objectives, which enclose the optimum, nearly agree."""
+
+    def __init__(self, solver: Solver, share: float, start: Finding | None) -> None:
+        value = start and start.solution.dual_objective
+        self._solver = solver
+        self._estimate = Estimate(share, _START_GAP * float(abs(value or 0)))
+
+    def solve(self, program: SampledProgram, task: Task, start: Solution | None = None) -> Solution:
+        return self._solver.solve(replace(program, estimate=self._estimate), task, start)
+
+
+def _solve(statement: Statement, solver: Any, start: Finding | None) -> Finding:
+    builder = Builder(statement, keeps_tables=True)
+    sigma = plus_sigma(builder, None, Fraction(1))
+    found = Attempts(solver, start).solve_once(builder, Goal(sigma, builder.unit))
+    if found.solution.needs_precision and (more := statement.truncation.with_more_bits()):
+        return _solve(replace(statement, truncation=more), solver, None)
+    return found
 
 
 def _lagrangian(builder: Builder, solution: Solution) -> Fraction:
@@ -86,12 +163,7 @@ def _lagrangian(builder: Builder, solution: Solution) -> Fraction:
     """
     z, value = solution.z, solution.primal_objective
     assert z is not None and solution.x is not None and value is not None
-    total = (builder.unit * z).sum()
-    blocks = zip(builder.constraints, builder.all_rows(), solution.x, strict=True)
-    for constraint, rows, x in blocks:
-        block = x @ rows.values - sigma_part(builder, constraint, rows) * value
-        total = total + (block * z[rows.columns]).sum()
-    return total.fractions()
+    return ((builder.unit + plus_sigma(builder, solution.x, -value)) * z).sum().fractions()
 
 
 def _verdict(solution: Solution) -> tuple[str, str]:
@@ -105,5 +177,5 @@ def _verdict(solution: Solution) -> tuple[str, str]:
     return "undecided", "The navigator is zero within the duality gap. Lower the solver's."
 
 
-def _rounded(number: Fraction) -> Fraction:
+def _rounded(number: Any) -> Fraction:
     return Fraction(_DIGITS.divide(int(number.numerator), int(number.denominator)))

@@ -1,38 +1,59 @@
-"""Sailing to an island, and to its ends."""
+"""Following the navigator into an island, and to its ends."""
+
+from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
-
+from ...common.aliases import Number, ParameterBox, ParameterPoint, WholeNumber
 from ...common.calls import checked_call
-from ...common.errors import InputError, SageBootError
+from ...common.errors import InputError
 from ...common.exact import exact, whole
 from ...common.files import PathLike
+from ...problem import Problem
 from ...solvers.embedded import EmbeddedSolver
-from ..scans.parameters import MOST_POINTS, Box, Floats, Point, known_name, point_text
+from ...solvers.solution import Solver
+from ..scans.parameters import MOST_POINTS, Box, Point, known_name
 from ..scans.questions import Record
-from ..scans.rehearsal import rehearse
 from ..scans.results import ScanResults, ScanRow
-from ..scans.runner import Runner, scaled_distance
-from ..scans.workers import Workers
-from .extents import Extent, Extents
-from .function import VALUE, NavigatorQuestion
-from .quasi_newton import Model, Sample, Search, descend, find_tip
+from ..scans.runner import Runner
+from ..scans.workers import DaskClient, Workers
+from .boundary import Boundary, trace
+from .climbing import at_order, checked_orders, next_search
+from .extents import Extent, Extents, end_at
+from .searches import Searches, lowest_of, why_stopped
 
 _DUALITY_GAP = "1e-12"
-_ACCURACY = 1e-9  # of the box, for the decimals of the points that are solved
 
 
 class Navigator:
     """A function of the parameters that is negative where ``function(**parameters)`` is allowed.
 
-    One solve gives its value and its gradient, so it leads into an island and to the island's
-    ends in far fewer solves than a scan. ``box`` maps each name to the ``(low, high)`` within
-    which to search, or to a number that stays fixed. The other arguments and ``results`` are
-    those of ``sb.Scan``.
+    One solve gives its value and its gradient, so it leads into an island and to the island's ends
+    in far fewer solves than a scan.
+
+    INPUT:
+
+    - ``function`` -- takes each parameter by its name, as a Sage rational, and returns an
+      ``sb.Problem``. It runs in this process.
+    - ``box`` -- a dict from each parameter's name to the ``(low, high)`` within which to search, or
+      to a number that stays fixed.
+    - ``store`` -- the path of an SQLite file that keeps the results. What it already answers is not
+      solved again. By default they are kept in memory only.
+    - ``solver`` -- by default ``sb.EmbeddedSolver(duality_gap="1e-12")``; or ``sb.SDPB()``.
+    - ``executor`` -- a ``concurrent.futures`` executor or a Dask client; by default local
+      processes.
+    - ``workers`` -- how many points are solved at once, from 1 to 10000; by default one on each
+      core or Dask slot.
+    - ``threads`` -- for each solve, at least 1; by default its share of the cores.
+    - ``checkpoints`` -- (default: ``8``) how many of the latest solves are kept for their
+      neighbours to start from.
+    - ``retry`` -- (default: ``False``) whether to solve stored undecided points again, although the
+      solver is the same.
+
+    OUTPUT: a navigator. Nothing is solved until you call one of its methods.
 
     EXAMPLES::
 
@@ -49,28 +70,39 @@ class Navigator:
     @checked_call
     def __init__(
         self,
-        function: Callable[..., Any],
-        box: Mapping[str, Any],
+        function: Callable[..., Problem],
+        box: ParameterBox,
         store: PathLike | None = None,
         *,
-        solver: Any = None,
-        executor: Any = None,
-        workers: Any = None,
-        threads: Any = None,
-        checkpoints: Any = 8,
+        solver: Solver | None = None,
+        executor: Executor | DaskClient | None = None,
+        workers: WholeNumber | None = None,
+        threads: WholeNumber | None = None,
+        checkpoints: WholeNumber = 8,
         retry: bool = False,
     ) -> None:
         self._box = Box.read(box)
-        self._question = NavigatorQuestion(self._box)
-        self._distance = scaled_distance(self._box.free, np.diag(1 / self._box.widths))
         solver = EmbeddedSolver(duality_gap=_DUALITY_GAP) if solver is None else solver
         pool = Workers(executor, workers, threads)
+        self._function = function
         self._runner = Runner(function, store, solver, pool, checkpoints, retry)
+        self._settings = store, solver, pool, checkpoints, retry
+        self._searches = Searches(self._runner, self._box)
 
-    results = property(lambda self: ScanResults(self._runner.current_records()))
+    @property
+    def results(self) -> ScanResults:
+        """Every row of the store that holds under the function's present assumptions."""
+        return ScanResults(self._runner.current_records())
 
-    def evaluate(self, point: Any) -> ScanRow:
-        """Return the row at ``point``, with ``numbers["navigator"]`` and ``gradient``.
+    def evaluate(self, point: ParameterPoint) -> ScanRow:
+        """Find the navigator's value and gradient at one point.
+
+        INPUT:
+
+        - ``point`` -- a dict from the parameters' names to numbers in the box, or a row. Fixed
+          parameters may be left out.
+
+        OUTPUT: a row, with ``numbers["navigator"]`` and ``gradient``.
 
         EXAMPLES::
 
@@ -84,13 +116,24 @@ class Navigator:
         """
         where = self._box.member(point)
         with self._runner.session("navigator", where):
-            return ScanRow(self._evaluate([where])[0])
+            return ScanRow(self._searches.evaluate(where))
 
-    def descend(self, start: Any, *, minimum: bool = False, points: Any = 100) -> ScanResults:
-        """Go downhill from ``start`` to the first allowed point, or on to the ``minimum``.
+    def descend(
+        self, start: ParameterPoint, *, minimum: bool = False, points: WholeNumber = 100
+    ) -> ScanResults:
+        """Go downhill to the first allowed point, or on to the minimum.
 
-        Returns the rows visited, with the lowest last. If none is allowed, because a positive
-        minimum or the limit of so many ``points`` came first, a warning says so.
+        If no point is allowed, because a positive minimum or the limit of points came first, a
+        warning says so.
+
+        INPUT:
+
+        - ``start`` -- a dict from the parameters' names to numbers in the box, or a row.
+        - ``minimum`` -- (default: ``False``) whether to go on from the first allowed point to the
+          navigator's minimum.
+        - ``points`` -- (default: ``100``) the most to solve, from 1 to 100000.
+
+        OUTPUT: the rows visited, with the lowest last.
 
         EXAMPLES::
 
@@ -104,20 +147,35 @@ class Navigator:
         """
         first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
         with self._runner.session("descending", first):
-            path, model = self._descend(first, minimum, most)
-        lowest = _lowest(path)
+            path, model = self._searches.descend(first, minimum, most)
+        lowest = lowest_of(path)
         if model is None or lowest.answer.verdict != "allowed":
-            warnings.warn(_why_stopped(lowest, model, most), stacklevel=2)
+            warnings.warn(why_stopped(lowest, model, most), stacklevel=2)
         return ScanResults([*(record for record in path if record is not lowest), lowest])
 
     def extents(
-        self, start: Any, names: Any = None, *, tolerance: Any = "1e-3", points: Any = 100
-    ) -> dict[str, Extent]:
-        """Find how far the island reaches along each of ``names``, by default all free parameters.
+        self,
+        start: ParameterPoint,
+        names: str | Sequence[str] | None = None,
+        *,
+        tolerance: Number = "1e-3",
+        points: WholeNumber = 100,
+    ) -> Extents:
+        """Find how far the island reaches along some parameters.
 
-        ``start`` may lie outside; it descends first. Each end is found to ``tolerance`` times its
-        distance from the first allowed point, within so many ``points``. The two ends along a
-        parameter are sought side by side. The searches are local, and see no other island.
+        The two ends along a parameter are sought side by side. The searches are local, and see no
+        other island.
+
+        INPUT:
+
+        - ``start`` -- a dict from the parameters' names to numbers in the box, or a row. From
+          outside the island, it descends first.
+        - ``names`` -- a parameter's name, or a list of them; by default all that are free.
+        - ``tolerance`` -- (default: ``"1e-3"``) between 0 and 1. Each end is found to this share of
+          its distance from the first allowed point.
+        - ``points`` -- (default: ``100``) the most to solve for each end, from 1 to 100000.
+
+        OUTPUT: a dict from each name to its extent, which has the ends ``lower`` and ``upper``.
 
         EXAMPLES::
 
@@ -131,24 +189,86 @@ class Navigator:
             (True, True)
         """
         first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
-        along = self._chosen(names)
-        share = exact(tolerance, "tolerance")
-        if not 0 < share < 1:
-            raise InputError(f"tolerance is a share of the island, between 0 and 1, not {share}.")
-        extents = Extents()
-        with self._runner.session("extents", first):
-            path, model = self._descend(first, False, most)
-            if model is None or _lowest(path).answer.verdict != "allowed":
-                raise SageBootError(_why_stopped(_lowest(path), model, most))
-            models = [model]
-            for name in along:
-                axis = np.eye(len(self._box.free))[self._box.free.index(name)]
-                searches = [find_tip(models, sign * axis, float(share)) for sign in (-1, 1)]
-                (down, up), tips = self._follow(searches, most)
-                path += down + up
-                models += [tip.model for tip in tips if tip and (tip.error or tip.at_wall)]
-                extents[name] = Extent(self._box, name, path, *tips)
-        return extents
+        along, share = self._chosen(names), _share(tolerance, "tolerance")
+        return _extents(self._runner, self._box, first, along, share, most)[0]
+
+    def boundary(
+        self, start: ParameterPoint, *, resolution: Number = "0.02", points: WholeNumber = 300
+    ) -> Boundary:
+        """Trace the closed curve around an island of two parameters.
+
+        INPUT:
+
+        - ``start`` -- a point of the box; it may lie outside the island
+        - ``resolution`` -- how far the curve may stray, as a share of the island's half-width in
+          each direction, however thin and slanted it is
+        - ``points`` -- the most points to solve for each end, and then for the curve
+
+        OUTPUT: the rows that were solved, with the ``curve``. They plot like those of a scan.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> navigator = sb.Navigator(lambda x, y: sb.Problem(system, d=3, derivatives=3,
+            ...     dimensions={"sigma": 0.52}, spectrum={(even, 0): sb.gap(1.3 + x**2 + y**2)}),
+            ...     {"x": (-1, 1), "y": (-1, 1)}, workers=1)
+            >>> disc = navigator.boundary({"x": 0.3, "y": 0.1}, resolution=0.5)
+            >>> disc.is_closed(), disc.plot().has_data()
+            (True, True)
+        """
+        first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
+        share = _share(resolution, "resolution")
+        if len(self._box.free) != 2:
+            raise InputError(
+                f"A boundary needs ranges for two parameters, not {len(self._box.free)}. Fix the "
+                "others in the box, for a slice."
+            )
+        with self._runner.session("boundary", first):
+            found = trace(self._searches, self._box, first, share, most)
+        if not found.is_closed():
+            warnings.warn(f"The boundary is rougher than asked for: {found.obstacle}", stacklevel=2)
+        return found
+
+    def climb(
+        self,
+        start: ParameterPoint,
+        derivatives: Sequence[WholeNumber],
+        *,
+        tolerance: Number = "1e-3",
+        points: WholeNumber = 100,
+    ) -> dict[int, Extents]:
+        """Find the extents at rising orders, each inside the island of the order before.
+
+        INPUT:
+
+        - ``start`` -- where the search at the first order begins
+        - ``derivatives`` -- the orders Lambda, which take the place of the function's own
+        - ``tolerance`` -- as in ``extents``.
+        - ``points`` -- as in ``extents``, for each order.
+
+        OUTPUT: for each order, what ``extents`` returns.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> navigator = sb.Navigator(lambda gap: sb.Problem(system, d=3, derivatives=3,
+            ...     dimensions={"sigma": 0.52}, spectrum={(even, 0): sb.gap(gap)}),
+            ...     {"gap": (1.3, 2)}, workers=1)
+            >>> found = navigator.climb({"gap": 1.4}, [3, 5], tolerance=0.1)
+            >>> 1.4 < found[5]["gap"].upper < 1.6
+            True
+        """
+        box, first, found = self._box, self._box.member(start), {}
+        share, most = _share(tolerance, "tolerance"), whole(points, "points", 1, MOST_POINTS)
+        outside: list[Record] = []
+        for order in checked_orders(derivatives):
+            runner = Runner(at_order(self._function, order), *self._settings)
+            found[order], path = _extents(runner, box, first, box.free, share, most, outside)
+            outside = [record for record in path if record.answer.verdict != "allowed"]
+            box, first = next_search(box, found[order], path[0])
+        return found
 
     def __repr__(self) -> str:
         return f"Navigator of {self._runner}"
@@ -159,65 +279,30 @@ class Navigator:
         given = names if isinstance(names, list | tuple) else [names]
         return list(dict.fromkeys(known_name(name, self._box.free) for name in given))
 
-    def _descend(self, first: Point, minimum: bool, most: int) -> tuple[list[Record], Model | None]:
-        ends = [first | {name: end} for name in self._box.free for end in self._box.ranges[name]]
-        rehearse(self._runner.problem, self._question, [first, *ends])
-        (record,) = self._evaluate([first])
-        sample = self._sample(record)
-        if sample is None:
-            raise SageBootError(
-                f"The navigator has no value at the start, {point_text(first)}: "
-                f"{record.answer.reason}"
+
+def _extents(
+    runner: Runner,
+    box: Box,
+    first: Point,
+    names: Sequence[str],
+    tolerance: float,
+    most: int,
+    outside: Sequence[Record] = (),
+) -> tuple[Extents, list[Record]]:
+    searches, extents = Searches(runner, box), Extents()
+    with runner.session("extents", first):
+        path, models = searches.enter(first, most)
+        for name in names:
+            tips = searches.tips(name, path, models, tolerance, most, outside)
+            ends = zip((-1, 1), tips, strict=True)
+            extents[name] = Extent(
+                name, *(end_at(box, name, sign, path, tip) for sign, tip in ends)
             )
-        (path,), (model,) = self._follow([descend(sample, minimum)], most - 1)
-        return [record, *path], model
-
-    def _follow(self, searches: Sequence[Search[Any]], most: int) -> tuple[list[Any], list[Any]]:
-        """Return the records that each search visits, and what it finds in ``most`` steps."""
-        paths: list[list[Record]] = [[] for _ in searches]
-        found: list[Any] = [None] * len(searches)
-        replies: dict[int, Sample | None] = dict.fromkeys(range(len(searches)))
-        for step in range(most + 1):
-            wanted: dict[int, Floats] = {}
-            for index, reply in replies.items():
-                try:
-                    wanted[index] = searches[index].send(reply)
-                except StopIteration as end:
-                    found[index] = end.value
-            if not wanted or step == most:
-                break
-            records = self._evaluate([self._box.from_cube(x, _ACCURACY) for x in wanted.values()])
-            replies = {}
-            for index, record in zip(wanted, records, strict=True):
-                paths[index].append(record)
-                replies[index] = self._sample(record)
-        return paths, found
-
-    def _evaluate(self, points: Sequence[Point]) -> list[Record]:
-        return self._runner.run(self._question, points, self._distance)
-
-    def _sample(self, record: Record) -> Sample | None:
-        if VALUE not in record.answer.numbers:
-            return None
-        gradient = np.array([float(record.answer.gradient[name]) for name in self._box.free])
-        value = float(record.answer.numbers[VALUE])
-        return Sample(self._box.to_cube(record.point), value, gradient * self._box.widths)
+    return extents, path
 
 
-def _lowest(path: Sequence[Record]) -> Record:
-    values: dict[int, Fraction] = {
-        index: record.answer.numbers[VALUE]
-        for index, record in enumerate(path)
-        if VALUE in record.answer.numbers
-    }
-    return path[min(values, key=values.__getitem__)]
-
-
-def _why_stopped(lowest: Record, model: Model | None, most: int) -> str:
-    where = f"{float(lowest.answer.numbers[VALUE]):.3g} at {point_text(lowest.point)}"
-    if model is None:
-        return f"The descent used all its {most} points, down to {where}. Ask for more to go on."
-    return (
-        f"The descent found no allowed point: the navigator gets no lower than {where}. "
-        "Try another start or a wider box, or weaken the assumptions."
-    )
+def _share(value: Any, what: str) -> float:
+    share = exact(value, what)
+    if not 0 < share < 1:
+        raise InputError(f"{what} is a share of the island, between 0 and 1, not {share}.")
+    return float(share)

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..scans.parameters import Floats, room
+from ..scans.parameters import Floats, steps_to_walls
 
 _FIRST_STEP = 0.2  # of the cube, as in arXiv:2104.09518
 _SUFFICIENT_DECREASE = 1e-4
@@ -31,38 +31,41 @@ class Sample:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Quadratic:
     """A quadratic approximation about a sample."""
 
     sample: Sample
     hessian: Floats  # positive definite
 
     @classmethod
-    def first(cls, sample: Sample) -> "Model":
+    def first(cls, sample: Sample) -> "Quadratic":
         curvature = (np.linalg.norm(sample.gradient) or 1) / _FIRST_STEP
         return cls(sample, curvature * np.eye(len(sample.position)))
 
-    def moved_to(self, new: Sample) -> "Model":
+    def moved_to(self, new: Sample) -> "Quadratic":
         """Return the BFGS update, with Powell's damping where the function is not convex."""
         step, change = new.position - self.sample.position, new.gradient - self.sample.gradient
         expected = self.hessian @ step
         curvature = step @ expected
         if curvature <= 0:
-            return Model(new, self.hessian)
+            return Quadratic(new, self.hessian)
         if step @ change <= 0:
             share = (1 - _DAMPING) * curvature / (curvature - step @ change)
             change = share * change + (1 - share) * expected
         gain = np.outer(change, change) / (step @ change)
-        return Model(new, self.hessian + gain - np.outer(expected, expected) / curvature)
+        hessian = self.hessian + gain - np.outer(expected, expected) / curvature
+        # After a wild sample, rounding can leave it indefinite.
+        values = np.linalg.eigvalsh(hessian)
+        return Quadratic(new, hessian if values[0] > 1e-15 * values[-1] else self.hessian)
 
 
 Found = TypeVar("Found")
 Search = Generator[Floats, Sample | None, Found]
 
 
-def descend(start: Sample, to_minimum: bool) -> Search[Model]:
+def descend(start: Sample, to_minimum: bool, hessian: Floats | None = None) -> Search[Quadratic]:
     """Go downhill to the first negative value, or to a local minimum."""
-    model = Model.first(start)
+    model = Quadratic.first(start) if hessian is None else Quadratic(start, hessian)
     while to_minimum or model.sample.value >= 0:
         here = model.sample
         step = _newton_step_in_cube(model)
@@ -75,14 +78,14 @@ def descend(start: Sample, to_minimum: bool) -> Search[Model]:
     return model
 
 
-def _newton_step_in_cube(model: Model) -> Floats:
+def _newton_step_in_cube(model: Quadratic) -> Floats:
     """Return the step to the model's minimum, along any face that it would otherwise leave."""
     position, gradient = model.sample.position, model.sample.gradient
-    free = room(position, -gradient) > 0
+    free = steps_to_walls(position, -gradient) > 0
     while True:
         step = np.zeros(len(position))
         step[free] = -np.linalg.solve(model.hessian[np.ix_(free, free)], gradient[free])
-        blocked = room(position, step) == 0
+        blocked = steps_to_walls(position, step) == 0
         if not blocked.any():
             return step
         free &= ~blocked
@@ -91,7 +94,7 @@ def _newton_step_in_cube(model: Model) -> Floats:
 def _line_search(here: Sample, step: Floats, *, stop_if_negative: bool) -> Search[Sample | None]:
     """Return a lower sample along ``step``, if possible one that meets Wolfe's conditions."""
     slope = float(step @ here.gradient)
-    farthest = float(room(here.position, step).min())
+    farthest = float(steps_to_walls(here.position, step).min())
     low, low_sample = 0.0, here
     high, high_sample = np.inf, None
     length = min(1.0, farthest)
@@ -132,13 +135,15 @@ def _share_to_minimum(low: Sample, high: Sample | None) -> float:
 class Tip:
     """Where the negative region ends in some direction."""
 
-    model: Model
+    model: Quadratic
     position: Floats
     error: float | None = None  # along the direction; None if the search did not converge
     at_wall: bool = False
 
 
-def find_tip(models: Sequence[Model], direction: Floats, tolerance: float) -> Search[Tip]:
+def find_tip(
+    models: Sequence[Quadratic], direction: Floats, tolerance: float, *, ends_inside: bool = False
+) -> Search[Tip]:
     """Maximise ``direction . position`` where the function is not positive.
 
     It starts from the farthest of ``models``, since a slanted island has its ends along several
@@ -146,7 +151,8 @@ def find_tip(models: Sequence[Model], direction: Floats, tolerance: float) -> Se
 
     Each step goes to the tip of the ellipsoid on which the model vanishes. It is accepted if it
     improves the position less a penalty for a positive value; if not, the model still learns
-    its curvature.
+    its curvature. With ``ends_inside``, the last step stops just short of the zero, where a verdict
+    would cost the most.
     """
     origin = float(direction @ models[0].sample.position)
     model = max(models, key=lambda model: float(direction @ model.sample.position))
@@ -162,21 +168,30 @@ def find_tip(models: Sequence[Model], direction: Floats, tolerance: float) -> Se
         if close and (settled or abs(step).max() < _SHORTEST_STEP):
             return tip
         settled = bool(close)
+        if settled and ends_inside:
+            step = step + (beside_tip(tip, direction, -1) - tip.position) / (4 * _CAUTION)
 
-        if (room(here.position, step) == 0).any():
+        if (steps_to_walls(here.position, step) == 0).any():
             if here.value < 0:
                 return Tip(model, here.position, at_wall=True)
             step = _newton_step_in_cube(model)
         size = float(np.linalg.norm(step))
-        length = min(1.0, float(room(here.position, step).min()), longest / (size or 1))
+        length = min(1.0, float(steps_to_walls(here.position, step).min()), longest / (size or 1))
         sample = yield here.position + length * step
         if sample is not None and _gain(here, sample, direction, price) > 0:
             model, longest, rejections = model.moved_to(sample), np.inf, 0
             continue
         if sample is not None:
-            model = Model(here, model.moved_to(sample).hessian)
+            model = Quadratic(here, model.moved_to(sample).hessian)
         longest, rejections = length * size / 2, rejections + 1
     return Tip(model, model.sample.position)
+
+
+def beside_tip(tip: Tip, direction: Floats, sign: int) -> Floats:
+    """Return the position that lies the tip's error further out, or with a negative sign in."""
+    assert tip.error is not None
+    axis = np.linalg.solve(tip.model.hessian, direction)  # through the model's minimum
+    return np.clip(tip.position + sign * tip.error * axis / (direction @ axis), 0, 1)
 
 
 def _gain(old: Sample, new: Sample, direction: Floats, price: float) -> float:
@@ -184,7 +199,7 @@ def _gain(old: Sample, new: Sample, direction: Floats, price: float) -> float:
     return float(direction @ (new.position - old.position)) - penalty
 
 
-def _step_to_tip(model: Model, direction: Floats) -> tuple[Floats, float]:
+def _step_to_tip(model: Quadratic, direction: Floats) -> tuple[Floats, float]:
     """Return the step, and how much reach a unit of the function's value is worth there."""
     gradient = model.sample.gradient
     downhill = -np.linalg.solve(model.hessian, gradient)

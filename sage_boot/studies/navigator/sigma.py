@@ -6,51 +6,69 @@ It must vary smoothly with every number of the problem, or the gradient would be
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
+from operator import add
+from typing import Any
 
 import gmpy2
+import numpy as np
 
 from ...arithmetic import BigArray
-from ...sdp.builder import Builder
-from ...sdp.constraints import Constraint, Continuum, Isolated
-from ...sdp.program import entries
-from ...sdp.rows import Rows
-from ...sdp.sampling import real, real_context
+from ...assembly.builder import Builder
+from ...assembly.components import entry_places
+from ...assembly.constraints import Continuum, Isolated
+from ...program.sampled import entries
+from ...program.sampling import real, real_context
 
 VERSION = 1  # changes whenever Sigma does, so that stored values are never mixed
 
 _ISOLATED_WEIGHT = Fraction(1, 8)
 
 
-def sigma_part(builder: Builder, constraint: Constraint, rows: Rows) -> BigArray:
-    """Return one block's share of Sigma, on ``rows.columns``: a weighted trace of its V."""
+def plus_sigma(builder: Builder, x: Sequence[BigArray] | None, factor: Fraction) -> BigArray:
+    """Return ``factor`` times Sigma, plus the program's rows with the weights ``x``."""
+    weights = [_weights(builder, index) * factor for index in range(len(builder.constraints))]
+    total = builder.row_sum(weights if x is None else list(map(add, weights, x)))
+    for index, constraint in enumerate(builder.constraints):
+        if isinstance(constraint, Continuum) and constraint.upper is not None:
+            total = total + _interval_part(builder, constraint, *builder.shapes[index]) * factor
+    return total
+
+
+def _weights(builder: Builder, index: int) -> BigArray:
+    """Return the weight in Sigma of each row of a block, which takes a trace of its V."""
+    constraint, (size, points) = builder.constraints[index], builder.shapes[index]
+    diagonal, precision = np.diagonal(entry_places(size)), builder.precision
+    weights = BigArray.zeros((len(entries(size)), points), precision)
     if isinstance(constraint, Isolated):
         # However a direction of OPE coefficients is scaled, its share stays the same.
         norms = [sum(x * x for x in column) for column in zip(*constraint.directions, strict=True)]
-        return _trace(rows, [[_ISOLATED_WEIGHT / norm] for norm in norms])
-    if constraint.upper is None:
-        return _trace(rows, [_density(constraint, rows.deltas, builder.precision)] * rows.size)
-    # An interval's own sample points jump as its length changes.
-    count, length = len(rows.deltas), constraint.upper - constraint.lower
-    deltas = [constraint.lower + length * Fraction(2 * k + 1, 2 * count) for k in range(count)]
-    vectors = builder.vectors(constraint.sector, constraint.spin, deltas)
-    density = BigArray.of(_density(constraint, deltas, builder.precision), builder.precision)
-    diagonal = [density @ vectors[:, index, index] for index in range(rows.size)]
-    return BigArray.stack(diagonal, 0).sum(0)[rows.columns]
+        weights[diagonal] = BigArray.of([[_ISOLATED_WEIGHT / norm] for norm in norms], precision)
+    elif constraint.upper is None:
+        samples = builder.samples(index)
+        density = _density(samples.spin, constraint.lower, samples.deltas, precision)
+        weights[diagonal] = density / samples.entry_weights()[diagonal]
+    return weights.reshape(-1)
 
 
-def _density(continuum: Continuum, deltas: Sequence[Fraction], precision: int) -> list[object]:
+def _interval_part(builder: Builder, interval: Continuum, size: int, count: int) -> BigArray:
+    """An interval's own sample points jump as its length changes, so these are evenly spaced."""
+    assert interval.upper is not None
+    length = interval.upper - interval.lower
+    deltas = [interval.lower + length * Fraction(2 * k + 1, 2 * count) for k in range(count)]
+    vectors = builder.vectors(interval.channel, deltas)
+    density = _density(interval.channel.spin, interval.lower, tuple(deltas), builder.precision)
+    return BigArray.stack([density @ vectors[:, row, row] for row in range(size)], 0).sum(0)
+
+
+@lru_cache(maxsize=512)
+def _density(spin: Any, lower: Fraction, deltas: tuple[Fraction, ...], precision: int) -> BigArray:
     """Squared OPE coefficients fall about as 2^spin / 4^Delta."""
-    edges = [continuum.lower, *((a + b) / 2 for a, b in pairwise(deltas)), deltas[-1]]
+    edges = [lower, *((a + b) / 2 for a, b in pairwise(deltas)), deltas[-1]]
     with real_context(precision):
-        return [
-            real(high - low) * gmpy2.exp2(real(continuum.spin - 2 * delta))
+        weights = [
+            real(high - low) * gmpy2.exp2(real(spin - 2 * delta))
             for delta, (low, high) in zip(deltas, pairwise(edges), strict=True)
         ]
-
-
-def _trace(rows: Rows, diagonal: Sequence[Sequence[object]]) -> BigArray:
-    zeros = [0] * len(diagonal[0])
-    table = [diagonal[row] if row == column else zeros for row, column in entries(rows.size)]
-    shares = BigArray.of(table, rows.values.precision) / rows.weights
-    return shares.reshape((len(rows.values),)) @ rows.values
+    return BigArray.of(weights, precision)

@@ -8,12 +8,13 @@ from typing import Any
 
 from ...common.errors import InputError
 from ...common.exact import exact, exact_text
+from ...crossing.display.report import parts_of
 from ..bounds.central_charges import min_central_charge, min_current_central_charge
 from ..bounds.gaps import max_gap
 from ..bounds.ladders import ladder
 from ..bounds.ope import max_ope_coefficient, min_ope_coefficient
 from .parameters import Point
-from .questions import Answer
+from .questions import UNCONVERGED, Answer
 
 # The store could not tell when a function of the user's has changed, so only these are taken.
 _BOUNDS = (
@@ -51,6 +52,8 @@ class Bound:
             if name not in ("problem", "solver", "start")
         }
         texts = {name: _text(value) for name, value in self._arguments.items()}
+        if texts.get("parity") is None:  # as in the first release's stores, whose keys must hold
+            texts.pop("parity", None)
         self.description: Mapping[str, Any] = {"kind": function.__name__, **texts}
 
     def stencil(self, point: Point) -> list[Point]:
@@ -63,15 +66,19 @@ class Bound:
         numbers = _numbers(result)
         finite = {name: exact(x, name) for name, x in numbers.items() if math.isfinite(x)}
         verdict = "bounded" if len(finite) == len(numbers) else "unbounded"
+        reason, facts = parts_of(result)
         if not getattr(result, "converged", True):
-            verdict = "undecided"
+            causes = (fact for fact in map(": ".join, facts) if UNCONVERGED in fact)
+            verdict, reason = "undecided", "; ".join([reason, *causes])
         iterations = getattr(result, "iterations", result.last.iterations)
-        return Answer(verdict, result._headline(), finite, iterations), result.last
+        warnings = [text for label, text in facts if label == "warning"]
+        return Answer(verdict, ". ".join([reason, *warnings]), finite, iterations), result
 
 
 def _numbers(result: Any) -> dict[str, Any]:
     if hasattr(result, "rungs"):
-        return {f"f{index}": end for index, end in enumerate(result._ends)}
+        ends = [result.__getstate__()["foot"], *result.rungs]
+        return {f"f{index}": end for index, end in enumerate(ends)}
     if hasattr(result, "excluded"):
         return {"allowed": result.allowed, "excluded": result.excluded}
     return {"value": result.value}

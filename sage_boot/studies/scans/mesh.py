@@ -37,7 +37,7 @@ class Mesh:
         mesh = cls._in_metric(points, allowed, np.eye(points.shape[1]))
         if allowed.any() and not allowed.all():
             for _ in range(_ROUNDING_PASSES):
-                mesh = cls._in_metric(points, allowed, mesh._rounder_metric())
+                mesh = cls._in_metric(points, allowed, mesh.rounder_metric())
         return mesh
 
     @classmethod
@@ -49,7 +49,7 @@ class Mesh:
         simplices = simplices[(simplices < len(points)).all(axis=1)]
         return cls(points, allowed, metric, simplices, np.unique(triangulation.convex_hull))
 
-    def _rounder_metric(self) -> Floats:
+    def rounder_metric(self) -> Floats:
         """Return the inverse square root of the island's covariance."""
         inside = self.points[self.allowed]
         centre = inside.mean(axis=0)

@@ -136,7 +136,7 @@ class Box:
         return point
 
 
-def room(position: Floats, step: Floats) -> Floats:
+def steps_to_walls(position: Floats, step: Floats) -> Floats:
     """Return for each axis the multiple of ``step`` that reaches a face of the unit cube."""
     ahead = np.where(step > 0, 1 - position, position)
     return np.divide(ahead, abs(step), out=np.full(len(step), np.inf), where=step != 0)

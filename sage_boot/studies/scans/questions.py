@@ -5,18 +5,27 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Protocol
 
+from ...common.stored import stored
+from ...solvers.sdpb.failures import tells_of_failure
 from .parameters import Point
 
 DECIDED = ("allowed", "excluded", "bounded", "unbounded")
+RATIO_SEARCH = "search_ope_ratios"
 DERIVATIVE = "d/d "  # before a parameter's name, among an answer's numbers
+UNCONVERGED = "not converged"  # before the cause, in the reason of an undecided row of a curve
 
 
+@stored("answer")
 @dataclass(frozen=True)
 class Answer:
-    verdict: str  # one of DECIDED, "undecided", or "failed" if an error was raised
+    verdict: str  # one of DECIDED, "undecided", or "failed" after an error or a crash
     reason: str = ""
     numbers: Mapping[str, Fraction] = field(default_factory=dict)
     iterations: int = 0
+
+    def __post_init__(self) -> None:
+        if self.verdict == "undecided" and tells_of_failure(self.reason):
+            object.__setattr__(self, "verdict", "failed")
 
     @property
     def plain_numbers(self) -> dict[str, Fraction]:
@@ -28,6 +37,7 @@ class Answer:
         return {name.removeprefix(DERIVATIVE): self.numbers[name] for name in derivatives}
 
 
+@stored("record")
 @dataclass(frozen=True)
 class Record:
     """One row of the store."""
@@ -40,6 +50,14 @@ class Record:
     answer: Answer
     seconds: float = 0.0
     hot: bool = False  # whether a neighbour's checkpoint was offered to the solver
+
+    def is_undecided_by(self, solver: str) -> bool:
+        """Tell whether ``solver`` would leave the point undecided again."""
+        # On a curve the first release kept no cause, which with SDPB may have been a crash.
+        may_hide_crash = (
+            is_curve(self) and solver.startswith("SDPB(") and UNCONVERGED not in self.answer.reason
+        )
+        return self.answer.verdict == "undecided" and self.solver == solver and not may_hide_crash
 
 
 class Question(Protocol):
@@ -71,12 +89,12 @@ class Feasibility:
     def answer(
         self, stencil: Sequence[Point], problems: Sequence[Any], solver: Any, start: Any
     ) -> tuple[Answer, Any]:
-        result = problems[0]._solve(solver, start)
+        result = problems[0].solve(solver, start)
         return Answer(str(result.verdict), result.reason, {}, result.iterations), result
 
 
 def is_curve(record: Record) -> bool:
-    return record.question["kind"] not in ("verdict", "navigator")
+    return record.question["kind"] not in ("verdict", RATIO_SEARCH, "navigator")
 
 
 def comparable(records: Sequence[Record]) -> list[Record]:

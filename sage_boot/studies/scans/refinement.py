@@ -14,7 +14,7 @@ from scipy.spatial import ConvexHull, QhullError
 from scipy.stats import qmc
 
 from .mesh import Flags, Mesh
-from .parameters import Box, Floats, Point, room
+from .parameters import Box, Floats, Point, steps_to_walls
 
 _SMALLEST_ROUND = 4
 _ROUND_SHARE = 8  # a round adds up to an eighth of the points so far
@@ -104,7 +104,7 @@ def _probes(mesh: Mesh) -> Iterator[_Candidate]:
     is_inland = (abs(mesh.points[mesh.allowed] - 0.5) < 0.5).all()
     for foot in feet[:: math.ceil(len(feet) / _MOST_PROBES)]:
         outward = foot - centre
-        to_wall = room(np.clip(foot @ to_cube, 0, 1), outward @ to_cube).min()
+        to_wall = steps_to_walls(np.clip(foot @ to_cube, 0, 1), outward @ to_cube).min()
         for reach in _REACHES:
             step = outward * min(reach, to_wall)
             if to_wall < _FINEST or _hides(heights, normals @ (foot + step) + offsets):

@@ -1,18 +1,25 @@
 """The rows that a scan found, as the user sees them."""
 
+from __future__ import annotations
+
 import csv
 import html
+import re
+import warnings
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, overload
 
+from ...common.aliases import Axes, Number, PlotAxes, SageRational, SageReal
 from ...common.errors import InputError
 from ...common.exact import exact_text
 from ...common.files import PathLike, atomic_output
+from ...common.stored import stored
 from ...common.to_sage import sage_rational, sage_real
-from ...verdicts.report import Fact, Report
+from ...crossing.display.report import Fact, Report
+from ...statement.checks import is_delicate
 from .mesh import Region
 from .parameters import known_name, point_text
 from .questions import Record, comparable
@@ -20,16 +27,22 @@ from .store import Store, canonical_json
 
 _NUMBER_BITS = 100
 _SHOWN_ROWS = 12
+# Text that has its own apostrophes before a formula gets one more, so that no two names merge.
+_FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r\n])")
 _LAST_COLUMNS = ["reason", "iterations", "seconds", "question", "solver", "assumptions"]
 
 
+@stored("scan row")
 class ScanRow(Report):
     """What was found at one point.
 
-    ``parameters`` maps each name to a Sage rational. ``verdict`` is "allowed", "excluded",
-    "undecided" or "failed", and on a curve "bounded" or "unbounded"; ``reason`` says more.
-    ``numbers`` holds the bound or the navigator's value and ``gradient`` its derivatives, as Sage
-    reals. ``iterations`` and ``seconds`` are the cost.
+    ATTRIBUTES:
+
+    - ``verdict`` -- "allowed", "excluded", "undecided" or "failed", and on a curve "bounded" or
+      "unbounded".
+    - ``reason`` -- says more.
+    - ``iterations`` -- the solver's.
+    - ``seconds`` -- the time that the point took.
 
     EXAMPLES::
 
@@ -42,14 +55,33 @@ class ScanRow(Report):
         ({'sigma': 13/25}, 'allowed')
     """
 
+    verdict: str
+    reason: str
+    iterations: int
+    seconds: float
+
     def __init__(self, record: Record) -> None:
         self._record = record
         self.verdict, self.reason = record.answer.verdict, record.answer.reason
         self.iterations, self.seconds = record.answer.iterations, record.seconds
 
-    parameters = property(lambda self: sage_numbers(self._record.point))
-    numbers = property(lambda self: _sage_reals(self._record.answer.plain_numbers))
-    gradient = property(lambda self: _sage_reals(self._record.answer.gradient))
+    def __getstate__(self) -> dict[str, Any]:
+        return {"record": self._record}
+
+    @property
+    def parameters(self) -> dict[str, SageRational]:
+        """The point: the value of each parameter, as a Sage rational."""
+        return sage_numbers(self._record.point)
+
+    @property
+    def numbers(self) -> dict[str, SageReal]:
+        """A curve's bound, named as in ``Scan.curve``, or the value "navigator"; as Sage reals."""
+        return _sage_reals(self._record.answer.plain_numbers)
+
+    @property
+    def gradient(self) -> dict[str, SageReal]:
+        """The navigator's derivative along each parameter; empty in the rows of a scan."""
+        return _sage_reals(self._record.answer.gradient)
 
     def _headline(self) -> str:
         return f"{self.verdict} at {point_text(self._record.point)}"
@@ -57,9 +89,11 @@ class ScanRow(Report):
     def _facts(self) -> list[Fact]:
         numbers = [(name, _short(x)) for name, x in self._record.answer.numbers.items()]
         effort = f"{self.iterations} iterations in {self.seconds:.3g} s"
-        return [("reason", self.reason), *numbers, ("solver", effort)]
+        caveats = [("caveat", text) for text in _caveats([self._record])]
+        return [("reason", self.reason), *numbers, ("solver", effort), *caveats]
 
 
+@stored("scan results")
 class ScanResults(Sequence[ScanRow]):
     """A sequence of rows that prints as a table, draws itself and exports to CSV.
 
@@ -82,13 +116,16 @@ class ScanResults(Sequence[ScanRow]):
     def __init__(self, records: Sequence[Record]) -> None:
         self._records = list({record.key: record for record in records}.values())
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"records": self._records}
+
     def __len__(self) -> int:
         return len(self._records)
 
     @overload
     def __getitem__(self, index: int) -> ScanRow: ...
     @overload
-    def __getitem__(self, index: slice) -> "ScanResults": ...
+    def __getitem__(self, index: slice) -> ScanResults: ...
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, str):
             raise InputError(
@@ -97,19 +134,36 @@ class ScanResults(Sequence[ScanRow]):
         chosen = self._records[index]
         return ScanResults(chosen) if isinstance(chosen, list) else ScanRow(chosen)
 
-    def __add__(self, other: "ScanResults") -> "ScanResults":
+    def __add__(self, other: ScanResults) -> ScanResults:
         if not isinstance(other, ScanResults):
             return NotImplemented
         return ScanResults(self._records + other._records)
 
-    allowed = property(lambda self: self._with_verdict("allowed"))
-    excluded = property(lambda self: self._with_verdict("excluded"))
-    undecided = property(lambda self: self._with_verdict("undecided", "failed"))
+    @property
+    def allowed(self) -> ScanResults:
+        """The rows that are allowed."""
+        return self._with_verdict("allowed")
 
-    def span(self, name: str) -> tuple[Any, Any]:
+    @property
+    def excluded(self) -> ScanResults:
+        """The rows that are excluded."""
+        return self._with_verdict("excluded")
+
+    @property
+    def undecided(self) -> ScanResults:
+        """The rows that are undecided or failed."""
+        return self._with_verdict("undecided", "failed")
+
+    def span(self, name: str) -> tuple[SageRational, SageRational]:
         """Return the least and the greatest value of a parameter in these rows.
 
         Those of ``results.allowed`` lie inside the island, so they understate its extent.
+
+        INPUT:
+
+        - ``name`` -- the parameter's name.
+
+        OUTPUT: a pair of Sage rationals. Without rows it is an error.
 
         EXAMPLES::
 
@@ -132,6 +186,8 @@ class ScanResults(Sequence[ScanRow]):
         It is false for a region that reaches the edge of the scan. It proves nothing about the
         gaps between the points.
 
+        OUTPUT: True or False.
+
         EXAMPLES::
 
             >>> even, odd = sb.group("Z2").irreps()
@@ -149,14 +205,22 @@ class ScanResults(Sequence[ScanRow]):
         x: str | None = None,
         y: str | None = None,
         *,
-        at: Mapping[str, Any] | None = None,
+        at: Mapping[str, Number] | None = None,
         zoom: bool = False,
-        axes: Any = None,
-    ) -> Any:
-        """Draw the allowed region, or the bound, and return the matplotlib Axes.
+        axes: Axes | None = None,
+    ) -> PlotAxes:
+        """Draw the allowed region, or the bound of a curve.
 
-        ``x`` and ``y`` name parameters, by default the first that vary. ``at`` fixes others, for
-        a slice; along the rest one sees the region's shadow. ``zoom`` frames the allowed points.
+        INPUT:
+
+        - ``x``, ``y`` -- the names of the parameters on the axes; by default the first that vary.
+        - ``at`` -- a dict that fixes other parameters, for a slice. Along those that are left, by
+          default all, one sees the region's shadow.
+        - ``zoom`` -- (default: ``False``) whether to frame the allowed points, and not the whole
+          scan.
+        - ``axes`` -- the matplotlib Axes to draw on; by default those of a new figure.
+
+        OUTPUT: the matplotlib Axes. Save them with ``axes.figure.savefig(path)``.
 
         EXAMPLES::
 
@@ -169,16 +233,28 @@ class ScanResults(Sequence[ScanRow]):
             $\\Delta_{\\sigma}$
             >>> axes.figure.savefig("region.png")
         """
-        from ..plots.pictures import picture
+        from .plots.pictures import picture
 
         return picture(self._records, x, y, at, zoom, axes)
 
     def plot_slices(
-        self, name: str, values: Any = None, *, x: str | None = None, y: str | None = None
-    ) -> list[Any]:
-        """Draw a panel for each of ``values`` of one parameter, and return their Axes.
+        self,
+        name: str,
+        values: Number | Iterable[Number] | None = None,
+        *,
+        x: str | None = None,
+        y: str | None = None,
+    ) -> list[PlotAxes]:
+        """Draw the allowed region at several values of one parameter, each in its own panel.
 
-        By default six slices are spread over the allowed points.
+        INPUT:
+
+        - ``name`` -- that parameter's name.
+        - ``values`` -- its values; by default six, spread over the allowed points.
+        - ``x``, ``y`` -- the names of the parameters on the axes; by default the first others that
+          vary.
+
+        OUTPUT: a list of the panels' matplotlib Axes, which share one figure.
 
         EXAMPLES::
 
@@ -190,12 +266,16 @@ class ScanResults(Sequence[ScanRow]):
             >>> [axes.get_title() for axes in results.plot_slices("d", [2.9, 2.95])]
             ['$d$ = 2.9', '$d$ = 2.95']
         """
-        from ..plots.pictures import slices
+        from .plots.pictures import slices
 
         return slices(self._records, name, values, x, y)
 
     def to_csv(self, path: PathLike) -> None:
         """Write a line for each row, with exact parameters and every assumption.
+
+        INPUT:
+
+        - ``path`` -- the CSV file. An existing one must be an earlier export.
 
         EXAMPLES::
 
@@ -215,17 +295,18 @@ class ScanResults(Sequence[ScanRow]):
             draft.open("w", newline="", encoding="utf-8") as file,
         ):
             writer = csv.writer(file)
-            writer.writerow(header + _LAST_COLUMNS)
+            writer.writerow(map(_as_text, header + _LAST_COLUMNS))
             for line, record in zip(lines, self._records, strict=True):
                 cost = [record.answer.iterations, f"{record.seconds:.3f}"]
                 asked, assumed = map(canonical_json, (record.question, record.assumptions))
-                writer.writerow([*line, record.answer.reason, *cost, asked, record.solver, assumed])
+                reason, solver = map(_as_text, (record.answer.reason, record.solver))
+                writer.writerow([*line, reason, *cost, asked, solver, assumed])
 
     def __repr__(self) -> str:
         table = self._shown_table()
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in table)
-        return "\n  ".join([self._headline(), *lines])
+        return "\n  ".join([self._headline(), *lines, *_caveats(self._records)])
 
     def _repr_html_(self) -> str:
         lines = "".join(
@@ -233,7 +314,8 @@ class ScanResults(Sequence[ScanRow]):
             for index, line in enumerate(self._shown_table())
             for tag in ["td" if index else "th"]
         )
-        return f"<p><b>{self._headline()}</b></p><table>{lines}</table>"
+        caveats = "".join(f"<p>{html.escape(text)}</p>" for text in _caveats(self._records))
+        return f"<p><b>{self._headline()}</b></p><table>{lines}</table>{caveats}"
 
     def _headline(self) -> str:
         counts = sorted(Counter(record.answer.verdict for record in self._records).items())
@@ -262,7 +344,7 @@ class ScanResults(Sequence[ScanRow]):
     def _parameter_names(self) -> list[str]:
         return list(dict.fromkeys(name for record in self._records for name in record.point))
 
-    def _with_verdict(self, *verdicts: str) -> "ScanResults":
+    def _with_verdict(self, *verdicts: str) -> ScanResults:
         return ScanResults([each for each in self._records if each.answer.verdict in verdicts])
 
 
@@ -270,6 +352,12 @@ def load_scan(path: PathLike) -> ScanResults:
     """Read a store without the script that filled it, and without solving anything.
 
     Rows that were found under other assumptions than those of its latest run are left out.
+
+    INPUT:
+
+    - ``path`` -- the SQLite file that was the ``store`` of a scan or a navigator.
+
+    OUTPUT: the results, to print, plot or export.
 
     EXAMPLES::
 
@@ -283,7 +371,21 @@ def load_scan(path: PathLike) -> ScanResults:
           sigma  verdict
           0.52   allowed
     """
-    return ScanResults(Store(path, create=False).records(current_only=True))
+    records = Store(path, create=False).records(current_only=True)
+    if doubtful := sum(map(_is_doubtful, records)):
+        warnings.warn(
+            f"{doubtful} of the rows have a free or heavy external or a large d, where the release "
+            "that stored them could exclude falsely. Run the scan's script to solve them again.",
+            stacklevel=2,
+        )
+    return ScanResults(records)
+
+
+def _is_doubtful(record: Record) -> bool:
+    assumed = record.assumptions
+    if assumed is None or "revision" in assumed:
+        return False
+    return is_delicate(Fraction(assumed["d"]), list(map(Fraction, assumed["dimensions"].values())))
 
 
 def sage_numbers(point: Mapping[str, Fraction]) -> dict[str, Any]:
@@ -294,10 +396,20 @@ def _sage_reals(numbers: Mapping[str, Fraction]) -> dict[str, Any]:
     return {name: sage_real(value, _NUMBER_BITS) for name, value in numbers.items()}
 
 
+def _caveats(records: Sequence[Record]) -> list[str]:
+    return sorted({(record.assumptions or {}).get("caveat", "") for record in records} - {""})
+
+
 def _short(number: Fraction) -> str:
     return f"{float(number):.10g}"
 
 
+def _as_text(cell: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + cell if _FORMULA.match(cell) else cell
+
+
 def _is_our_csv(path: Path) -> bool:
     with path.open(encoding="utf-8", newline="") as file:
-        return file.readline(10_000).rstrip().endswith(",".join(_LAST_COLUMNS))
+        header = next(csv.reader(file.read(10_000).splitlines()), [])
+    return header[-len(_LAST_COLUMNS) :] == _LAST_COLUMNS

@@ -19,7 +19,8 @@ from ...common.exact import whole
 from ...common.files import PathLike
 from ...common.garbage import collect_if_due, collector_held
 from ...common.progress import progress_bar
-from ...verdicts.attempts import checked_solver
+from ...functionals.verdicts.attempts import checked_solver
+from ...problem import Problem, statement_of
 from .checkpoints import Checkpoints
 from .parameters import Floats, Point, point_text
 from .questions import DECIDED, Question, Record
@@ -129,6 +130,11 @@ class Runner:
             self._bar.update()
         return [records[key] for key in keys]
 
+    def has_answer(self, question: Question, point: Point) -> bool:
+        """Tell whether ``run`` would take this point from the store."""
+        task = self._task(question, point, is_recorded=False)
+        return isinstance(task, _Task) and self._stored(task.key) is not None
+
     def _solve(
         self, question: Question, waiting: deque[_Task], distance: Distance
     ) -> Iterator[tuple[_Task, Outcome]]:
@@ -158,7 +164,7 @@ class Runner:
             for future in running:
                 future.cancel()
 
-    def _task(self, question: Question, point: Point) -> _Task | Record:
+    def _task(self, question: Question, point: Point, is_recorded: bool = True) -> _Task | Record:
         """Return the work for a point, or the record of why there is no problem there."""
         stencil = question.stencil(point)
         exact_point = {name: str(value) for name, value in point.items()}
@@ -166,10 +172,9 @@ class Runner:
             problems = [self.problem(each) for each in stencil]
         except Exception as error:
             key = _hash(exact_point, question.description)
-            return self._add(
-                Record(key, point, question.description, None, self._solver_text, failure(error))
-            )
-        descriptions = [problem._description() for problem in problems]
+            why = Record(key, point, question.description, None, self._solver_text, failure(error))
+            return self._add(why) if is_recorded else why
+        descriptions = [statement_of(problem).description for problem in problems]
         key = _hash(exact_point, question.description, descriptions)
         structure = [descriptions[0].get(name) for name in _STRUCTURE]
         family = _hash(sorted(point), question.description, structure, type(self._solver).__name__)
@@ -179,8 +184,7 @@ class Runner:
         record = self._store.find(key)
         if record is None or record.answer.verdict in DECIDED or key in self._solved:
             return record
-        same_again = record.answer.verdict == "undecided" and record.solver == self._solver_text
-        return record if same_again and not self._retry else None
+        return record if record.is_undecided_by(self._solver_text) and not self._retry else None
 
     def _job(self, question: Question, task: _Task, distance: Distance) -> Job:
         candidates = [] if task.attempts else self._checkpoints.of_family(task.family)
@@ -215,7 +219,7 @@ class Runner:
 
     def problem(self, point: Point) -> Any:
         problem = self._function(**self._keywords(point))
-        if not hasattr(problem, "_description"):
+        if not isinstance(problem, Problem):
             raise _NoProblem(
                 f"The scan's function must return a Problem, but at {point_text(point)} it "
                 f"returned {brief(problem)}."
@@ -249,7 +253,7 @@ class Runner:
 
         def assumptions(point: Point) -> Any:
             try:
-                return self.problem(point)._description()
+                return statement_of(self.problem(point)).description
             except Exception:
                 return None
 

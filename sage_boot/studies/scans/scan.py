@@ -1,39 +1,57 @@
 """Scans: a user's function from parameters to a problem, solved at many points."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from typing import Any, Concatenate
 
 import numpy as np
 
-from ...common.calls import checked_call
+from ...common.aliases import Number, ParameterBox, ParameterGrid, ParameterPoint, WholeNumber
+from ...common.calls import Arguments, checked_call
 from ...common.errors import InputError, SageBootError, TooLargeError
 from ...common.exact import exact, whole
-from ...common.files import PathLike
+from ...common.files import PathLike, as_path
+from ...common.stored import stored
+from ...problem import Problem
+from ...solvers.solution import Solver
 from .curves import Bound
+from .dry_run import dry_run
 from .mesh import MOST_DIMENSIONS
 from .parameters import MOST_POINTS, Box, Point, as_points, grid_points, point_text, varying
-from .questions import DECIDED, Feasibility, Question, Record
+from .questions import DECIDED, Question, Record
+from .ratio_verdicts import verdict_question
 from .refinement import corners, next_round
-from .rehearsal import rehearse
 from .results import ScanResults
 from .runner import Runner, scaled_distance
-from .workers import Workers
+from .workers import DaskClient, Workers
 
 
+@stored("scan")
 class Scan:
-    """Solves ``function(**parameters)``, a Problem, at many points, and keeps the results.
+    """Solve a problem at many values of its parameters, in parallel, and keep the results.
 
-    The function runs in this process, and gets each parameter as a Sage rational.
+    INPUT:
 
-    - ``store``: an SQLite file. What it already answers is not solved again.
-    - ``solver``: ``sb.EmbeddedSolver()`` by default, or ``sb.SDPB()``.
-    - ``executor``: a ``concurrent.futures`` executor or a Dask client; by default local processes.
-    - ``workers``: how many points are solved at once, by default one on each core or Dask slot.
-    - ``threads``: for each solve; by default its share of the cores.
-    - ``checkpoints``: how many of the latest solves are kept for their neighbours to start from.
-    - ``retry``: solve stored undecided points again, although the solver is the same.
+    - ``function`` -- takes each parameter by its name, as a Sage rational, and returns an
+      ``sb.Problem``. It runs in this process.
+    - ``store`` -- the path of an SQLite file that keeps the results. What it already answers is not
+      solved again. By default they are kept in memory only.
+    - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
+    - ``executor`` -- a ``concurrent.futures`` executor or a Dask client; by default local
+      processes.
+    - ``workers`` -- how many points are solved at once, from 1 to 10000; by default one on each
+      core or Dask slot.
+    - ``threads`` -- for each solve, at least 1; by default its share of the cores.
+    - ``checkpoints`` -- (default: ``32``) how many of the latest solves are kept for their
+      neighbours to start from.
+    - ``retry`` -- (default: ``False``) whether to solve stored undecided points again, although the
+      solver is the same.
+    - ``verdict`` -- ``sb.search_ope_ratios``, to decide each point by that search; by default one
+      solve decides it.
 
-    ``results`` is every row of the store that holds under the function's present assumptions.
+    OUTPUT: a scan. Nothing is solved until you call ``points``, ``grid``, ``curve`` or ``refine``.
 
     EXAMPLES::
 
@@ -52,23 +70,49 @@ class Scan:
     @checked_call
     def __init__(
         self,
-        function: Callable[..., Any],
+        function: Callable[..., Problem],
         store: PathLike | None = None,
         *,
-        solver: Any = None,
-        executor: Any = None,
-        workers: Any = None,
-        threads: Any = None,
-        checkpoints: Any = 32,
+        solver: Solver | None = None,
+        executor: Executor | DaskClient | None = None,
+        workers: WholeNumber | None = None,
+        threads: WholeNumber | None = None,
+        checkpoints: WholeNumber = 32,
         retry: bool = False,
+        verdict: Callable[[Problem], object] | None = None,
     ) -> None:
+        self._question = verdict_question(verdict)
         pool = Workers(executor, workers, threads)
         self._runner = Runner(function, store, solver, pool, checkpoints, retry)
+        self._arguments = {
+            "function": function,
+            "store": store and as_path(store).absolute(),
+            "solver": solver,
+            "executor": executor,
+            "workers": workers,
+            "threads": threads,
+            "checkpoints": checkpoints,
+            "retry": retry,
+            "verdict": verdict,
+        }
 
-    results = property(lambda self: ScanResults(self._runner.current_records()))
+    def __getstate__(self) -> dict[str, Any]:
+        return self._arguments
 
-    def points(self, points: Any) -> ScanResults:
-        """Decide each of ``points``, which are dicts from names to numbers, or rows.
+    @property
+    def results(self) -> ScanResults:
+        """Every row of the store that holds under the function's present assumptions."""
+        return ScanResults(self._runner.current_records())
+
+    def points(self, points: ParameterPoint | Iterable[ParameterPoint]) -> ScanResults:
+        """Decide whether each of some points is allowed.
+
+        INPUT:
+
+        - ``points`` -- up to 100000 dicts from the parameters' names to numbers, or rows of earlier
+          results.
+
+        OUTPUT: the results, with a row for each point.
 
         EXAMPLES::
 
@@ -81,10 +125,17 @@ class Scan:
               sigma  verdict
               0.52   allowed
         """
-        return self._run("scan", Feasibility(), as_points(points))
+        return self._run("scan", self._question, as_points(points))
 
-    def grid(self, values: Mapping[str, Any]) -> ScanResults:
-        """Decide every combination of ``values``, a dict from each name to a list or a number.
+    def grid(self, values: ParameterGrid) -> ScanResults:
+        """Decide every combination of some values of the parameters.
+
+        INPUT:
+
+        - ``values`` -- a dict from each parameter's name to a list of numbers, or to one number.
+          There may be 100000 combinations.
+
+        OUTPUT: the results, with a row for each point. The last parameter varies fastest.
 
         EXAMPLES::
 
@@ -95,15 +146,27 @@ class Scan:
             >>> [row.verdict for row in scan.grid({"sigma": 0.52, "gap": [1, 3]})]
             ['allowed', 'excluded']
         """
-        return self._run("scan", Feasibility(), grid_points(values))
+        return self._run("scan", self._question, grid_points(values))
 
     def curve(
-        self, values: Mapping[str, Any], bound: Callable[..., Any], *arguments: Any, **options: Any
+        self,
+        values: ParameterGrid,
+        bound: Callable[Concatenate[Problem, Arguments], object],
+        *arguments: Arguments.args,
+        **options: Arguments.kwargs,
     ) -> ScanResults:
-        """Find ``bound(problem, *arguments, **options)`` on the grid ``values``.
+        """Find a bound at each point of a grid, as ``bound(problem, *arguments, **options)``.
 
-        ``bound`` is ``sb.max_gap``, ``sb.ladder``, or a bound on an OPE coefficient or a central
-        charge. A row's ``numbers`` are "allowed" and "excluded"; "f0", "f1", ...; or "value".
+        INPUT:
+
+        - ``values`` -- a dict from each parameter's name to a list of numbers, or to one number.
+        - ``bound`` -- ``sb.max_gap``, ``sb.ladder``, or one of the package's bounds on an OPE
+          coefficient or a central charge.
+        - ``*arguments`` -- those of the bound after the problem, such as an irrep and a spin.
+        - ``**options`` -- its keywords, such as ``tolerance``, but not ``solver`` or ``start``.
+
+        OUTPUT: the results, whose ``plot`` draws the curve. A row's ``numbers`` are "allowed" and
+        "excluded" for a gap; "f0", "f1", ... for a ladder; and else "value".
 
         EXAMPLES::
 
@@ -119,15 +182,27 @@ class Scan:
         return self._run("curve", Bound(bound, arguments, options), grid_points(values))
 
     def refine(
-        self, box: Mapping[str, Any], *, seeds: Any = (), points: Any = 200, resolution: Any = 0
+        self,
+        box: ParameterBox,
+        *,
+        seeds: ParameterPoint | Iterable[ParameterPoint] = (),
+        points: WholeNumber = 200,
+        resolution: Number = 0,
     ) -> ScanResults:
-        """Trace the boundary of the allowed region in ``box``, by Delaunay refinement.
+        """Trace the boundary of the allowed region in a box, by Delaunay refinement.
 
-        ``box`` maps each name to ``(low, high)``, or to a number that stays fixed. Give an allowed
-        point among ``seeds`` if the island is small; without one, the box is searched evenly.
-        The scan ends after so many ``points``, or once the allowed and excluded points along the
-        boundary are within ``resolution`` times the island's size. Asking again for more points
-        continues it.
+        INPUT:
+
+        - ``box`` -- a dict from each parameter's name to ``(low, high)``, or to a number that stays
+          fixed. From 2 to 6 parameters have a range.
+        - ``seeds`` -- points in the box to solve first. Give an allowed one if the island is small;
+          by default the box is searched evenly.
+        - ``points`` -- (default: ``200``) the most to solve, with the corners and seeds, up to
+          100000. Asking again for more continues the scan.
+        - ``resolution`` -- (default: ``0``) stop sooner, once the allowed and excluded points along
+          the boundary are within this share of the island's size, such as 0.05.
+
+        OUTPUT: the results, with a row for each point.
 
         EXAMPLES::
 
@@ -149,10 +224,10 @@ class Scan:
         records: list[Record] = []
         metric = np.eye(len(frame.free))
         with self._runner.session("refining", batch[0], most):
-            rehearse(self._runner.problem, Feasibility(), batch)
+            dry_run(self._runner.problem, self._question, batch)
             while batch:
                 distance = scaled_distance(frame.free, metric / frame.widths[:, None])
-                records += self._runner.run(Feasibility(), batch, distance)
+                records += self._runner.run(self._question, batch, distance)
                 _check_some_decided(records)
                 visited = [record.point for record in records]
                 verdicts = [record.answer.verdict for record in records]
@@ -170,7 +245,7 @@ class Scan:
         spans = [max(p[name] for p in points) - min(p[name] for p in points) for name in names]
         distance = scaled_distance(names, np.diag([float(1 / span) for span in spans]))
         with self._runner.session(title, points[0], len(points)):
-            rehearse(self._runner.problem, question, points)
+            dry_run(self._runner.problem, question, points)
             return ScanResults(self._runner.run(question, points, distance))
 
 

@@ -71,7 +71,7 @@ def run(job: Job) -> Outcome:
 def _answer(job: Job) -> tuple[Answer, Any, bool]:
     asked = job.stencil, job.problems, job.solver
     if job.start:
-        # A checkpoint that is damaged, or from another version, must cost only a cold start.
+        # A checkpoint that does not fit, is damaged or is newer must cost only a cold start.
         with suppress(Exception):
             return *job.question.answer(*asked, pickle.loads(job.start)), True
     return *job.question.answer(*asked, None), False

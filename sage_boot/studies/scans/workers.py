@@ -1,10 +1,12 @@
 """Where a scan's jobs run: in this process, in local ones, or on the user's executor."""
 
+from __future__ import annotations
+
 import os
 import uuid
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, Protocol
 
 import cloudpickle
 import loky
@@ -17,12 +19,19 @@ from . import worker
 MOST_WORKERS = 10_000
 
 
+class DaskClient(Protocol):
+    """A ``distributed.Client``, which need not be installed."""
+
+    def get_executor(self) -> Any: ...
+
+
 class Workers:
     """The user's choices, and the local processes while they are needed."""
 
     def __init__(self, executor: Any, workers: Any, threads: Any) -> None:
-        if hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor()
+        self._client = executor if hasattr(executor, "get_executor") else None  # of Dask
+        if self._client is not None:
+            executor = self._client.get_executor()
         if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
             raise InputError(
                 "executor must be a concurrent.futures executor or a Dask client, such as "
@@ -37,8 +46,8 @@ class Workers:
 
     def expect(self, jobs: int) -> None:
         """Choose the number of local processes, so that a few jobs get several cores each."""
-        room = self._workers or thread_count() // (self._threads or 1)
-        self._local = max(1, min(room, jobs))
+        cores = self._workers or thread_count() // (self._threads or 1)
+        self._local = max(1, min(cores, jobs))
         if self._local > self._pool_size:
             self.close()
 
@@ -48,11 +57,12 @@ class Workers:
             return self._local
         if self._workers:
             return self._workers
-        if hasattr(self._executor, "_client"):  # a Dask cluster, which may grow and shrink
-            return max(1, sum(self._executor._client.nthreads().values()))
+        # A Dask cluster may grow and shrink. Executors have no public way to tell their size.
+        if client := self._client or getattr(self._executor, "_client", None):
+            return max(1, sum(client.nthreads().values()))
         return getattr(self._executor, "_max_workers", None) or thread_count()
 
-    def submit(self, job: worker.Job) -> "Future[worker.Outcome]":
+    def submit(self, job: worker.Job) -> Future[worker.Outcome]:
         if self._executor is None and self._local == 1:
             done: Future[worker.Outcome] = Future()
             with worker.limited_threads(self._threads) if self._threads else nullcontext():

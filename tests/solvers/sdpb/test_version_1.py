@@ -3,12 +3,21 @@
 import pickle
 import re
 import sys
+from fractions import Fraction
 
 import pytest
-from sdpb_cases import mixed, parabola, parabola_above, pmp, program_of, recorded_objective
+from sdpb_cases import (
+    far_zero,
+    mixed,
+    parabola,
+    parabola_above,
+    pmp,
+    program_of,
+    recorded_objective,
+)
 
 import sage_boot as sb
-from sage_boot.sdp.formats import read_program
+from sage_boot.program.formats import read_program
 from sage_boot.solvers.embedded import EmbeddedSolver
 from sage_boot.solvers.solution import Status, Task
 
@@ -45,6 +54,29 @@ def test_programs_without_an_optimum(sdpb, tmp_path):
     infeasible, unbounded = parabola_above(5), pmp([0, 1], [[[[1, 1], [1, 2]]]])
     assert sdpb.solve(program_of(infeasible, tmp_path), Task.OPTIMUM).status is Status.INFEASIBLE
     assert sdpb.solve(program_of(unbounded, tmp_path), Task.OPTIMUM).status is Status.UNBOUNDED
+
+
+def test_a_small_residual_does_not_make_an_infeasible_program_feasible(sdpb, tmp_path):
+    feasible, infeasible = (
+        sdpb.solve(program_of(far_zero(least), tmp_path, 512), Task.FEASIBILITY)
+        for least in (-5, 3)
+    )
+    assert feasible.status is Status.FEASIBLE and feasible.y.to_float()[0] < 2
+    assert infeasible.status is Status.UNDECIDED and "lower error_threshold" in infeasible.reason
+
+
+@pytest.mark.slow
+def test_a_lower_error_threshold_then_decides(sdpb, tmp_path):
+    strict, program = sb.SDPB(error_threshold="1e-90"), program_of(far_zero(3), tmp_path, 1024)
+    assert strict.solve(program, Task.FEASIBILITY).status is Status.INFEASIBLE
+
+
+@pytest.mark.parametrize(("weight", "slope"), [("1e-40", "1"), ("1", "1e12")])
+def test_a_tiny_optimum_has_all_its_digits(sdpb, tmp_path, weight, slope):
+    program = program_of(pmp([0, weight], [[[[1, 0, 1], [0, f"-{slope}"]]]]), tmp_path, 512)
+    solution = sdpb.solve(program, Task.OPTIMUM)
+    assert solution.status is Status.OPTIMAL
+    assert abs(solution.dual_objective * Fraction(slope) / Fraction(weight) - 2) < 1e-28
 
 
 def test_hot_starts_from_either_side_keep_the_verdict(sdpb, tmp_path):

@@ -1,17 +1,20 @@
 """SDPB 3 is not at hand, so a mock replays its recorded files, and its ways of failing."""
 
 import json
+import os
 import pickle
+import signal
 import sys
 from pathlib import Path
 
 import psutil
 import pytest
-from sdpb_cases import pmp, program_of, recorded_objective
+from sdpb_cases import far_zero, pmp, program_of, recorded_objective
 
 import sage_boot as sb
 from sage_boot.arithmetic import BigArray
-from sage_boot.sdp.formats import read_program
+from sage_boot.program.formats import read_program
+from sage_boot.solvers.sdpb.failures import tells_of_failure
 from sage_boot.solvers.solution import Status, Task
 
 PRIMAL_JUMP = "primal feasible jump detected"
@@ -90,7 +93,7 @@ def test_an_optimum_of_another_program_is_not_believed(shared, tmp_path):
         ),
         (stop("maxRuntime exceeded", primal_error=1), Status.UNDECIDED, "timed out"),
         (stop("SIGTERM signal received", primal_error=1), Status.UNDECIDED, "SIGTERM"),
-        ({"crash": "Error: out of memory"}, Status.UNDECIDED, "status 1: Error: out of memory"),
+        ({"crash": "Error: out of memory"}, Status.UNDECIDED, "1: Error: out of memory"),
         ({}, Status.UNDECIDED, "no readable result"),
         ({"files": stop(PRIMAL_JUMP)["files"] | {"y.txt": "1 1\n"}}, Status.UNDECIDED, "cut short"),
     ],
@@ -104,9 +107,130 @@ def test_only_a_certificate_decides(tmp_path, contradiction, run, status, words)
     assert mock.calls[0]["b"] == ["0"]
 
 
-def test_a_failed_factorisation_asks_for_precision(tmp_path, contradiction):
-    mock = Mock(tmp_path, {"crash": "Error: A was not numerically HPD"})
-    assert mock.solver.solve(contradiction, Task.FEASIBILITY).needs_precision
+def bad_index(index, size):
+    message = f"vector::_M_range_check: __n (which is {index}) >= this->size() (which is {size})"
+    return {"crash": message, "traced": False}
+
+
+@pytest.mark.parametrize(
+    ("run", "cause", "needs_precision"),
+    [
+        ({"crash": "Error when computing Cholesky(Q): A was not numerically HPD"}, "HPD", True),
+        (bad_index(9, 5), "(which is 9)", True),
+        (bad_index(0, 0), "(which is 0)", False),
+        ({"crash": "std::bad_alloc", "traced": False}, "status 1: std::bad_alloc", False),
+        ({"crash": "Assertion 'ok' failed:\n    Disk full"}, "failed: Disk full", False),
+        ({"signal": signal.SIGKILL}, "signal 9", False),
+        ({"signal": signal.SIGTERM}, "Received SIGTERM", False),
+    ],
+)
+def test_a_crash_is_a_failure_with_its_cause(tmp_path, contradiction, run, cause, needs_precision):
+    solution = Mock(tmp_path, run).solver.solve(contradiction, Task.FEASIBILITY)
+    assert solution.status is Status.UNDECIDED and tells_of_failure(solution.reason)
+    assert solution.reason.count(cause) >= 1 and solution.reason.count("|") <= 1
+    assert not any(noise in solution.reason for noise in ("Stacktrace", "MPI", "Process"))
+    assert solution.needs_precision == needs_precision
+
+
+def test_a_misreported_factorisation_is_solved_again_with_more_bits(tmp_path):
+    even, odd = sb.group("Z2").irreps()
+    system = sb.CrossingSystem(even.group, {"sigma": odd})
+    mock = Mock(tmp_path, bad_index(9, 5), {"signal": signal.SIGKILL})
+    scan = sb.Scan(
+        lambda x: sb.Problem(system, d=3, dimensions={"sigma": x}, derivatives=3),
+        solver=mock.solver,
+        workers=1,
+    )
+    with pytest.warns(UserWarning, match="signal 9"):
+        assert scan.points([{"x": 0.52}])[0].verdict == "failed"
+    first, second = (int(call["options"]["precision"]) for call in mock.calls)
+    assert first < second
+
+
+@pytest.mark.parametrize("steps", [[], [1]])
+def test_a_hot_start_may_end_sooner_than_a_timing_run(tmp_path, contradiction, steps):
+    mock = Mock(tmp_path, stop(PRIMAL_JUMP), stop(PRIMAL_JUMP, steps=steps), stop(PRIMAL_JUMP))
+    start = mock.solver.solve(contradiction, Task.FEASIBILITY)
+    solution = mock.solver.solve(contradiction, Task.FEASIBILITY, start)
+    assert (solution.status, solution.iterations) == (Status.INFEASIBLE, len(steps))
+    assert "cold" not in solution.reason
+
+
+def test_larger_blocks_get_longer_timings(tmp_path):
+    program = program_of(far_zero(), tmp_path)
+    Mock(tmp_path, {}, keep=True).solver.solve(program, Task.OPTIMUM)
+    (path,) = tmp_path.glob("all solves/*/sdp/block_timings")
+    large, small, other = map(int, path.read_text().split())
+    assert large > 100 * small and small == other > 0
+
+
+def test_a_hot_start_that_crashes_at_once_is_not_passed_over_in_silence(tmp_path, contradiction):
+    limit = stop("maxRuntime exceeded", primal_error=1)
+    mock = Mock(tmp_path, stop(PRIMAL_JUMP), {"crash": "Corrupted data", "steps": []}, limit)
+    start = mock.solver.solve(contradiction, Task.FEASIBILITY)
+    reason = mock.solver.solve(contradiction, Task.FEASIBILITY, start).reason
+    assert "redone cold" in reason and "Corrupted data" in reason and not tells_of_failure(reason)
+
+
+def test_sdpb_makes_no_folder_which_a_container_would_leave_to_root(tmp_path, contradiction):
+    mock = Mock(tmp_path, stop(PRIMAL_JUMP, x=(0, 0)), stop(PRIMAL_JUMP))
+    assert mock.solver.solve(contradiction, Task.FEASIBILITY).status is Status.INFEASIBLE
+    assert [call["made"] for call in mock.calls] == [[], []]
+
+
+def test_output_that_cannot_be_removed_stops_no_launch(tmp_path, contradiction, monkeypatch):
+    def unlink(path, *, dir_fd=None, remove=os.unlink):
+        if Path(path).name == "of_root":
+            raise PermissionError(path)
+        remove(path, dir_fd=dir_fd)
+
+    first = stop(PRIMAL_JUMP, x=(0, 0))
+    first["files"]["unforeseen/of_root"] = ""
+    mock = Mock(tmp_path, first, stop(PRIMAL_JUMP))
+    monkeypatch.setattr(os, "unlink", unlink)
+    assert mock.solver.solve(contradiction, Task.FEASIBILITY).status is Status.INFEASIBLE
+
+
+@pytest.mark.parametrize("label", [" 0: ", "[1,0]<stdout>:"])
+def test_iterations_are_counted_behind_a_launchers_label(tmp_path, contradiction, label):
+    mock = Mock(tmp_path, stop(PRIMAL_JUMP, label=label))
+    assert mock.solver.solve(contradiction, Task.FEASIBILITY).iterations == 3
+
+
+def optimum(x, y, objective):
+    """A claim of an optimum, with no residual at all. ``x`` has a list for each block."""
+    values = {"terminateReason": '"found primal-dual optimal solution"'}
+    values |= dict.fromkeys(["primalObjective", "dualObjective"], objective)
+    values |= dict.fromkeys(["primalError", "dualError"], 0)
+    columns = {"y": y} | {f"x_{index}": part for index, part in enumerate(x)}
+    files = {f"{name}.txt": f"{len(v)} 1\n" + "\n".join(map(str, v)) for name, v in columns.items()}
+    return {"files": files | {"out.txt": "".join(f"{k} = {v};\n" for k, v in values.items())}}
+
+
+@pytest.mark.parametrize("least", [-5, 3])
+def test_an_optimum_that_is_negative_far_beyond_the_samples_is_refused(tmp_path, least):
+    program = program_of(far_zero(least), tmp_path, 512)
+    # y = 5 passes at every sample point, and these x solve B^T x = b inside their cone.
+    x = [["1e-60"] * 21, [1], ["1e-60"]]
+    solution = Mock(tmp_path, optimum(x, [5], 5)).solver.solve(program, Task.OPTIMUM)
+    assert solution.status is Status.UNDECIDED
+    assert "y is not positive in block 0" in solution.reason
+
+
+@pytest.mark.parametrize(
+    ("scale", "x", "objection"),
+    [
+        (1, [[1], ["1e-60"]], None),
+        (1, [["0.5"], ["-0.5"]], "x is not positive in block 1"),
+        ("1e-40", [["1e-50"], ["1e-50"]], "only because the terms are small"),
+    ],
+)
+def test_an_optimum_needs_an_x_that_bounds_it(tmp_path, scale, x, objection):
+    program = program_of(pmp([0, scale], [[[[1], [-1]]]], [[[[1], [1]]]]), tmp_path)
+    claim = optimum(x, ["0." + "9" * 40], scale)
+    solution = Mock(tmp_path, claim, claim).solver.solve(program, Task.OPTIMUM)
+    assert solution.status is (Status.UNDECIDED if objection else Status.OPTIMAL)
+    assert (objection or "optimal") in solution.reason
 
 
 def test_a_feasible_x_without_a_negative_objective_is_followed_further(tmp_path, contradiction):

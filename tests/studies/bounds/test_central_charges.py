@@ -58,6 +58,7 @@ def test_the_current_couples_to_every_charged_external():
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_mixed_ising_lies_just_above_its_bound():
     problem = mixed(derivatives=11)
     assert c_T(single(scalars=sb.gap(EPSILON), derivatives=11)) - 0.01 < c_T(problem) < 0.946535

@@ -120,3 +120,25 @@ def test_undecided_is_never_a_verdict():
 def test_mistakes_are_named(options, cause):
     with pytest.raises(sb.SageBootError, match=cause):
         sb.max_gap(**{"problem": single(derivatives=3), "irrep": EVEN, "spin": 0} | options)
+
+
+@pytest.mark.parametrize("bracket", [None, (1.2, 1.9)])
+def test_an_earlier_bound_saves_solves_and_never_changes_the_answer(bracket):
+    def bound(sigma, start=None, derivatives=5):
+        return sb.max_gap(single(sigma, derivatives=derivatives), EVEN, 0, bracket, start=start)
+
+    alone, unbounded = bound("0.52"), sb.max_gap(single(3, derivatives=3), EVEN, 0)
+    starts = [bound("0.52001"), bound("0.51"), bound("0.52", derivatives=3), unbounded]
+    found = [bound("0.52", start) for start in starts]
+    for each in found:
+        assert (each.allowed, each.excluded) == (alone.allowed, alone.excluded)
+    assert found[0].iterations < alone.iterations / 2 and found[0].certify().proved
+    assert found[0].functional()(EVEN, 0, found[0].excluded) > 0
+
+
+def test_an_earlier_bound_hides_no_wrong_bracket():
+    problem = single(derivatives=3)
+    start = sb.max_gap(problem, EVEN, 0, tolerance=0.01)
+    for bracket, cause in (((1, 1.1), "1.1, is allowed"), ((2, 3), "2, is excluded")):
+        with pytest.raises(sb.SageBootError, match=cause):
+            sb.max_gap(problem, EVEN, 0, bracket, start=start)

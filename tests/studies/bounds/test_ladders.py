@@ -47,3 +47,14 @@ def test_a_ladder_of_spin_two_starts_above_the_stress_tensor():
 def test_mistakes_are_named(scalars, options, cause):
     with pytest.raises(sb.SageBootError, match=cause):
         sb.ladder(single(scalars=scalars, derivatives=3), EVEN, 0, **options)
+
+
+def test_along_a_curve_each_rung_starts_from_its_neighbours():
+    def problem(epsilon):
+        return single(scalars=sb.point(epsilon) | sb.gap(3), derivatives=7)
+
+    grid = {"epsilon": ["1.4126", "1.41261"]}
+    _, row = sb.Scan(problem, workers=1).curve(grid, sb.ladder, EVEN, 0)
+    alone = sb.ladder(problem("1.41261"), EVEN, 0)
+    assert [float(x) for x in row.numbers.values()] == [3, *map(float, alone.rungs)]
+    assert row.iterations < alone.iterations / 2

@@ -40,6 +40,7 @@ def test_narrow_assumptions_enclose_the_published_coupling():
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize(
     ("coefficient", "published", "width"), [(SSE, LAMBDA_SSE, 0.005), (EEE, LAMBDA_EEE, 5)]
 )

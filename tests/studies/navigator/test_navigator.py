@@ -100,6 +100,18 @@ def test_a_descent_that_finds_nothing_says_why():
         navigator.extents({"gap": 2.9})
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_a_step_that_too_few_spins_exclude_is_undecided():
+    def problem(gap):
+        return single("1.5", sb.gap(gap), derivatives=7, spins=2)
+
+    navigator = sb.Navigator(problem, {"gap": (2, 3)}, workers=1)
+    # A generalised free field has this gap.
+    step = navigator.descend({"gap": 3}, points=1)[0]
+    assert step.numbers["navigator"] > 0 and step.verdict == "undecided"
+    assert "may be false" in navigator.evaluate({"gap": 3}).reason
+
+
 def test_an_unfinished_solve_gives_no_value():
     solver = sb.EmbeddedSolver(max_iterations=2)
     navigator = sb.Navigator(gap_problem, {"gap": (1, 2)}, solver=solver)

@@ -158,6 +158,25 @@ def test_csv_has_every_row_and_replaces_only_its_own_kind(tmp_path):
         results.to_csv(path)
 
 
+@pytest.mark.parametrize(
+    "name", ["=A1", "+A1", "-A1", "@SUM(A1)", "\t=A1", "\r=A1", "\n=A1", " =A1", "'=A1", "-1"]
+)
+def test_csv_keeps_text_as_text_and_numbers_as_numbers(tmp_path, name):
+    def problem(**point):
+        if point["x"] > 0:
+            raise type(name, (Exception,), {})("failed")
+        return disc()(point["x"], point[name])
+
+    with pytest.warns(UserWarning, match="failed"):
+        results = sb.Scan(problem, workers=1).grid({name: -0.5, "x": [-2, 1]})
+    for _ in range(2):  # the second time, it has to know its own file
+        results.to_csv(tmp_path / "out.csv")
+    with (tmp_path / "out.csv").open(newline="") as file:
+        solved, failed = csv.DictReader(file)
+    assert (solved[f"'{name}"], solved["x"], solved["verdict"]) == ("-0.5", "-2", "excluded")
+    assert failed["reason"] == f"'{name}: failed"
+
+
 def test_long_results_print_their_ends():
     results = sb.Scan(disc(), workers=1).grid({"x": range(20), "y": 0})
     lines = repr(results).splitlines()

@@ -1,1 +1,0 @@
-"""The parts of what a user states in a problem, each checked and made exact."""

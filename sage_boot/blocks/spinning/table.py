@@ -1,0 +1,242 @@
+"""Tables of a spinning block's Taylor coefficients: scalar tables times matrices.
+
+The matrices depend on neither the exchanged dimension nor the exchanged spin.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache
+from typing import Any
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpq
+
+from ...arithmetic import BigArray
+from ..cache import BoundedCache
+from ..family import unitarity_bound
+from ..table import guarded_table
+from ..taylor import taylor_indices
+from .multiplets import at_infinity, two_point, uncoupled
+from .radial import ONE, Components, Piece, combined, scalar_family, source_components
+from .series import Operator, monomials, power_matrix
+from .shifts import Degenerate, Source, Structure, decomposed, spinor_factor
+
+Helicities = tuple[int, ...]
+Label = tuple[int, ...]  # four helicities, and the (a, k) of ``(2x - 1)^a (2y)^k``
+# A structure at each exchanged dimension. It must be hashable.
+Coupling = Callable[[Fraction], Structure]
+
+_MIB = 2**20
+# Most tables need no more guard bits than this, so they share one set of matrices.
+_MATRIX_GUARD = 256
+_STEP_BITS = 24
+_components: BoundedCache[Components] = BoundedCache(
+    512 * _MIB, lambda own: sum(series.data.nbytes for series in own.values())
+)
+_matrices: BoundedCache[BigArray] = BoundedCache(768 * _MIB, lambda matrix: matrix.data.nbytes)
+
+
+@dataclass(frozen=True)
+class Correlator:
+    """Some Taylor coefficients of ``<A(0) B(w) C(e) D(infinity)> / 2^(sum of dimensions)``."""
+
+    spins: tuple[int, ...]
+    dimensions: tuple[Fraction, ...]
+    labels: tuple[Label, ...]
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.spins, self.dimensions, self.labels))
+
+    @cached_property
+    def order(self) -> int:
+        return max(a + k for *_, a, k in self.labels)
+
+    @cached_property
+    def weights(self) -> tuple[Fraction, Fraction]:
+        a, b, c, d = self.dimensions
+        return a - b, c - d
+
+    @cached_property
+    def by_helicities(self) -> dict[Helicities, tuple[list[int], list[int]]]:
+        """The places of the labels, and of their monomials."""
+        found: dict[Helicities, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+        for place, (*own, a, k) in enumerate(self.labels):
+            found[tuple(own)][0].append(place)
+            found[tuple(own)][1].append(monomials(self.order, k % 2)[a, k])
+        return found
+
+
+def block_table(
+    correlator: Correlator,
+    couplings: tuple[Coupling, Coupling],
+    spin: int,
+    deltas: Sequence[Fraction],
+    precision: int,
+) -> BigArray:
+    """Return (dimensions, labels), for the structures of <A B O> and of <C D O>.
+
+    For scalars it is ``|w|^(-Delta_A - Delta_B)`` times their block. At a removable singularity it
+    is the limit, and at a pole it has no meaning.
+    """
+    table = BigArray.zeros((len(deltas), len(correlator.labels)), precision)
+    regular = {}
+    for row, delta in enumerate(deltas):
+        try:
+            regular[row] = delta, _factors(correlator, couplings, spin, delta)
+        except Degenerate:
+            table[row] = _limit(correlator, couplings, spin, delta, precision)
+    if regular:
+        table[np.array(list(regular))] = _summed(
+            correlator, spin, list(regular.values()), precision
+        )
+    return table
+
+
+def unit_table(correlator: Correlator, precision: int) -> BigArray:
+    """Return the product of the two-point functions <A B> and <C D>, as one row."""
+    bits, (first, _, third, _) = precision + 64, correlator.spins
+    series = BigArray.zeros((1, len(monomials(correlator.order, 0))), bits)
+    series[0, 0] = 1
+    # The singlet of a pair is the sum of its two-point function times each component's inverse.
+    shares = [uncoupled(j, j, 0)[j, -j] * at_infinity(j, -j) for j in (first, third)]
+    scale = two_point(first, first) * two_point(third, third) / math.prod(shares)
+    return _in_frame(correlator, {(0, 0): series * scale}, (0, 0)).with_precision(precision)
+
+
+_Factors = tuple[dict[Source, Any], dict[Source, Any]]
+
+
+def _factors(
+    correlator: Correlator, couplings: tuple[Coupling, Coupling], spin: int, delta: Fraction
+) -> _Factors:
+    if delta - Fraction(spin % 2, 2) == unitarity_bound(Fraction(3), spin // 2):
+        raise Degenerate  # the scalar blocks with shifted weights have a pole
+    right = _decomposed(couplings[0], correlator.spins[:2], correlator.weights[0], spin, delta)
+    left = _decomposed(couplings[1], correlator.spins[2:], correlator.weights[1], spin, delta)
+    if spin % 2:
+        factor = spinor_factor(spin, delta)
+        left = {source: x * factor for source, x in left.items()}
+    return right, left
+
+
+@lru_cache(maxsize=1 << 12)
+def _decomposed(
+    coupling: Coupling, spins: Any, weight: Fraction, spin: int, delta: Fraction
+) -> Any:
+    return decomposed(coupling(delta), spins, weight, spin, delta)
+
+
+def _limit(
+    correlator: Correlator, couplings: Any, spin: int, delta: Fraction, precision: int
+) -> BigArray:
+    """Interpolate from both sides, so near that no pole is felt."""
+    count = precision // (2 * _STEP_BITS) + 2
+    inputs = (delta, *correlator.weights)
+    step = Fraction(1, 2 ** (_STEP_BITS + 2 + sum(x.denominator.bit_length() for x in inputs)))
+    nodes = [k for k in range(-count, count + 1) if k]
+    near = [delta + k * step for k in nodes]
+    rows = [(x, _factors(correlator, couplings, spin, x)) for x in near]
+    rule = [math.prod(mpq(other, other - k) for other in nodes if other != k) for k in nodes]
+    return BigArray.of(rule, precision + 32) @ _summed(correlator, spin, rows, precision + 32)
+
+
+def _summed(
+    correlator: Correlator, spin: int, rows: list[tuple[Fraction, _Factors]], precision: int
+) -> BigArray:
+    sources = [sorted({s for _, factors in rows for s in factors[side]}) for side in (0, 1)]
+    lengths = [max((len(source.word) for source in own), default=0) for own in sources]
+    guard = 32 + max(_cancellation(spin, delta, factors) for delta, factors in rows)
+    bits = 64 * math.ceil((precision + guard) / 64)
+    most = 64 * math.ceil(max(bits, precision + _MATRIX_GUARD) / 64)
+    order, deltas = correlator.order + sum(lengths), [x - Fraction(spin % 2, 2) for x, _ in rows]
+    columns = [
+        {s: BigArray.of([[factors[side].get(s, 0)] for _, factors in rows], bits) for s in own}
+        for side, own in enumerate(sources)
+    ]
+    total = BigArray.zeros((len(rows), len(correlator.labels)), bits)
+    for right, first in columns[0].items():
+        for left, second in columns[1].items():
+            weights = (
+                right.scalar_weight(correlator.weights[0]),
+                left.scalar_weight(correlator.weights[1]),
+            )
+            family = replace(scalar_family(weights)[0], spin=spin // 2)
+            scalar = guarded_table(family, deltas, order, bits).with_precision(bits)
+            needed = _places(correlator.order + len(right.word) + len(left.word), order)
+            matrix = _matrix(correlator, (right, left), most).with_precision(bits)
+            total = total + (scalar[:, needed] @ matrix) * (first * second)
+    return total.with_precision(precision)
+
+
+def _cancellation(spin: int, delta: Fraction, factors: _Factors) -> int:
+    """Return the bits by which the terms can exceed their sum."""
+    growth = math.log2(4 + float(delta) + spin / 2)
+    sizes = (
+        max((_log2(x) + len(source.word) * growth for source, x in own.items() if x), default=0)
+        for own in factors
+    )
+    above = delta - Fraction(spin % 2, 2) - unitarity_bound(Fraction(3), spin // 2)
+    return math.ceil(sum(max(0, size) for size in sizes) + max(0, -_log2(above)) + growth)
+
+
+def _log2(x: Any) -> int:
+    return x.numerator.bit_length() - x.denominator.bit_length() + 1
+
+
+@cache
+def _places(order: int, within: int) -> Any:
+    place = {index: k for k, index in enumerate(taylor_indices(within))}
+    return np.array([place[index] for index in taylor_indices(order)])
+
+
+def _matrix(correlator: Correlator, sources: tuple[Source, Source], bits: int) -> BigArray:
+    def computed() -> BigArray:
+        # These need only the differences of the dimensions, so a scan often keeps them.
+        key = (sources, correlator.weights, correlator.order, bits)
+        components = _components.get(key, lambda: source_components(*key))
+        return _in_frame(correlator, components, (sources[0].total, sources[1].total))
+
+    return _matrices.get((correlator, sources, bits), computed)
+
+
+def _in_frame(correlator: Correlator, components: Components, totals: tuple[int, int]) -> BigArray:
+    """Return the labels' columns, from the multiplets of the two pairs."""
+    (j1, j2, j3, j4), order = correlator.spins, correlator.order
+    right, left = uncoupled(j1, j2, totals[0]), uncoupled(j3, j4, totals[1])
+    sample = next(iter(components.values()))
+    bits, power = sample.precision, -correlator.dimensions[1] - Fraction(j2, 2)
+    matrix = BigArray.zeros((len(sample), len(correlator.labels)), bits)
+
+    def pieces(m1: int, m2: int, m3: int, m4: int) -> Iterator[Piece]:
+        share = left[m3, m4] * at_infinity(j4, m4)
+        for m, operator in _rotation(j2, m2).items():
+            factor = share * right.get((m1, m), 0) * at_infinity(j2, m)
+            yield factor, operator, False, (m1 + m, m3 + m4)
+
+    for own, (places, powers) in correlator.by_helicities.items():
+        if own[2:] in left:
+            series = combined(components, pieces(*own), sum(own), order, 0)
+            scaling = power_matrix(power, 0, sum(own) // 2 % 2, order, bits)
+            matrix[:, places] = series @ scaling[:, powers]
+    exponent = gmpy2.mpfr(-mpq(sum(correlator.dimensions)), bits + 32)
+    return matrix * gmpy2.context(precision=bits).exp2(exponent)
+
+
+@cache
+def _rotation(spin: int, helicity: int) -> dict[int, Operator]:
+    """Return a component at w in those that come from infinity: u -> xu - yv and v -> yu + xv."""
+    ups, downs = (spin + helicity) // 2, (spin - helicity) // 2
+    terms = defaultdict(list)
+    for i in range(ups + 1):
+        for k in range(downs + 1):
+            factor = (-1) ** i * math.comb(ups, i) * math.comb(downs, k)
+            terms[helicity + 2 * (k - i)].append((factor, spin - i - k, i + k, 0, 0))
+    return {m: tuple(own) for m, own in terms.items()} if spin else {0: ONE}

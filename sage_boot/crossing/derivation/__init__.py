@@ -1,0 +1,1 @@
+"""From a group and some externals to their independent crossing equations."""

@@ -1,0 +1,102 @@
+"""Reduced equations, rescaled to orthonormal OPE coefficients and sorted into sectors."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+from ...groups.base import Irrep
+from ...groups.fields import Scalar
+from ...tensors.linear import Vector
+from ..data import ExactSector, SystemData
+from ..sectors import Current, Sector, Term
+from .coefficients import Direction
+from .correlators import Column
+from .ward import Values
+
+Entry = tuple[int, Column, Any]
+Root = Callable[[Scalar, Scalar], Any]  # returns factor * sqrt(radicand)
+
+
+class Row(NamedTuple):
+    """An equation in F_sign, whose first column has the entry 1."""
+
+    sign: int
+    entries: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """A system before any square root is taken: its coefficients multiply the directions."""
+
+    externals: tuple[tuple[str, Irrep], ...]
+    directions: Sequence[Direction]
+    rows: Sequence[Row]
+    unit_couplings: Values
+    currents: tuple[Current, ...]
+
+    def normalised(self, root: Root, precision: int | None = None) -> SystemData:
+        root = cache(root)
+
+        def numbers(values: Values) -> dict[Any, Any]:
+            return {coefficient: root(*value) for coefficient, value in values.items()}
+
+        return SystemData(
+            group=self.externals[0][1].group,
+            externals=self.externals,
+            precision=precision,
+            signs=tuple(row.sign for row in self.rows),
+            sectors=_sectors(self, root),
+            unit_couplings=numbers(self.unit_couplings),
+            currents=tuple(
+                Current(j.irrep, numbers(j.couplings), j.free_field) for j in self.currents
+            ),
+        )
+
+
+def _sectors(system: Reduced, root: Root) -> tuple[ExactSector, ...]:
+    """Return the unit sector, the discrete ones and the continuous ones, in smallest blocks."""
+    entries = list(_orthonormal_entries(system, root))
+    blocks = {number: [number] for number in range(len(system.directions))}
+    for _, column, _ in entries:
+        if blocks[column.first] is not blocks[column.second]:
+            joined = sorted(blocks[column.first] + blocks[column.second])
+            blocks.update(dict.fromkeys(joined, joined))
+    by_block: dict[int, list[Entry]] = {}
+    for entry in entries:
+        by_block.setdefault(blocks[entry[1].first][0], []).append(entry)
+    sectors = [_sector(system, blocks[first], by_block[first]) for first in sorted(by_block)]
+    return tuple(sorted(sectors, key=lambda sector: sector.kind == "continuous"))
+
+
+def _orthonormal_entries(system: Reduced, root: Root) -> Iterator[Entry]:
+    norms = [direction.norm for direction in system.directions]
+    inverses = [1 / norm for norm in norms]
+    for equation, row in enumerate(system.rows):
+        pivot = min(row.entries)
+        scale = norms[pivot.first] * norms[pivot.second]
+        for column, value in row.entries.items():
+            # A product of two different coefficients is shared between two matrix entries.
+            factor = value if column.first == column.second else value / 2
+            radicand = scale * inverses[column.first] * inverses[column.second]
+            yield equation, column, root(factor, radicand)
+
+
+def _sector(system: Reduced, block: list[int], entries: list[Entry]) -> ExactSector:
+    names = [name for name, _ in system.externals]
+    place = {number: k for k, number in enumerate(block)}
+    terms = tuple(
+        Term(
+            equation,
+            place[column.first],
+            place[column.second],
+            value,
+            tuple(names[k] for k in column.externals),
+            names[column.exchanged] if column.exchanged >= 0 else None,
+        )
+        for equation, column, value in entries
+    )
+    directions = [system.directions[number] for number in block]
+    coefficients = tuple(each.coefficient for each in directions if each.coefficient)
+    sector = directions[0].sector
+    return Sector(coefficients, terms, *(sector if isinstance(sector, tuple) else ()))

@@ -1,0 +1,67 @@
+"""What a user asks for, checked before any long work starts."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ...common.errors import InputError, TooLargeError
+from ...groups.base import Irrep
+from ...groups.symbolic.families import is_symbolic
+from ...tensors.arguments import check_group, check_irrep
+from ..data import DUAL_MARK, with_duals
+from .counting import equation_counts
+
+MAX_EQUATIONS = 1000
+
+_LONGEST_NAME = 64
+_RESERVED = re.compile(r"[\s,:()\[\]]")
+
+
+def checked_externals(group: Any, externals: Any) -> dict[str, Irrep]:
+    """Return the externals as a dictionary from names to irreps of the group."""
+    check_group(group)
+    if not isinstance(externals, Mapping) or not externals:
+        raise InputError(
+            "The externals must be a dictionary from at least one name to its irrep, such as "
+            f"{{'phi': G.vector}}, not {externals!r}."
+        )
+    for name, irrep in externals.items():
+        check_name(name)
+        check_irrep(group, irrep, f"The irrep of {name!r}")
+    return {str(name): irrep for name, irrep in externals.items()}
+
+
+def check_size(externals: Mapping[str, Irrep], max_components: int, max_equations: int) -> None:
+    """Refuse a system beyond the limits, from dimensions and characters alone."""
+    components = sum(operator.irrep.dim for operator in with_duals(externals))
+    if not is_symbolic(next(iter(externals.values())).theory) and components > max_components:
+        raise TooLargeError(
+            f"These externals have {components} real components, and the limit is "
+            f"{max_components}. To go ahead, pass max_components={components}."
+        )
+    # Each pair of externals has an equation; this spares counting an absurd system.
+    equations, qualifier = len(externals) * (len(externals) + 1) // 2, "at least "
+    if equations <= max_equations:
+        equations, qualifier = sum(equation_counts(externals).values()), ""
+    if equations > max_equations:
+        raise TooLargeError(
+            f"This system has {qualifier}{equations} equations, and the limit is {max_equations}. "
+            "To go ahead, raise max_equations=."
+        )
+
+
+def check_name(name: Any) -> None:
+    if not isinstance(name, str):
+        raise InputError(
+            f"An external's name must be text, not {name!r}. Write {{'phi': irrep}}, name first."
+        )
+    if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable() or _RESERVED.search(name):
+        raise InputError(
+            f"{name!r} cannot name an external. Use 1 to {_LONGEST_NAME} printable characters, "
+            "without spaces, commas, colons, parentheses or square brackets."
+        )
+    if name.endswith(DUAL_MARK):
+        raise InputError(
+            f"{name!r} cannot name an external, since a final {DUAL_MARK} marks a dual. "
+            "Duals are added by themselves."
+        )

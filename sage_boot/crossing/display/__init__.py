@@ -1,0 +1,1 @@
+"""Equations as text, as LaTeX and in the symbolic ring."""

@@ -1,0 +1,1 @@
+"""Equations for every N at once, and their values at one rational N."""

@@ -1,0 +1,1 @@
+"""Scalars with a global symmetry, as a model."""

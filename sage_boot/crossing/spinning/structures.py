@@ -1,0 +1,295 @@
+"""The three-point structures of two externals and an exchanged operator, exactly.
+
+They are counted by helicities on a line (Kravchuk and Simmons-Duffin, arXiv:1612.08987). An
+operator at its unitarity bound has a null descendant, whose three-point function must vanish. For
+a current that is conservation, and for a free field its equation of motion.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import product
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from ...blocks.spinning.multiplets import (
+    Pair,
+    at_infinity,
+    coupled,
+    helicities,
+    ladder,
+    two_point,
+)
+from ...common import sage  # noqa: F401
+from ...common.errors import SageBootError
+from .primary import unitarity_bound
+
+# isort: split
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+_RING = PolynomialRing(QQ, "Delta")
+
+
+class Product(NamedTuple):
+    """The OPE of two externals, in the operators of one parity."""
+
+    spins: Pair
+    dimensions: tuple[Fraction, Fraction]
+    parity: int  # of all three operators together
+    symmetry: int  # under exchange of two equal externals, apart from the group; else 0
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """A three-point function ``polynomial(Delta) / (Delta - pole)^degree`` for each helicity."""
+
+    polynomials: dict[Pair, tuple[Any, ...]]
+    exchange_sign: int
+    pole: Fraction
+    degree: int
+    is_singular: bool  # whether it couples to the null descendant at the unitarity bound
+    only_at: Fraction | None = None  # if a null external allows it at one dimension only
+    # For a current or stress tensor: what the Ward identity makes its coefficient, if anything.
+    ward: Fraction | None = None
+
+    def __call__(self, delta: Fraction) -> dict[Pair, Any]:
+        x, scale = mpq(delta), mpq(delta - self.pole) ** self.degree
+        return {
+            pair: sum(c * x**k for k, c in enumerate(polynomial)) / scale
+            for pair, polynomial in self.polynomials.items()
+        }
+
+    @cached_property
+    def exchanged(self) -> "Structure":
+        """The same three-point function, with the two externals in the other order."""
+        sign = self.exchange_sign
+        swapped = {(-b, -a): tuple(sign * c for c in p) for (a, b), p in self.polynomials.items()}
+        return replace(self, polynomials=swapped)
+
+
+def exchange_sign(spins: Pair, spin: int) -> int:
+    """Return the sign of a half turn that reverses the three operators, with their statistics."""
+    return (-1) ** (spins[0] // 2 + spins[1] // 2 + spin // 2)
+
+
+@lru_cache(maxsize=4096)
+def symmetric_basis(spins: Pair, parity: int, symmetry: int, spin: int) -> list[dict[Pair, int]]:
+    """Return the structures that reflection and exchange allow, one for each orbit."""
+    basis, sign = [], symmetry * exchange_sign(spins, spin)
+    seen: set[Pair] = set()
+    for a, b in product(*(reversed(helicities(own)) for own in spins)):
+        if abs(a + b) > spin or (a + b + spin) % 2 or (a, b) in seen:
+            continue
+        orbit = [((a, b), 1), ((-a, -b), parity)]
+        orbit += [((-b, -a), sign), ((b, a), sign * parity)] if symmetry else []
+        seen.update(pair for pair, _ in orbit)
+        if len(set(orbit)) == len(dict(orbit)):
+            basis.append(dict(orbit))
+    return basis
+
+
+def structures(pair: Product, spin: int) -> tuple[Structure, ...]:
+    """Return a basis for every dimension, and then what single dimensions add to it."""
+    if spin not in (2, 4) and not any(_nulls(pair)):
+        # Only the difference matters then, so that a scan shares the structures and their blocks.
+        offset = 1000 - pair.dimensions[1]
+        pair = pair._replace(dimensions=(pair.dimensions[0] + offset, Fraction(1000)))
+    return _structures(pair, spin)
+
+
+def _nulls(pair: Product) -> list[bool]:
+    return [x == unitarity_bound(j) for j, x in zip(pair.spins, pair.dimensions, strict=True)]
+
+
+@lru_cache(maxsize=4096)
+def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
+    if not (basis := symmetric_basis(pair.spins, pair.parity, pair.symmetry, spin)):
+        return ()
+    delta, bound = _RING.gen(), _rational(unitarity_bound(spin))
+    pole = bound - 1 - spin // 2
+    external = matrix(_RING, len(basis), 0)
+    for place in (place for place, is_null in enumerate(_nulls(pair)) if is_null):
+        external = external.augment(_null_couplings(basis, pair, spin, place))
+    own = _at(_null_couplings(basis, pair, spin, 2), bound)
+
+    generic, special = _solutions(external, bound)
+    degrees = [max(x.degree() for x in row) for row in generic]
+    degree = max(degrees, default=0)
+    rows = [row * (delta - pole) ** (degree - k) for row, k in zip(generic, degrees, strict=True)]
+    rows = matrix(_RING, len(rows), len(basis), rows)
+    kernel = (_at(rows, bound) * own).left_kernel()
+    mixing = [*kernel.basis(), *_complement(kernel.basis(), kernel.ambient_module().basis())]
+    rows = _orthogonal([row * rows for row in mixing], bound + 1, (bound + 1 - pole) ** degree)
+    places: list[Any] = [None] * len(rows)
+    is_singular = [k >= kernel.dimension() for k in range(len(rows))]
+    for place in special:
+        conditions, known = _at(external, place), rows[: len(generic)]
+        if place == bound:
+            conditions, known = conditions.augment(own), rows[: kernel.dimension()]
+        known = [_at(row, place) for row in known]
+        for row in _complement(known, conditions.left_kernel().basis()):
+            rows.append(row.change_ring(_RING) * (place - pole) ** degree / max(map(abs, row)))
+            places.append(place)
+            is_singular.append(False)
+
+    wards = {}
+    if spin in (2, 4) and pair.parity == 1:
+        conserved = [k for k, x in enumerate(places) if x in (None, bound) and not is_singular[k]]
+        wards = _ward_coefficients(rows, conserved, basis, pair, spin, (bound - pole) ** degree)
+    return tuple(
+        Structure(
+            {
+                helicity: tuple(mpq(_fraction(c)) * sign for c in x.list())
+                for x, orbit in zip(row, basis, strict=True)
+                for helicity, sign in orbit.items()
+            },
+            exchange_sign(pair.spins, spin),
+            _fraction(pole),
+            degree,
+            is_singular[k],
+            None if places[k] is None else _fraction(places[k]),
+            wards.get(k),
+        )
+        for k, row in enumerate(rows)
+    )
+
+
+def _null_couplings(basis: list[dict[Pair, int]], pair: Product, spin: int, place: int) -> Any:
+    """Return each structure's three-point functions with the null descendant of one operator."""
+    spins = _cycled((*pair.spins, spin), place)
+    dimensions = _cycled((*map(_rational, pair.dimensions), _RING.gen()), place)
+    # The Laplacian of a scalar, the Dirac operator, or the divergence.
+    steps = {0: (2, 0), 1: (1,)}.get(spins[0], (spins[0] - 2,))
+    rows = []
+    for orbit in basis:
+        values = {_cycled((a, b, -a - b), place): x for (a, b), x in orbit.items()}
+        before, weight = spins[0], dimensions[0] + dimensions[1] - dimensions[2]
+        for after in steps:
+            values = _descendant(values, (before, *spins[1:]), weight, after)
+            before, weight = after, weight + 1
+        rows.append(values)
+    keys = sorted({key for row in rows for key in row})
+    return matrix(_RING, len(rows), len(keys), [row.get(key, 0) for row in rows for key in keys])
+
+
+def _descendant(values: dict, spins: tuple[int, ...], weight: Any, total: int) -> dict:
+    """Differentiate the first operator, at -e, by undoing its move with a dilatation or a turn."""
+    found: dict[tuple[int, ...], Any] = defaultdict(int)
+    for (m, b, c), x in values.items():
+        for q in (-2, 0, 2):
+            sources = [((m, b, c), weight)]
+            if q:
+                sources = [
+                    ((m - q, b, c), ladder(spins[0], m - q, q // 2)),
+                    ((m, b - q, c), ladder(spins[1], b - q, q // 2)),
+                    ((m, b, c - q), -ladder(spins[2], c - q, q // 2)),
+                ]
+            for source, factor in sources:
+                own = source[0] + q
+                if abs(own) <= total and all(abs(source[k]) <= spins[k] for k in range(3)):
+                    share = _vector_coupling(spins[0], total, q, source[0])
+                    found[own, *source[1:]] += x * factor * share
+    return found
+
+
+def _vector_coupling(spin: int, total: int, q: int, m: int) -> Any:
+    """Return the coefficient of P_q O_m in a descendant, up to a factor for each helicity."""
+    if total != spin - 2:
+        return _rational(coupled(2, spin, total)[q + m].get((q, m), 0))
+    return 1 if q else -2  # the divergence, in a form that is quick for any spin
+
+
+def _solutions(conditions: Any, bound: Any) -> tuple[list[Any], list[Any]]:
+    """Return a left kernel that has full rank everywhere, and the dimensions where it grows."""
+    if conditions.is_zero():
+        return matrix(_RING, conditions.nrows(), conditions.nrows(), 1).rows(), []
+    square = conditions
+    for _ in range(2):
+        square = matrix([row for row in square.weak_popov_form() if row]).transpose()
+    special = []
+    for factor, _ in square.determinant().factor():
+        if factor.degree() > 1:
+            raise SageBootError("A structure exists at an irrational dimension. Please report it.")
+        special.append(-factor[0] / factor[1])
+    return conditions.minimal_kernel_basis().rows(), sorted(x for x in special if x >= bound)
+
+
+def _complement(known: list[Any], candidates: list[Any]) -> list[Any]:
+    every = [*known, *candidates]
+    return [every[k] for k in matrix(every).pivot_rows() if k >= len(known)] if every else []
+
+
+def _orthogonal(rows: list[Any], place: Any, scale: Any) -> list[Any]:
+    """Run Gram-Schmidt at one dimension, which keeps the rows of a high spin from lining up."""
+    done: list[Any] = []
+    for row in rows:
+        for other in done:
+            value = _at(other, place)
+            row = row - other * (_at(row, place) * value / (value * value))
+        done.append(row * (scale / max(_at(row, place), key=abs)))
+    return done
+
+
+def _ward_coefficients(
+    rows: list[Any], kept: list[int], basis: list, pair: Product, spin: int, scale: Any
+) -> dict[int, Fraction]:
+    """Change the rows so that only some carry a charge, and return the coefficients of those.
+
+    The flux of a current through a sphere sees only the pair's singlet. That of the stress tensor
+    gives the dimension from the singlet, and the spin from the transverse part of the triplet,
+    which averages to 2/3. Only the structures of one external with itself get nonzero values.
+    """
+    bound, (j, other) = _rational(unitarity_bound(spin)), pair.spins
+    totals = [total for total in (0, 2)[: spin // 2] if abs(j - other) <= total <= j + other]
+
+    def charges(values: dict[Pair, Any]) -> Any:
+        return vector(
+            QQ,
+            [
+                sum(
+                    _rational(x) * at_infinity(other, b) * values.get((a, b), 0)
+                    for (a, b), x in coupled(j, other, total)[-total].items()
+                )
+                for total in totals
+            ],
+        )
+
+    on_basis = matrix(QQ, len(basis), len(totals), [charges(orbit) for orbit in basis])
+    charged: dict[int, Any] = {}
+    for k in kept:
+        own = _at(rows[k], bound) * on_basis / scale
+        known = matrix(QQ, len(charged), len(totals), list(charged.values()))
+        if known.stack(own).rank() > len(charged):
+            charged[k] = own
+        elif own:
+            for earlier, x in zip(charged, known.solve_left(own), strict=True):
+                rows[k] = rows[k] - x * rows[earlier]
+    if pair.symmetry != (-1) ** (spin // 2):
+        return dict.fromkeys(charged, Fraction(0))
+    weight = _rational(pair.dimensions[0]) if spin == 4 else 1
+    wanted = {(a, -a): weight * _rational(two_point(j, a)) for a in helicities(j)}
+    for a in helicities(j)[:-1]:
+        wanted[a, -a - 2] = _rational(mpq(3, 2) * ladder(j, a, 1) * two_point(j, a + 2))
+    values = matrix(list(charged.values())).solve_left(charges(wanted))
+    return dict(zip(charged, map(_fraction, values), strict=True))
+
+
+def _cycled(items: tuple[Any, ...], first: int) -> tuple[Any, ...]:
+    return items[first:] + items[:first]
+
+
+def _at(polynomials: Any, place: Any) -> Any:
+    return polynomials.apply_map(lambda x: x(place), QQ)
+
+
+def _rational(x: Any) -> Any:
+    return QQ((int(x.numerator), int(x.denominator)))
+
+
+def _fraction(x: Any) -> Fraction:
+    return Fraction(int(x.numerator()), int(x.denominator()))

@@ -1,0 +1,1 @@
+"""A proof that a functional satisfies its program, and spot checks beyond it."""

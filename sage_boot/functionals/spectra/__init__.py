@@ -1,0 +1,1 @@
+"""The operators at the zeros of an optimal functional."""

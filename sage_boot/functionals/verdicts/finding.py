@@ -1,0 +1,78 @@
+"""A solution, with the statement that it is about."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from ...assembly.builder import Builder
+from ...assembly.goals import CouplingGoal, Goal, has_objective
+from ...common.errors import InputError
+from ...common.stored import stored
+from ...solvers.solution import Solution, Status
+from ...statement.statement import Statement
+from ..action import Action
+
+ALLOWED, EXCLUDED, UNDECIDED = "allowed", "excluded", "undecided"
+
+_VERDICTS = {Status.FEASIBLE: EXCLUDED, Status.INFEASIBLE: ALLOWED}
+# With an objective, a finite optimum or the lack of any functional contradicts nothing.
+_VERDICTS_OF_OPTIMA = {
+    Status.UNBOUNDED: EXCLUDED,
+    Status.OPTIMAL: ALLOWED,
+    Status.INFEASIBLE: ALLOWED,
+}
+# A bound has no margin, so the truncation may move it by this share of its value.
+_BOUND_TOLERANCE = Fraction(1, 10**7)
+
+
+@stored("finding")
+@dataclass(frozen=True, eq=False)
+class Finding:
+    statement: Statement
+    solution: Solution
+    goal: Goal | CouplingGoal | None = None
+    had_idle: bool = False  # whether some external was too heavy for Lambda; see subsystems.py
+    failed_check: str = ""  # of a truncation that the user fixed
+
+    @property
+    def verdict(self) -> str:
+        verdicts = _VERDICTS_OF_OPTIMA if has_objective(self.goal) else _VERDICTS
+        return verdicts.get(self.solution.status, UNDECIDED)
+
+    @property
+    def has_functional(self) -> bool:
+        return self.solution.z is not None and self.solution.status in (
+            Status.FEASIBLE,
+            Status.OPTIMAL,
+            Status.UNBOUNDED,
+        )
+
+    @property
+    def warning(self) -> str:
+        return f"{self.failed_check} {self.statement.caveat()}".strip() * self.has_functional
+
+    @property
+    def reason(self) -> str:
+        reason = self.solution.reason
+        return f"{reason.rstrip('.')}. {self.warning}" if self.warning else reason
+
+    @cached_property
+    def builder(self) -> Builder:
+        return Builder(self.statement)
+
+    @property
+    def action(self) -> Action:
+        if self.solution.z is None:
+            raise InputError("The solver returned no functional.")
+        return Action(self.builder, self.solution.z[: len(self.builder.components)])
+
+    def margin(self) -> Fraction | None:
+        """Return what the functional may lose before its claim fails, if it makes one."""
+        if not self.has_functional:
+            return None
+        unit, goal = self.action.unit, self.goal
+        is_optimum = self.solution.status is Status.OPTIMAL
+        # Any other optimum is a negative upper bound, which excludes, or a void lower bound.
+        if is_optimum and isinstance(goal, CouplingGoal) and (unit > 0) == (goal.factor < 0):
+            return abs(unit) * _BOUND_TOLERANCE or None
+        return unit if unit > 0 else None

@@ -1,0 +1,156 @@
+"""How much true blocks and omitted spins can take away from a functional's claim.
+
+Where a functional is negative, the claim loses its value there times the squared OPE coefficient.
+The convergence of the OPE bounds that coefficient, so the loss can be set against the margin by
+which the functional excludes. Only a few dimensions are tried, so this is a test and no proof.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import count, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arithmetic import BigArray
+from ...assembly.constraints import Continuum
+from ...assembly.rows import interpolated
+from ...crossing.model import Channel
+from ..action import Action, clear_of_poles
+from ..polynomials import first_failure, lower_matrix
+from ..zeros import doubtful_dimensions
+from .convergence import log2_contribution, log2_largest_coefficients, log2_share
+from .finding import Finding
+
+# Several dips can add up, and a correlator can exceed one.
+_SAFETY = 16
+# Higher spins are not tried once an error, or all that an omitted spin can weigh, is this small.
+_SMALL_ERROR, _SMALL_SIZE = 1e-3, 20
+
+
+class Losses(NamedTuple):
+    """As shares of the margin, so that the claim fails from 1 on."""
+
+    spins: float = 0
+    poles: float = 0
+
+
+def truncation_losses(found: Finding) -> Losses:
+    """Return what the truncation may take away from a finding's claim, if it makes one."""
+    margin = found.margin()
+    return Losses() if margin is None else TruncationCheck(found.action, margin).losses()
+
+
+class TruncationCheck:
+    """A functional, with its values in units of what it may lose."""
+
+    def __init__(self, action: Action, margin: Fraction) -> None:
+        self._action, self._builder = action, action.builder
+        self._log2_margin = math.log2(margin.numerator) - math.log2(margin.denominator * _SAFETY)
+
+    def losses(self) -> Losses:
+        builder, truncation = self._builder, self._builder.statement.truncation
+        vectors = {channel.vector for channel in builder.channels}
+        if not (sums := {float(a + b) for vector in vectors for a, b in vector.pairs}):
+            return Losses()
+        size = float(abs(self._action.z).sum().log2()) - self._log2_margin
+        size += builder.statement.model.log2_weight(builder.statement.setting)
+        order = truncation.derivatives
+        # No operator beyond this dimension can matter.
+        trials = count(int(2 * max(sums)) + order)
+        horizon = next(x for x in trials if size + log2_contribution(x, sums, order) < 0)
+
+        spins = sorted(set(range(int(horizon - builder.statement.d + 2))) - set(truncation.spins))
+        # The lowest of each parity weigh the most, so they are tried more densely.
+        halves = ([spin for spin in spins if spin % 2 == parity] for parity in (0, 1))
+        tried = [own[2**k - 1] for own in halves for k in range(len(own).bit_length())]
+        kept = [c for c in builder.constraints if isinstance(c, Continuum) and c.lower < horizon]
+        # Operators weigh less and less beyond about this spin (arXiv:1510.08772).
+        peak = max(sums) / 4 + builder.statement.d / 2
+        omitted, error = builder.omitted(tried), partial(self._error, horizon=horizon)
+        return Losses(
+            _deepest(omitted, self._size, self._omission, _SMALL_SIZE, peak),
+            _deepest(kept, error, self._dip, _SMALL_ERROR, peak),
+        )
+
+    def loss(self, channel: Channel, deltas: Sequence[Fraction], values: BigArray) -> float:
+        """Return the most that an operator at one of ``deltas`` can take away."""
+        if not channel.vector.pairs:
+            return math.inf
+        return max(0, -np.linalg.eigvalsh(self._weighted(channel, deltas, values)).min())
+
+    def _size(self, continuum: Continuum) -> float:
+        """Return how much an omitted spin could take away if the functional were negative."""
+        if continuum.lower == continuum.upper:
+            return math.inf  # one point costs no more to try than to screen
+        rows = self._builder.rows_of(continuum)
+        values = rows.by_entry(rows.samples(self._action.z) / rows.weights.reshape(-1))
+        return self._largest(continuum.channel, rows.deltas, values.transpose((2, 0, 1)))
+
+    def _omission(self, continuum: Continuum) -> float:
+        if continuum.lower != continuum.upper:
+            rows = self._builder.rows_of(continuum)
+            if first_failure(lower_matrix(rows, rows.samples(self._action.z).fractions())) is None:
+                return 0
+        return self._dip(continuum)
+
+    def _dip(self, continuum: Continuum) -> float:
+        """Return the loss on true blocks, at the ends and the minima of a range."""
+        deltas = [continuum.lower]
+        if continuum.lower != continuum.upper:
+            rows = self._builder.rows_of(continuum)
+            deltas = doubtful_dimensions(continuum, rows, self._action.z)
+        return self.loss(continuum.channel, deltas, self._action.values(continuum.channel, deltas))
+
+    def _error(self, continuum: Continuum, horizon: int) -> float:
+        """Return the interpolation's error near a range's start, and where it matters most."""
+        channel, rows = continuum.channel, self._builder.rows_of(continuum)
+        nodes = rows.deltas
+        trials = [(3 * continuum.lower + nodes[0]) / 4, *((a + b) / 2 for a, b in pairwise(nodes))]
+        while continuum.upper is None and trials[-1] < horizon:
+            trials.append(Fraction(math.ceil(max(trials[-1], nodes[-1]) * 9 / 8 + 1)))
+        # The error has the shape of the first pole that was left out, less its interpolant.
+        x, pair = np.array(trials, float)[:, None], float(max(map(sum, channel.vector.pairs)))
+        poles = np.array([*rows.poles, *rows.poles[-1:]], float) - 1 / 4
+        shape = np.log2(abs(x - np.array(nodes, float)) + 1e-300).sum(1)
+        shape -= np.log2(abs(x - poles)).sum(1)
+        shape += [log2_share(float(trial), pair) for trial in trials]
+        deltas = sorted({trials[0], trials[shape.argmax()]})
+        true = self._action.values(channel, deltas)
+        error = true - interpolated(channel, rows, self._action.z, deltas)
+        return self._largest(channel, deltas, error)
+
+    def _largest(self, channel: Channel, deltas: Sequence[Fraction], values: BigArray) -> float:
+        return float(abs(self._weighted(channel, deltas, values)).max())
+
+    def _weighted(
+        self, channel: Channel, deltas: Sequence[Fraction], values: BigArray
+    ) -> NDArray[np.float64]:
+        largest = log2_largest_coefficients(channel, clear_of_poles(channel, deltas))
+        sizes = values.log2() + largest[:, :, None] + largest[:, None, :] - self._log2_margin
+        return np.copysign(np.exp2(np.minimum(sizes, 500)), values.signs())
+
+
+def _deepest(
+    ranges: Iterable[Continuum],
+    screen: Callable[[Continuum], float],
+    loss_in: Callable[[Continuum], float],
+    small: float,
+    peak: float,
+) -> float:
+    """Return the largest loss in the ranges that a cheap screen cannot clear.
+
+    Past the spin ``peak``, a sector is followed only until its screen is ``small``.
+    """
+    loss, cleared = 0.0, set()
+    for each in ranges:
+        sector = each.channel.vector, each.channel.spin % 2
+        if loss < 1 and sector not in cleared:
+            if (size := screen(each)) >= 1:
+                loss = max(loss, loss_in(each))
+            if size < small and each.channel.spin >= peak and each.upper is None:
+                cleared.add(sector)
+    return float(loss)

@@ -1,0 +1,1 @@
+"""Finite groups, whose characters and matrices come from GAP."""

@@ -1,0 +1,1 @@
+"""Compact Lie groups, from their root systems. They never start GAP."""

@@ -1,0 +1,1 @@
+"""Removing from a program what would defeat an interior-point method."""

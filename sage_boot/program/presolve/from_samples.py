@@ -1,0 +1,160 @@
+"""The polynomials behind rounded samples, with the error of each coefficient.
+
+A coefficient is zero if it vanishes within its error, and must otherwise exceed it by far. If one
+does neither, rounding hides the program's structure, and no conclusion is drawn.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import gmpy2
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arithmetic import BigArray
+from ..formats.monomials import interpolation_matrix
+from ..sampled import SampledBlock, SampledProgram, entries
+from .dependent_columns import suggested_lines
+from .numbers import ONE, ZERO, DigitsLost, Number, Rounded
+from .polynomials import Polynomial, trimmed
+from .program import Block, PolynomialProgram
+
+# The share of a file's bits that is trusted. Whoever wrote it lost some in sums and in printing.
+_TRUSTED = 7 / 8
+_PRODUCT_ERROR_BITS = 8
+# Without the normalization, its rounding is known by its size alone: about 2^-bits times c. That
+# is no plausible size for data if there are this many bits.
+_LEAST_BITS_TO_GUESS, _MOST_GUARD_BITS = 256, 192
+
+
+def interpolated(program: SampledProgram, bits: int) -> PolynomialProgram | None:
+    """Return the program in z = (1, y) whose samples have ``bits`` bits, if they determine it."""
+    # Solving the normalization subtracted c times these from the columns of B.
+    subtracted = np.full(len(program.b), np.nan)
+    if program.normalization:
+        subtracted = program.normalization.reduce(program.normalization.vector).log2()
+    objective = BigArray.concatenate([program.f.reshape((1,)), program.b]).reshape((1, -1))
+    try:
+        (form,) = _rounded(objective, _log_errors(objective, subtracted, bits), bits)
+        blocks = [_block(block, subtracted, bits) for block in program.blocks]
+    except (DigitsLost, ZeroDivisionError):
+        return None
+    is_cleaned = sum(map(bool, form)) < int(np.count_nonzero(objective.signs()))
+    is_cleaned |= any(cleaned for _, cleaned in blocks)
+    lines = None
+    if len(program.b) and not is_cleaned:
+        with suppress(DigitsLost):
+            lines = suggested_lines(program, bits, _TRUSTED * bits)
+    return PolynomialProgram(
+        objective=form,
+        normalization=[ONE] + [ZERO] * len(program.b),
+        blocks=[block for block, _ in blocks],
+        suggested_lines=lines,
+        has_lost_rounding=is_cleaned,
+    )
+
+
+@dataclass(frozen=True)
+class _Interpolation:
+    matrix: BigArray  # from samples to coefficients
+    bits: int
+
+    def polynomials(self, samples: BigArray, log_errors: NDArray[np.float64]) -> list[Polynomial]:
+        """Return a polynomial for each column."""
+        sizes = self.matrix.log2()
+        errors = np.array([(row[:, None] + log_errors).max(axis=0) for row in sizes])
+        # The product is in fixed point, so the sizes of the points' samples move into the matrix.
+        exponents = np.nan_to_num(np.round(-sizes.max(axis=0)), posinf=0).astype(int).tolist()
+        scales = BigArray.of([gmpy2.mpq(2) ** e for e in exponents], self.matrix.precision)
+        left, right = self.matrix * scales, samples / scales.reshape((-1, 1))
+        coefficients = left @ right
+        coefficients[:, ~samples.signs().any(axis=0)] = 0
+        of_product = left.log2().max(axis=1)[:, None] + right.log2().max(axis=0) - left.precision
+        errors = np.maximum(errors, of_product + _PRODUCT_ERROR_BITS) + np.log2(len(sizes))
+        return [trimmed(row) for row in _rounded(coefficients.T, errors.T, self.bits)]
+
+
+def _block(block: SampledBlock, subtracted: NDArray[np.float64], bits: int) -> tuple[Block, bool]:
+    """Return the block, and whether some polynomial was nothing but rounding."""
+    points, scalings = _sampling(block)
+    interpolation = _Interpolation(interpolation_matrix(points, scalings), bits)
+    _check_bases(block, points, scalings, interpolation)
+    values = BigArray.concatenate([block.c.reshape((-1, 1)), -block.B], axis=1)
+    log_errors = _log_errors(values, subtracted[block.columns], bits)
+    found, is_cleaned = {}, False
+    for index, place in enumerate(entries(block.size)):
+        rows = slice(index * len(points), (index + 1) * len(points))
+        polynomials = interpolation.polynomials(values[rows], log_errors[rows])
+        is_cleaned |= sum(map(bool, polynomials)) < values[rows].signs().any(axis=0).sum()
+        by_column = dict(zip([-1, *block.columns.tolist()], polynomials, strict=True))
+        found[place] = [by_column.get(column, []) for column in range(-1, len(subtracted))]
+    return Block.of(block.size, lambda r, s: found[r, s], (points, scalings)), bool(is_cleaned)
+
+
+def _sampling(block: SampledBlock) -> tuple[BigArray, BigArray]:
+    """Return points and scalings. Bases that begin with a constant tell them, up to factors."""
+    if block.points is not None and block.scalings is not None:
+        return block.points, block.scalings
+    even, odd = block.bases
+    scalings = even[0] * even[0]
+    return (odd[0] * odd[0] / scalings if len(odd) else 0 * scalings), scalings
+
+
+def _check_bases(
+    block: SampledBlock, points: BigArray, scalings: BigArray, interpolation: _Interpolation
+) -> None:
+    """Raise unless the bases are polynomials of the right degrees in these points."""
+    for parity, basis in enumerate(block.bases):
+        if not len(basis):
+            continue
+        # One arbitrary combination of the rows stands for all.
+        weights = BigArray.of(np.sqrt(np.arange(2, len(basis) + 2)).tolist(), basis.precision)
+        terms = basis * weights.reshape((-1, 1)) * (scalings * (points if parity else 1)).sqrt()
+        errors = terms.log2().max(axis=0) - _TRUSTED * interpolation.bits
+        (polynomial,) = interpolation.polynomials(terms.sum(0).reshape((-1, 1)), errors[:, None])
+        if len(polynomial) != len(basis) + parity or any(polynomial[:parity]):
+            raise DigitsLost
+
+
+def _log_errors(
+    values: BigArray, subtracted: NDArray[np.float64], bits: int
+) -> NDArray[np.float64]:
+    """Return log2 of the errors of a constant column and of the slopes beside it."""
+    sizes = values.log2()
+    constant, slopes = sizes[:, :1], sizes[:, 1:]
+    is_noise = (slopes < constant - _TRUSTED * bits) & (slopes > constant - bits - _MOST_GUARD_BITS)
+    guessed = np.where(is_noise & (bits >= _LEAST_BITS_TO_GUESS), 0, -np.inf)
+    sizes[:, 1:] = np.maximum(
+        slopes, constant + np.where(np.isnan(subtracted), guessed, subtracted)
+    )
+    return sizes - _TRUSTED * bits
+
+
+class _Coefficient(Rounded):
+    """Converts its number when that is first used, which in a large program most never are."""
+
+    __slots__ = ("log_error", "place", "table")
+
+    def __init__(
+        self, table: BigArray, place: tuple[int, int], log_error: float, bits: int
+    ) -> None:
+        self.table, self.place, self.log_error, self.bits = table, place, log_error, bits
+
+    def __getattr__(self, name: str) -> Any:
+        self.value, self.radius = self.table[self.place].mpfr(), gmpy2.exp2(self.log_error)
+        return object.__getattribute__(self, name)
+
+
+def _rounded(values: BigArray, log_errors: NDArray[np.float64], bits: int) -> list[list[Number]]:
+    sizes = values.log2()
+    is_zero = sizes <= log_errors
+    if (~is_zero & (sizes < log_errors + bits // 4 + 1)).any():
+        raise DigitsLost
+    return [
+        [
+            ZERO if zero else _Coefficient(values, (row, column), error, bits)
+            for column, (error, zero) in enumerate(zip(*pair, strict=True))
+        ]
+        for row, pair in enumerate(zip(log_errors.tolist(), is_zero.tolist(), strict=True))
+    ]

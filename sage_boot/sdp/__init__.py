@@ -1,1 +1,0 @@
-"""Sampled semidefinite programs: how they are built, written and read."""

@@ -1,0 +1,54 @@
+"""Why a run of SDPB failed, from what it printed."""
+
+import re
+import signal
+
+from .process import Ending
+
+_SHOWN_CAUSES, _SHOWN_CHARACTERS = 3, 500
+# SDPB 3 reports an exception on the lines after this heading, once for each process that met it.
+_REPORT = re.compile(
+    r"Process \d+ caught .*:\n"
+    r"((?:(?!.*(?:Stacktrace:|Process \d+ caught|MPI_Abort|-{20})).*\n?){1,5})",
+    re.IGNORECASE,
+)
+_CAUSE = re.compile(
+    r"error:|error when|\bassert|what\(\)|exception|unrecognised|\bhpd\b|on signal|out of memory",
+    re.IGNORECASE,
+)
+_NOT_POSITIVE = re.compile(r"cholesky|\bhpd\b|info == 0|not positive", re.IGNORECASE)
+_BAD_INDEX = re.compile(r"vector::_M_range_check: __n \(which is (\d+)\).*?\(which is (\d+)\)")
+# Scans find these words in the reasons that they stored, also in those of earlier releases.
+_FAILURE = re.compile(
+    r"SDPB (crashed|left no readable result|stopped without a certificate \(SIGTERM)"
+)
+
+
+def describe(ending: Ending) -> str:
+    """Say how the command failed, and why."""
+    how = f"exit status {ending.code}"
+    if ending.code is not None and -ending.code in signal.valid_signals():
+        how = f"signal {-ending.code} ({signal.strsignal(-ending.code)})"
+    words = " | ".join(cause[:_SHOWN_CHARACTERS] for cause in _causes(ending)[:_SHOWN_CAUSES])
+    return f"{how}: {words}" if words else how
+
+
+def lacked_precision(ending: Ending) -> bool:
+    """Tell whether a Cholesky factorisation failed."""
+    causes = " ".join(_causes(ending))
+    # To name the block that failed, SDPB 3.1.0 looks its index among the 2 n matrices of a process
+    # up in the list of its n blocks, and reports that mistake instead (SDPB's issue 295).
+    indices = ((int(index), int(blocks)) for index, blocks in _BAD_INDEX.findall(causes))
+    return bool(_NOT_POSITIVE.search(causes)) or any(index < 2 * n for index, n in indices)
+
+
+def tells_of_failure(reason: str) -> bool:
+    """Tell whether an undecided solve crashed or was killed, so that another may decide it."""
+    return bool(_FAILURE.search(reason))
+
+
+def _causes(ending: Ending) -> list[str]:
+    reports = [" ".join(report.split()) for report in _REPORT.findall("".join(ending.lines))]
+    said = [line.strip() for line in ending.lines if line.strip(" -\n")]
+    # MPI launchers and stack traces follow the line that gives the cause.
+    return list(dict.fromkeys(reports or list(filter(_CAUSE.search, said)) or said[-2:]))

@@ -1,0 +1,1 @@
+"""What the user assumed, checked against a model and made exact."""

@@ -1,0 +1,130 @@
+"""Keys of a spectrum that stand for many channels: every irrep, or all spins from some spin."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, zip_longest
+from typing import Any
+
+from ..common.aliases import Number
+from ..common.calls import checked_call
+from ..common.errors import InputError
+from ..common.exact import exact, exact_text
+from ..common.stored import stored
+from ..crossing.model import Key, Model, key_text
+from .spectrum import Spectrum
+from .truncation import HIGHEST_SPIN
+
+
+@stored("spin range")
+@dataclass(frozen=True)
+class SpinRange:
+    """All spins from some spin upwards, as ``sb.spins_from`` makes them.
+
+    ATTRIBUTES:
+
+    - ``lowest`` -- the first spin.
+    """
+
+    lowest: Fraction
+
+    def __repr__(self) -> str:
+        return f"spins_from({self.lowest})"
+
+
+@checked_call
+def spins_from(lowest: Number) -> SpinRange:
+    """Stand for every spin from ``lowest`` upwards, in a key of a spectrum or in ``max_gap``.
+
+    INPUT:
+
+    - ``lowest`` -- the first spin, from 0 to 1000. Spins that a sector does not exchange are passed
+      over.
+
+    OUTPUT: a range that holds in any truncation, also for the spins that it omits.
+
+    EXAMPLES::
+
+        >>> even, odd = sb.group("Z2").irreps()
+        >>> {(even, sb.spins_from(4)): sb.twist_gap("1.02")}
+        {(r1, spins_from(4)): twist_gap(1.02)}
+    """
+    spin = exact(lowest, "The first spin of a range")
+    if not 0 <= spin <= HIGHEST_SPIN or spin.denominator > 2:
+        raise InputError(
+            f"A range starts at a spin from 0 to {HIGHEST_SPIN}, not at {exact_text(spin)}."
+        )
+    return SpinRange(spin)
+
+
+def is_pattern(key: Key) -> bool:
+    return isinstance(key[1], SpinRange) or any(part is ... for part in key)
+
+
+def covers(wide: Key, narrow: Key) -> bool:
+    """Tell whether all that ``narrow`` stands for lies in ``wide``. Missing parts are any."""
+
+    def holds(ours: Any, theirs: Any) -> bool:
+        if isinstance(ours, SpinRange):
+            return bool(ours.lowest <= _lowest(theirs))
+        return ours is ... or (theirs is not ... and bool(ours == theirs))
+
+    return all(holds(*parts) for parts in zip_longest(wide, narrow, fillvalue=...))
+
+
+def first_keys(model: Model, pattern: Key) -> list[Key]:
+    """Return the channels of a pattern at its lowest spins; the others repeat these."""
+    first = int(_lowest(pattern[1]))
+    return [key for key in model.keys(range(first, first + 4)) if covers(pattern, key)]
+
+
+def checked_pattern(model: Model, typed: Key) -> Key:
+    """Return a pattern with the model's own label for its sector."""
+    label, spins, *rest = typed
+    if spins is ...:
+        spins = SpinRange(Fraction(0))
+    elif not isinstance(spins, SpinRange):
+        spins = spins_from(spins).lowest
+        spins = int(spins) if spins.denominator == 1 else spins
+    everywhere = first_keys(model, (..., spins, *rest))
+    if label is not ...:
+        tried = [*(key[1:] for key in everywhere), (_lowest(spins), *rest)]
+        # If no channel has the label, the last try raises the model's own error.
+        label = (next(_known(model, label, tried), None) or model.key((label, *tried[-1])))[0]
+    if not first_keys(model, pattern := (label, spins, *rest)):
+        raise InputError(f"The equations have no channel in {key_text(pattern)}.")
+    return pattern
+
+
+def narrowest(key: Key, assumed: Mapping[Key, Spectrum]) -> Spectrum | None:
+    """Return what is assumed of a channel, or of all that a pattern stands for."""
+    wider = [each for each in assumed if covers(each, key)]
+    least = [each for each in wider if not any(o != each and covers(each, o) for o in wider)]
+    for first, second in combinations(least, 2):
+        if assumed[first] != assumed[second]:
+            raise InputError(
+                f"{key_text(first)} and {key_text(second)} both hold for {key_text(key)}, and "
+                "neither is the narrower. Add a key for what they share."
+            )
+    return assumed[least[0]] if least else None
+
+
+def check_overlaps(model: Model, assumed: Mapping[Key, Spectrum]) -> None:
+    """Refuse patterns that contradict each other. Past the last named spin nothing new comes."""
+    if sum(map(is_pattern, assumed)) > 1:
+        named = {int(_lowest(key[1])) for key in assumed}
+        for key in model.keys(sorted({spin + step for spin in named for step in range(3)})):
+            narrowest(key, assumed)
+
+
+def _lowest(spins: Any) -> Any:
+    return spins.lowest if isinstance(spins, SpinRange) else spins
+
+
+def _known(model: Model, label: Any, ends: list[Key]) -> Iterator[Key]:
+    for end in ends:
+        with suppress(InputError):
+            yield model.key((label, *end))

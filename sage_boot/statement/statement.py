@@ -1,0 +1,341 @@
+"""All that determines the answer to a problem, as one frozen value."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ..common.errors import InputError, suggestion
+from ..common.exact import exact_text
+from ..common.stored import stored
+from ..crossing.display.report import Fact
+from ..crossing.model import Key, Model, NamedCoupling, Setting, key_text
+from . import checks
+from .known import (
+    Charges,
+    Condition,
+    Values,
+    charge_square,
+    checked_charges,
+    checked_values,
+    conditions,
+    exact_directions,
+)
+from .patterns import SpinRange, checked_pattern, first_keys, is_pattern, narrowest
+from .ratios import Direction, Ratio, Ward, checked_ratios, direction, joined, ratio_text
+from .spectrum import Spectrum
+from .truncation import Truncation, spins_text
+
+_LIFT = Fraction(1, 10**8)
+
+
+@stored("statement")
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """``checked`` makes one from a user's arguments. Two are equal if their descriptions are."""
+
+    model: Model
+    d: Fraction
+    dimensions: Mapping[str, Fraction]
+    truncation: Truncation
+    spectrum: Mapping[Key, Spectrum]  # under the user's labels
+    ratios: tuple[Ratio, ...] = ()
+    wards: tuple[Ward, ...] = ()
+    equations: frozenset[int] | None = None  # if only these are used
+    charges: Charges = field(default_factory=dict)
+    values: Values = field(default_factory=dict)
+    trial: Ratio | None = None  # a search's own ratio, which leaves the conditions as they are
+    arc: Condition | None = None  # a search's own range of ratios
+
+    @staticmethod
+    def checked(
+        system: Any,
+        d: Any,
+        dimensions: Any,
+        derivatives: Any,
+        spectrum: Any = None,
+        ope_ratios: Any = None,
+        spins: Any = None,
+        poles: Any = None,
+        precision: Any = None,
+        central_charge: Any = None,
+        current_central_charge: Any = None,
+        ope_values: Any = None,
+        like: Truncation | None = None,
+    ) -> "Statement":
+        """Take the arguments of ``Problem``. The defaults are at least as fine as in ``like``."""
+        model = checks.checked_model(system)
+        d = checks.checked_d(model, d)
+        dimensions = checks.checked_dimensions(model, d, dimensions)
+        model = model.at(d, dimensions)
+        scale = max([d, *dimensions.values()])
+        truncation = Truncation.checked(derivatives, spins, poles, precision, scale, like)
+        truncation = truncation.in_dimension(d)
+        checks.check_parities(model, truncation.spins)
+        typed = {} if spectrum is None else spectrum
+        spectrum = checks.checked_spectrum(model, d, dimensions, truncation.spins, typed)
+        operators = checks.named_operators(model, spectrum)
+        ratios = checked_ratios(model, operators, [] if ope_ratios is None else ope_ratios)
+        statement = Statement(model, d, dimensions, truncation, spectrum, tuple(ratios))
+        model.check_allowed(truncation.spins, statement.allowed)
+        if all(x is None for x in (central_charge, current_central_charge, ope_values)):
+            return statement
+        charges = checked_charges(model, statement.setting, central_charge, current_central_charge)
+        values = checked_values(model, operators, {} if ope_values is None else ope_values)
+        statement = replace(statement, charges=charges, values=values)
+        _ = statement.conditions  # refuses contradictions
+        return statement
+
+    def changed(self, **changes: Any) -> "Statement":
+        """Return this with other arguments of ``checked``, and with all of its equations."""
+        truncation = self.truncation
+        arguments: dict[str, Any] = {
+            "system": self.model.system,
+            "d": self.d,
+            "dimensions": self.dimensions,
+            "derivatives": truncation.derivatives,
+            "spectrum": self.spectrum,
+            "ope_ratios": self.typed_ratios(),
+            "spins": truncation.chosen_spins,
+            "poles": truncation.chosen_poles,
+            "precision": truncation.chosen_precision,
+            "central_charge": self.charges.get(None),
+            "current_central_charge": {i + 1: x for i, x in self.charges.items() if i is not None}
+            or None,
+            "ope_values": {named.key: window for named, window in self.values.items()} or None,
+        }
+        for name in changes:
+            if name not in arguments:
+                raise InputError(
+                    f"A problem has no {name!r}.{suggestion(name, arguments)} It has "
+                    f"{', '.join(arguments)}."
+                )
+        if "system" not in changes and isinstance(changes.get("dimensions"), Mapping):
+            changes["dimensions"] = {**self.dimensions, **changes["dimensions"]}
+        like = None if {"derivatives", "precision"} & set(changes) else truncation
+        new = Statement.checked(**(arguments | changes), like=like)
+        return replace(new, wards=tuple(ward for ward in self.wards if ward.name in new.operators))
+
+    @cached_property
+    def setting(self) -> Setting:
+        own = self.truncation
+        return Setting(self.d, self.dimensions, own.derivatives, own.poles, own.precision)
+
+    @cached_property
+    def operators(self) -> dict[str, Key]:
+        """The named points of the spectrum."""
+        return checks.named_operators(self.model, self.spectrum)
+
+    @cached_property
+    def equation_count(self) -> int:
+        """The model's own. Those of ``conditions`` follow them."""
+        return len(self.model.components(self.setting))
+
+    @cached_property
+    def _by_channel(self) -> dict[Key, Spectrum]:
+        return {self.pattern(*stated): allowed for stated, allowed in self.spectrum.items()}
+
+    def pattern(self, *typed: Any) -> Key:
+        """Return the channel that a user means, or the pattern that stands for several."""
+        return checked_pattern(self.model, typed) if is_pattern(typed) else self.key(*typed)
+
+    def key(self, *typed: Any) -> Key:
+        """Return the channel that a user means, which must be in the truncation."""
+        return checks.checked_key(self.model, self.d, self.truncation.spins, typed)
+
+    def coupling(self, typed: Any) -> NamedCoupling:
+        return self.model.coupling(self.operators, typed)
+
+    def bound(self, key: Key) -> Fraction:
+        """Return the lowest gap there can be, which for a range of spins is a twist."""
+        if not is_pattern(key):
+            return self.model.unitarity_bound(self.d, key)
+        first = min(first_keys(self.model, key), key=self.bound)
+        return self.bound(first) - first[1] * isinstance(key[1], SpinRange)
+
+    def gap(self, key: Key, lowest: Fraction) -> Spectrum:
+        """Return a gap, which for a range of spins is one in the twist."""
+        is_twist = isinstance(key[1], SpinRange)
+        return Spectrum(twist=lowest) if is_twist else Spectrum(((lowest, None),))
+
+    def allowed(self, key: Key) -> Spectrum:
+        """Return a channel's dimensions, with the conserved operators whose charges are known."""
+        allowed = self._assumed(key)
+        for ward in () if is_pattern(key) else self._known_wards:
+            if ward.name not in self.operators and self._key_of(ward.current) == key:
+                allowed |= Spectrum((), ((self.bound(key), ward.name),))
+        return allowed
+
+    def allowing(self, key: Key, allowed: Spectrum) -> "Statement":
+        stated = next((each for each in self.spectrum if self.pattern(*each) == key), key)
+        return self.changed(spectrum={**self.spectrum, stated: allowed})
+
+    def with_ward(self, current: int | None) -> tuple["Statement", Ward]:
+        """Return this with the stress tensor or a current, tied by its Ward identity."""
+        ward, key = self._ward(current), self._key_of(current)
+        statement = self
+        if ward.name not in self.operators:
+            point = Spectrum((), ((self.bound(key), ward.name),))
+            statement = self.allowing(key, self.allowed(key) | point)
+        others = (each for each in statement.wards if each.name != ward.name)
+        return replace(statement, wards=(*others, ward), equations=None), ward
+
+    def typed_ratios(self) -> list[dict[tuple[Any, ...], Fraction]]:
+        tried = direction(self.trial or {}).keys()
+        ratios = [each for each in self.ratios if not tried & direction(each).keys()]
+        ratios += [self.trial] if self.trial else []
+        return [{named.key: value for named, value in each.items()} for each in ratios]
+
+    def directions(self, trial: bool = True) -> list[Direction]:
+        """Return the disjoint sets of OPE coefficients whose ratios are fixed."""
+        wards = dict.fromkeys((*self.wards, *self._known_wards))
+        return joined(
+            [
+                *(("ope_ratios", direction(each)) for each in self.ratios),
+                *(("ope_values", each) for each in exact_directions(self.values)),
+                *(
+                    ("the Ward identities", each.direction(self.model, self.setting))
+                    for each in wards
+                ),
+                *([("the search", direction(self.trial))] if trial and self.trial else []),
+            ]
+        )
+
+    @cached_property
+    def conditions(self) -> tuple[Condition, ...]:
+        model, setting = self.model, self.setting
+        squares = [
+            (ward.quantity(model, setting), *charge_square(ward, model, setting, charge))
+            for ward, charge in zip(self._known_wards, self.charges.values(), strict=True)
+        ]
+        squares += [(f"{x} = {own}", x.coupling, own.squared()) for x, own in self.values.items()]
+        known = conditions(squares, self.values, self.directions(trial=False))
+        return *known, *filter(None, [self.arc])
+
+    def _assumed(self, key: Key) -> Spectrum:
+        allowed = self._by_channel.get(key)
+        if allowed is None and any(map(is_pattern, self._by_channel)):
+            allowed = narrowest(key, self._by_channel)
+        if allowed is None:
+            return self.gap(key, self.bound(key))
+        if is_pattern(key):
+            return allowed
+        own = allowed.at(key[1], self.bound(key))
+        # A channel's own points may be short multiplets, which lie below its bound.
+        return replace(own, points=allowed.points) if key in self._by_channel else own
+
+    @cached_property
+    def _known_wards(self) -> list[Ward]:
+        return list(map(self._ward, self.charges))
+
+    def _key_of(self, current: int | None) -> Key:
+        return self.key(*Ward("", current).operator(self.model, self.setting).key)
+
+    def _ward(self, current: int | None) -> Ward:
+        """A named point at the unitarity bound is the operator, unless it could be another."""
+        key = self._key_of(current)
+        names = [name for x, name in self._assumed(key).points if name and x == self.bound(key)]
+        rivals = sum(each.key == key for each in self.model.currents(self.setting)) > 1
+        # No external's name has a space. An unnamed point there may be some other operator.
+        own = "the stress tensor" if current is None else f"the current {current + 1}"
+        return Ward(names[0] if len(names) == 1 and not rivals else own, current)
+
+    def free_fields(self) -> set[str]:
+        bound = self.model.external_bound
+        return {name for name, delta in self.dimensions.items() if delta == bound(self.d, name)}
+
+    def lifted(self, names: set[str]) -> "Statement":
+        """Return the nearby statement in which these externals are a little heavier."""
+        return self.changed(dimensions={name: self.dimensions[name] + _LIFT for name in names})
+
+    def caveat(self) -> str:
+        """Warn of a truncation that can exclude too much."""
+        parities = {math.floor(key[1]) % 2 for key in self.model.keys((0, 1))}
+        if not (shortfalls := self.truncation.shortfalls(parities)):
+            return ""
+        return (
+            f"The choice of {' and '.join(shortfalls)} is far below the default, which can "
+            "exclude too much: check with the default."
+        )
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        """Canonical data for JSON. Scans find their stored rows by it, so it must stay the same."""
+        ratios = [
+            sorted([name or "", coefficient, exact_text(x)] for (name, coefficient), x in r.items())
+            for r in map(direction, (*self.ratios, *filter(None, [self.trial])))
+        ]
+        spectrum = [
+            [*(part if isinstance(part, int) else str(part) for part in key), repr(allowed)]
+            for key, allowed in self._by_channel.items()
+        ]
+        unusual = {
+            "revision": 2 * checks.is_delicate(self.d, self.dimensions.values()),
+            "equations": sorted(self.equations or ()),
+            "caveat": dict(self.model.facts()).get("caveat"),
+            "arc": self.arc and repr(self.arc.terms),
+            "charges": [[index, str(window)] for index, window in self.charges.items()],
+            "ope_values": sorted(
+                [named.coupling[0] or "", named.coupling[1], named.sign, str(window)]
+                for named, window in self.values.items()
+            ),
+        }
+        return {name: value for name, value in unusual.items() if value} | {
+            "version": 1,
+            "system": self.model.fingerprint,
+            "d": exact_text(self.d),
+            "dimensions": {name: exact_text(x) for name, x in self.dimensions.items()},
+            "spectrum": spectrum,
+            "ope_ratios": sorted(ratios),
+            "ward_identities": [[ward.name, ward.current] for ward in self.wards],
+            "derivatives": self.truncation.derivatives,
+            "spins": list(self.truncation.spins),
+            "poles": self.truncation.poles,
+            "precision": self.truncation.precision,
+        }
+
+    def facts(self, replacing: Mapping[Key, str] | None = None) -> list[Fact]:
+        spectrum = {key: repr(x) for key, x in self._by_channel.items()} | dict(replacing or {})
+        own, labels = self.truncation, self.model.externals
+        truncation = (
+            f"derivatives {own.derivatives}; spins {spins_text(own.spins)}; "
+            f"poles {own.poles}; precision {own.precision}"
+        )
+        if self.equations is not None:
+            numbers = ", ".join(str(equation + 1) for equation in sorted(self.equations))
+            truncation += f"; only equations {numbers}"
+        return [
+            *self.model.facts(),
+            ("d", exact_text(self.d)),
+            *(
+                (name, exact_text(x) + ("" if labels[name] is None else f", in {labels[name]}"))
+                for name, x in self.dimensions.items()
+            ),
+            *((key_text(key), text) for key, text in spectrum.items()),
+            *(("OPE ratio", ratio_text(ratio)) for ratio in (*self.ratios, self.trial) if ratio),
+            *(
+                (ward.quantity(self.model, self.setting), f"{charge}, with {ward.name} allowed")
+                for ward, charge in zip(self._known_wards, self.charges.values(), strict=True)
+            ),
+            *((repr(named), str(window)) for named, window in self.values.items()),
+            *[("OPE ratio", "within one arc of a search")] * bool(self.arc),
+            *(("Ward identity", f"for every coefficient of {ward.name}") for ward in self.wards),
+            ("truncation", truncation),
+        ]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Statement) and self.description == other.description
+
+    def __hash__(self) -> int:
+        return hash(json.dumps(self.description, sort_keys=True))
+
+    def __getstate__(self) -> dict[str, Any]:
+        data = {each.name: getattr(self, each.name) for each in fields(self)}
+        return data | {"model": self.model.system}
+
+    @staticmethod
+    def restored(model: Any, **data: Any) -> "Statement":
+        return Statement(checks.checked_model(model).at(data["d"], data["dimensions"]), **data)

@@ -1,0 +1,167 @@
+"""How a problem is cut down to a finite one: derivatives, spins, poles and precision."""
+
+from bisect import bisect_right
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache
+from itertools import groupby, islice
+from typing import Any
+
+from ..common.errors import InputError
+from ..common.exact import is_list, whole
+from ..common.stored import stored
+
+MOST_DERIVATIVES = 99
+HIGHEST_SPIN = 1000
+MOST_POLES = 200
+LEAST_PRECISION, MOST_PRECISION = 64, 4096
+# The defaults change only at these dimensions, so that a scan seldom loses its hot starts.
+_SCALE_STEPS = (12, 32)
+_LAST_LEVEL = 5
+
+
+@stored("truncation")
+@dataclass(frozen=True)
+class Truncation:
+    """What the user fixed; None stands for a default."""
+
+    derivatives: int
+    chosen_spins: tuple[int, ...] | None
+    chosen_poles: int | None
+    chosen_precision: int | None
+    # The default precision is at least this, once a solve has shown that it must be.
+    least_precision: int = 0
+    # Each level about doubles what the default spins or poles add to those of Lambda alone.
+    least_level: int = 0  # which the dimensions call for
+    spin_level: int = 0  # which a check of the truncation called for
+    pole_level: int = 0
+    highest_spin: int = HIGHEST_SPIN  # that exists
+
+    @staticmethod
+    def checked(
+        derivatives: Any,
+        spins: Any,
+        poles: Any,
+        bits: Any,
+        scale: Fraction,
+        like: "Truncation | None",
+    ) -> "Truncation":
+        """``scale`` is the largest dimension. What solves have raised in ``like`` is kept."""
+        return replace(
+            like or Truncation(0, None, None, None),
+            derivatives=whole(derivatives, "derivatives", 1, MOST_DERIVATIVES),
+            chosen_spins=None if spins is None else _checked_spins(spins),
+            chosen_poles=None if poles is None else whole(poles, "poles", 1, MOST_POLES),
+            chosen_precision=None
+            if bits is None
+            else whole(bits, "precision, in bits,", LEAST_PRECISION, MOST_PRECISION),
+            least_level=sum(scale > step for step in _SCALE_STEPS),
+        )
+
+    def in_dimension(self, d: Fraction) -> "Truncation":
+        """Return this without the spins that d lacks. The choice itself is kept, for another d."""
+        limited = replace(self, highest_spin=1 if d == 1 else HIGHEST_SPIN)
+        if not limited.spins:
+            raise InputError("In d = 1 the spins are 0 and 1. Leave spins= out.")
+        return limited
+
+    @property
+    def levels(self) -> tuple[int, int]:
+        return max(self.least_level, self.spin_level), max(self.least_level, self.pole_level)
+
+    @property
+    def spins(self) -> tuple[int, ...]:
+        spins = self.chosen_spins or default_spins(self.derivatives, self.levels[0])
+        return spins[: bisect_right(spins, self.highest_spin)]
+
+    @property
+    def poles(self) -> int:
+        return self.chosen_poles or default_poles(self.derivatives) + 4 * (2 ** self.levels[1] - 1)
+
+    @property
+    def precision(self) -> int:
+        default = max(default_precision(self.derivatives), self.least_precision)
+        return self.chosen_precision or default
+
+    def with_more_bits(self) -> "Truncation | None":
+        """Return what to try next, unless the user fixed the precision or it is high enough."""
+        higher = _cheapest_precision(self.precision * 3 // 2)
+        limit = min(4 * default_precision(self.derivatives), MOST_PRECISION)
+        is_free = self.chosen_precision is None and higher <= limit
+        return replace(self, least_precision=higher) if is_free else None
+
+    def refined(self, spin_loss: float, pole_loss: float) -> "Truncation":
+        """Return this with more of the default spins or poles where their loss reaches 1."""
+        (spins, poles), finer = self.levels, self
+        if spin_loss >= 1 and self.chosen_spins is None and spins < _LAST_LEVEL:
+            finer = replace(finer, spin_level=spins + 1)
+        if pole_loss >= 1 and self.chosen_poles is None and poles < _LAST_LEVEL:
+            finer = replace(finer, pole_level=poles + 1)
+        return finer
+
+    def at_least(self, other: "Truncation") -> "Truncation":
+        """Return this with defaults that are as fine as those of ``other``."""
+        spins, poles = map(max, (self.spin_level, self.pole_level), other.levels)
+        return replace(self, spin_level=spins, pole_level=poles)
+
+    def shortfalls(self, parities: Container[int | None]) -> list[str]:
+        """Name the choices that are low enough to exclude what should be allowed."""
+        found = []
+        highest = min(_dense_spins(self.derivatives), self.highest_spin)
+        needed = {s for s in range(highest + 1) if s % 2 in parities}
+        if not needed <= set(self.spins):
+            found.append(f"spins {spins_text(self.spins)}")
+        if self.poles < default_poles(self.derivatives) // 2:
+            found.append(f"poles={self.poles}")
+        return found
+
+
+@cache
+def default_spins(derivatives: int, level: int = 0) -> tuple[int, ...]:
+    """Return every low spin, and then pairs that are evenly spaced in 1 / spin.
+
+    Many bounds feel the highest spin like 1 / spin^2, so a few very high ones do more than
+    many middling ones.
+    """
+    dense, steps = _dense_spins(derivatives) + 12 * (2**level - 1), 3 + derivatives // 4
+    tail = [2 * round(dense * steps / (2 * step)) for step in range(1, steps)]
+    sparse = {min(spin, HIGHEST_SPIN) - odd for spin in [*tail, HIGHEST_SPIN] for odd in (0, 1)}
+    # A finer level keeps every spin that the spectrum may name.
+    coarser = default_spins(derivatives, level - 1) if level else ()
+    return tuple(sorted({*range(dense + 1), *sparse, *coarser}))
+
+
+def default_poles(derivatives: int) -> int:
+    return 5 + derivatives // 6
+
+
+def default_precision(derivatives: int) -> int:
+    return _cheapest_precision(max(256, 150 + 7 * derivatives))
+
+
+def spins_text(spins: tuple[int, ...]) -> str:
+    """Return text such as ``0-26, 49, 50``."""
+    pieces: list[str] = []
+    for _, pairs in groupby(enumerate(spins), key=lambda pair: pair[1] - pair[0]):
+        run = [spin for _, spin in pairs]
+        pieces += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else map(str, run)
+    return ", ".join(pieces)
+
+
+def _dense_spins(derivatives: int) -> int:
+    return 2 * (derivatives // 2 + 3)
+
+
+def _cheapest_precision(bits: int) -> int:
+    """Round up for free: numbers are stored in 64-bit words and multiplied in 52-bit ones."""
+    return min(-(-bits // word) * word for word in (52, 64))
+
+
+def _checked_spins(spins: Any) -> tuple[int, ...]:
+    if not is_list(spins):
+        return tuple(range(whole(spins, "spins, the highest spin,", 0, HIGHEST_SPIN) + 1))
+    listed = {whole(spin, "A spin", 0, HIGHEST_SPIN) for spin in islice(spins, 10 * HIGHEST_SPIN)}
+    if not listed:
+        raise InputError("spins is empty. Give the highest spin or a list, or leave it out.")
+    return tuple(sorted(listed))

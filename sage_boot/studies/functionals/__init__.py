@@ -1,3 +1,0 @@
-"""What a solver's functional shows: its values, a proof of its positivity, and a spectrum."""
-
-from ...common import sage as _sage  # noqa: F401

@@ -1,0 +1,264 @@
+"""Is any ratio of the externals' OPE coefficients allowed?
+
+A functional that excludes one ratio excludes all on which its quadratic form is not negative. The
+search tries a ratio that no form has cut yet, until one is allowed or none is left.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NoReturn
+
+import numpy as np
+from scipy.linalg import eigh
+
+from ...common.aliases import SageRational, WholeNumber
+from ...common.calls import checked_call
+from ...common.errors import InputError
+from ...common.exact import whole
+from ...common.progress import progress_bar
+from ...common.stored import stored
+from ...crossing.display.report import Fact, Report
+from ...functionals.citations import CUTTING_SURFACE, bibtex
+from ...functionals.verdicts.attempts import Attempts, checked_solver
+from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, UNDECIDED, Finding
+from ...problem import Problem, Result, Start, finding_of, problem_of, statement_of
+from ...solvers.solution import Solver
+from ...statement.aliases import ReturnedName
+from ...statement.ratios import ratio_text
+from ...statement.statement import Statement
+from .certificate import CoveringCertificate
+from .covering import Covering, Cuts, Floats
+from .space import RatioSpace
+
+_MOST_UNDECIDED = 3
+
+
+@stored("ratio search")
+class RatioSearch(Report):
+    """What ``search_ope_ratios`` found. Pass it as ``start=`` to a nearby search.
+
+    ATTRIBUTES:
+
+    - ``verdict`` -- "allowed" if some ratio is, "excluded" if the functionals together cover every
+      ratio, and else "undecided".
+    - ``reason`` -- says more.
+    - ``ope_ratios`` -- the allowed ratio, as ``Problem`` takes it, or None.
+    - ``problem`` -- the problem that was searched.
+    - ``last`` -- the result of the last solve.
+    - ``solves``, ``iterations`` -- count the work.
+    """
+
+    verdict: str
+    reason: str
+    ope_ratios: dict[ReturnedName, SageRational] | Any
+    problem: Problem
+    last: Result
+    solves: int
+    iterations: int
+
+    def __init__(
+        self,
+        statement: Statement,
+        verdict: str,
+        reason: str,
+        findings: Sequence[Finding],
+        starts: Sequence[Finding],
+        covering: Covering | None = None,
+    ) -> None:
+        self.problem, self.verdict, self.reason = problem_of(statement), verdict, reason
+        self.last, self.solves = Result(findings[-1]), len(findings)
+        self.iterations = sum(each.solution.iterations for each in findings)
+        self.ope_ratios = None
+        if verdict == ALLOWED:
+            ratios = self.last.problem.ope_ratios
+            self.ope_ratios = dict(ratios[0]) if len(ratios) == 1 else list(map(dict, ratios))
+        self._findings, self._starts, self._covering = findings, starts, covering
+
+    def certify(self) -> CoveringCertificate:
+        """Prove, without trusting the solver or the search, that every ratio is excluded.
+
+        OUTPUT: a certificate of each functional that is needed, and of their covering.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd, "epsilon": even})
+            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52, "epsilon": 1.9},
+            ...                      spectrum={(even, 0): sb.gap(3)}, derivatives=3)
+            >>> sb.search_ope_ratios(problem).certify().proved
+            True
+        """
+        if self.verdict != EXCLUDED:
+            raise InputError(f"This search is {self.verdict}: only an exclusion has a certificate.")
+        if self._covering is None:  # the problem itself is excluded
+            return CoveringCertificate(self.problem, (self.last.certify(),), True)
+        cuts, space = _cuts_among(self._findings), RatioSpace(statement_of(self.problem))
+        covers = self._covering.holds(list(map(space.form, cuts)))
+        own = tuple(Result(cuts[index]).certify() for index in self._covering.needed)
+        return CoveringCertificate(self.problem, own, covers)
+
+    def citations(self) -> str:
+        """Return BibTeX for the methods that this search used.
+
+        OUTPUT: the text of a .bib file, with a comment on what each paper is cited for.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
+            >>> print(sb.search_ope_ratios(problem).citations())
+            % Bounds from linear functionals
+            @article{Rattazzi:0807.0004,
+            ...
+        """
+        return bibtex(self._findings, CUTTING_SURFACE)
+
+    def __bool__(self) -> NoReturn:
+        raise InputError('A search is neither true nor false: write found.verdict == "allowed".')
+
+    def __getstate__(self) -> dict[str, Any]:
+        own = {"findings": self._findings, "starts": self._starts, "covering": self._covering}
+        said = {"verdict": self.verdict, "reason": self.reason}
+        return own | said | {"statement": statement_of(self.problem)}
+
+    def _headline(self) -> str:
+        return self.verdict
+
+    def _facts(self) -> list[Fact]:
+        effort = f"{self.solves} solves, {self.iterations} iterations"
+        return [("reason", self.reason), ("solver", effort), *statement_of(self.problem).facts()]
+
+
+@checked_call
+def search_ope_ratios(
+    problem: Problem,
+    *,
+    solver: Solver | None = None,
+    start: Start | None = None,
+    solves: WholeNumber = 200,
+) -> RatioSearch:
+    """Decide a problem in which each external is the only operator of its dimension.
+
+    The externals' OPE coefficients then form one vector, whose direction is searched for.
+
+    INPUT:
+
+    - ``problem`` -- an ``sb.Problem``. Its own ``ope_ratios`` and known values stay in force.
+    - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
+    - ``start`` -- a nearby search, whose ratio is tried first, or a nearby result. By default the
+      solver starts afresh.
+    - ``solves`` -- (default: ``200``) at least 1. After so many, the verdict is "undecided".
+
+    OUTPUT: the verdict, with an allowed ratio or the functionals that exclude them all.
+
+    EXAMPLES::
+
+        >>> even, odd = sb.group("Z2").irreps()
+        >>> system = sb.CrossingSystem(odd.group, {"sigma": odd, "epsilon": even})
+        >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.518, "epsilon": 1.41},
+        ...                      spectrum={(even, 0): sb.gap(3)}, derivatives=3)
+        >>> found = sb.search_ope_ratios(problem)
+        >>> found.verdict, problem.replace(ope_ratios=found.ope_ratios).solve().verdict
+        ('allowed', 'allowed')
+    """
+    statement, most = statement_of(problem).changed(), whole(solves, "solves", 1)
+    starts = (
+        start.__getstate__()["starts"] if isinstance(start, RatioSearch) else [finding_of(start)]
+    )
+    with progress_bar("ratios", unit="solve") as bar:
+        search = _Search(RatioSpace(statement), checked_solver(solver), starts, bar)
+        verdict, reason, covering = search.run(most)
+    findings = search.findings
+    warnings = dict.fromkeys(each.warning for each in findings if verdict == EXCLUDED)
+    # Only the last solve of each kind is a start, so the others need not keep their iterates.
+    bare = [replace(each, solution=replace(each.solution, restart=None)) for each in findings[:-1]]
+    reason = ". ".join(filter(None, [reason, *warnings]))
+    latest = list(search.starts.values())
+    return RatioSearch(statement, verdict, reason, [*bare, findings[-1]], latest, covering)
+
+
+class _Search:
+    def __init__(self, space: RatioSpace, solver: Solver, starts: Sequence[Any], bar: Any) -> None:
+        self._space, self._solver, self._bar = space, solver, bar
+        self.starts: dict[str, Finding] = {_kind(x.statement): x for x in starts if x is not None}
+        self.findings: list[Finding] = []
+
+    def run(self, most: int) -> tuple[str, str, Covering | None]:
+        space, near = self._space, self.starts.get("ratio")
+        if near is not None and near.verdict == ALLOWED and space.size:
+            gamma = space.direction_of(near.statement)
+            if gamma is not None and self._solve(space.trial(gamma)).verdict == ALLOWED:
+                return self._allowed()
+        plain = self._solve(space.statement)
+        if plain.verdict == EXCLUDED or not space.size:
+            return plain.verdict, f"{plain.solution.reason}, whatever the ratios are", None
+        mixtures = [space.moments(plain)]
+        basis = space.factor(mixtures[0])
+        cuts, guesses = Cuts(basis), list(basis.T)
+        for found in _cuts_among(self.findings):
+            cuts.add(space.form(found))
+        while len(self.findings) < most:
+            trial = self._next_trial(cuts, guesses, mixtures)
+            if not isinstance(trial, Statement):
+                return self._covered(trial)
+            found = self._solve(trial)
+            if found.verdict == EXCLUDED:
+                cuts.add(space.form(found))
+            elif trial.arc:
+                # The line through two mixtures leads to pure directions that may be allowed.
+                mixtures.append(space.moments(found))
+                guesses += list((mixtures[0] @ eigh(mixtures[-1], mixtures[0])[1]).T)
+            elif found.verdict == ALLOWED:
+                return self._allowed()
+            if sum(each.verdict == UNDECIDED for each in self.findings) >= _MOST_UNDECIDED:
+                return UNDECIDED, f"{_MOST_UNDECIDED} solves were undecided: {found.reason}", None
+        return UNDECIDED, f"some ratios were left after {most} solves; raise solves", None
+
+    def _next_trial(
+        self, cuts: Cuts, guesses: list[Floats], mixtures: list[Floats]
+    ) -> Statement | Covering | None:
+        while guesses:
+            if cuts.leaves(guess := guesses.pop(0)):
+                return self._space.trial(guess)
+        gamma = cuts.next_direction()
+        if not isinstance(gamma, np.ndarray):
+            return gamma
+        last = self.findings[-1]
+        if last.verdict == UNDECIDED:
+            # A ratio on the very boundary cannot be decided, but one beside it can.
+            gamma = gamma * (1 + 1e-6 * len(self.findings) * np.arange(len(gamma)))
+        elif len(gamma) == 2 and last.verdict == EXCLUDED:
+            # One solve can exclude all mixtures within an arc, unless one is known to be allowed.
+            form = cuts.arc_around(gamma)
+            if all((form * mixture).sum() < 0 for mixture in mixtures):
+                return self._space.within(form)
+        return self._space.trial(gamma)
+
+    def _solve(self, statement: Statement) -> Finding:
+        found = Attempts(self._solver, self.starts.get(_kind(statement))).solve(statement)
+        self.findings.append(found)
+        if found.verdict != UNDECIDED:
+            self.starts[_kind(statement)] = found
+        self._bar.update()
+        return found
+
+    def _allowed(self) -> tuple[str, str, None]:
+        return ALLOWED, f"allowed at {ratio_text(self.findings[-1].statement.trial or {})}", None
+
+    def _covered(self, covering: Covering | None) -> tuple[str, str, Covering | None]:
+        forms = list(map(self._space.form, _cuts_among(self.findings)))
+        if covering is None or not covering.holds(forms):
+            return UNDECIDED, "no ratio seems to be left, but that could not be proved", None
+        return EXCLUDED, f"{len(covering.needed)} functionals exclude every ratio", covering
+
+
+def _kind(statement: Statement) -> str:
+    """The programs of these kinds differ in structure, so each has its own start."""
+    return "ratio" if statement.trial else "arc" if statement.arc else "plain"
+
+
+def _cuts_among(findings: Sequence[Finding]) -> list[Finding]:
+    return [x for x in findings if _kind(x.statement) != "plain" and x.verdict == EXCLUDED]

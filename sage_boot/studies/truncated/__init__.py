@@ -1,0 +1,1 @@
+"""Truncated crossing (Gliozzi, arXiv:1307.3111): a few operators, and no positivity."""

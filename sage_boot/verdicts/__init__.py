@@ -1,1 +1,0 @@
-"""From a problem, through a solver, to a result that says what it means."""
