@@ -1,6 +1,6 @@
 """From a statement to a sampled program, one block at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -34,17 +34,23 @@ Weight = tuple[tuple[Fraction, ...], ...]
 class Builder:
     """The programs of one statement. It keeps no block, so it is small.
 
-    With ``like``, it takes that builder's components and grids, as differences need. With
-    ``keeps_tables`` it is as large as its program, and computes no conformal block twice.
+    With ``like``, it takes that builder's components and grids, as differences need. A dict
+    as ``keeps`` gets every table of conformal blocks, so that none is computed twice. It grows as
+    large as the program, and other builders may share it.
     """
 
     def __init__(
-        self, statement: Statement, like: "Builder | None" = None, *, keeps_tables: bool = False
+        self,
+        statement: Statement,
+        like: "Builder | None" = None,
+        *,
+        keeps: dict[Hashable, BigArray] | None = None,
     ) -> None:
         self.statement, self.precision = statement, statement.setting.precision
         model, setting = statement.model, statement.setting
         self._like = like
-        self.kept: KeptTables = KeptTables(like.kept.tables if like else {}, keeps_tables)
+        lent = like.kept.tables if like else {}
+        self.kept: KeptTables = KeptTables(lent) if keeps is None else KeptTables(keeps, True)
         self._samples: dict[int, Samples] = {}
         self._merged: dict[Vector, Matrices] = {}
         self.channels = tuple(model.channels(setting, statement.truncation.spins))

@@ -11,10 +11,11 @@ from ...assembly.builder import Builder
 from ...assembly.goals import CouplingGoal, Goal, has_objective
 from ...common.errors import InputError, brief
 from ...solvers.embedded import EmbeddedSolver
-from ...solvers.solution import Solver, Status, Task
+from ...solvers.solution import Solution, Solver, Status, Task
 from ...solvers.structure import check_start, fits
 from ...statement.statement import Statement
 from .finding import UNDECIDED, Finding
+from .navigator_sign import NavigatorSign
 from .subsystems import heavy_externals, without_idle_externals
 from .truncation_check import Losses, truncation_losses
 
@@ -48,10 +49,15 @@ def check_fit(statement: Statement, start: Finding) -> None:
 
 
 class Attempts:
-    """Solves that count as one: each finding has the iterations and seconds of all so far."""
+    """Solves that count as one: each finding has the iterations and seconds of all so far.
 
-    def __init__(self, solver: Any, start: Finding | None) -> None:
-        self._solver, self._start = checked_solver(solver), start
+    With ``sign``, a verdict is first sought from the navigator.
+    """
+
+    def __init__(
+        self, solver: Any, start: Finding | None, sign: NavigatorSign | None = None
+    ) -> None:
+        self._solver, self._start, self._sign = checked_solver(solver), start, sign
         self._iterations, self._seconds, self._had_idle = 0, 0.0, False
 
     def solve(
@@ -75,12 +81,21 @@ class Attempts:
                 return _with_failed_check(found, losses)
 
     def solve_once(self, builder: Builder, goal: Goal | CouplingGoal | None) -> Finding:
+        start = None if self._start is None else self._start.solution
+        if goal is None and self._sign and self._sign.applies_to(builder.statement):
+            solution = self._sign.solve(builder.statement, self._solver, start)
+            if (found := self._counted(builder, goal, solution)).verdict != UNDECIDED:
+                return found
         program = builder.program(goal)
         task = Task.OPTIMUM if has_objective(goal) else Task.FEASIBILITY
-        start = None if self._start is None else self._start.solution
         solution = self._solver.solve(
             program, task, start if start and fits(program, start) else None
         )
+        return self._counted(builder, goal, solution)
+
+    def _counted(
+        self, builder: Builder, goal: Goal | CouplingGoal | None, solution: Solution
+    ) -> Finding:
         self._iterations += solution.iterations
         self._seconds += solution.seconds
         total = replace(solution, iterations=self._iterations, seconds=self._seconds)

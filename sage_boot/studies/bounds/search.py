@@ -2,7 +2,7 @@
 
 The gap moves along one interior-point path: each solve goes on from the last iterate of the one
 before, and stops at its first certificate, so that halving the bracket takes a few iterations.
-Newton's method on the navigator was measured to take more (see the manual's page on bounds).
+Inside a small island such starts fail, and the search goes over to the navigator's sign.
 """
 
 import math
@@ -17,8 +17,10 @@ from ...common.stored import stored
 from ...crossing.model import Key
 from ...functionals.verdicts.attempts import Attempts, checked_solver
 from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, UNDECIDED, Finding
+from ...functionals.verdicts.navigator_sign import NavigatorSign
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import finding_of
+from ...solvers.embedded import EmbeddedSolver
 from ...statement.spectrum import LARGEST_DIMENSION, Spectrum
 from ...statement.statement import Statement
 
@@ -28,6 +30,8 @@ _CUTS = (Fraction(1, 2), Fraction(1, 4), Fraction(3, 4))
 # So many widening steps are taken before asking whether the gap is bounded at all.
 _HOPEFUL_STEPS = 3
 _STRIDE_GROWTH = 8  # of the steps away from an earlier answer
+# The navigator's sign takes about 20 iterations, so it pays if plain solves in a row take more.
+_SLOW_SOLVES, _SLOW_MEAN_ITERATIONS = 4, 30
 
 
 @stored("bracket")
@@ -49,6 +53,7 @@ class Effort:
     last: Finding | None
     solves: int = 0
     iterations: int = 0
+    by_navigator: bool = False  # whether plain solves have proved too slow
 
     def __str__(self) -> str:
         return f"{self.solves} solves, {self.iterations} iterations"
@@ -63,10 +68,13 @@ def checked_tolerance(tolerance: Any) -> Fraction:
 
 def earlier_brackets(start: Any, key: Key) -> list[Bracket]:
     """Return what a start found in this channel, if it is a gap bound or a ladder."""
-    state = start.__getstate__() if hasattr(start, "last") else {}
-    if state.get("key") != key:
-        return []
+    state = _earlier_search(start, key)
     return [state["bracket"]] if "bracket" in state else state.get("brackets", [])
+
+
+def _earlier_search(start: Any, key: Key) -> dict[str, Any]:
+    state = start.__getstate__() if hasattr(start, "last") else {}
+    return state if state.get("key") == key else {}
 
 
 class GapSearch:
@@ -81,7 +89,9 @@ class GapSearch:
     ) -> None:
         self._statement, self._key, self._tolerance, self._bar = statement, key, tolerance, bar
         self._solver, self._start = checked_solver(solver), finding_of(start)
-        self.effort = Effort(None)
+        earlier = _earlier_search(start, key).get("effort")
+        self.effort = Effort(None, by_navigator=bool(earlier and earlier.by_navigator))
+        self._sign, self._iterations = NavigatorSign(), list[int]()
         self._below = Spectrum()
         self._known: dict[Fraction | float, Finding] = {}  # by gap; an infinite one allows nothing
         self._checks_each = False
@@ -143,7 +153,10 @@ class GapSearch:
             else self._below
         )
         statement, effort = self._statement.allowing(self._key, allowed), self.effort
-        result = Attempts(self._solver, self._start).solve(statement, checks=self._checks_each)
+        # Another solver would follow the navigator to its optimum.
+        is_navigated = effort.by_navigator and isinstance(self._solver, EmbeddedSolver)
+        attempts = Attempts(self._solver, self._start, self._sign if is_navigated else None)
+        result = attempts.solve(statement, checks=self._checks_each)
         # A precision or truncation that one gap needed is kept for the next.
         self._statement = result.statement
         if result.verdict != UNDECIDED:
@@ -152,11 +165,17 @@ class GapSearch:
             self._known = others | {lowest: result}
             if is_finite or effort.last is None:
                 self._start = effort.last = result
-        effort.solves += 1
-        effort.iterations += result.solution.iterations
+        self._count(result.solution.iterations)
         self._bar.set_postfix_str(f"{allowed}: {result.verdict}", refresh=False)
         self._bar.update()
         return result
+
+    def _count(self, iterations: int) -> None:
+        self._iterations.append(iterations)
+        self.effort.solves += 1
+        self.effort.iterations += iterations
+        recent = self._iterations[1:][-_SLOW_SOLVES:]  # the first may have been cold
+        self.effort.by_navigator |= sum(recent) >= _SLOW_SOLVES * _SLOW_MEAN_ITERATIONS
 
     def _enclose(self, ends: tuple[Fraction, Fraction | None], earlier: Bracket) -> None:
         """Step away from an earlier answer, ever further, until the verdict turns."""

@@ -17,9 +17,10 @@ from functools import cache
 from typing import Any
 
 from ...assembly.builder import Builder
-from ...assembly.goals import Goal
+from ...assembly.sigma import VERSION, plus_sigma
 from ...functionals.verdicts.attempts import Attempts
 from ...functionals.verdicts.finding import Finding
+from ...functionals.verdicts.navigator_sign import SIGN_SHARE, navigator_goal, sign_of
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import Result, finding_of, statement_of
 from ...program.sampled import Estimate, SampledProgram
@@ -27,7 +28,6 @@ from ...solvers.solution import Solution, Solver, Status, Task
 from ...statement.statement import Statement
 from ..scans.parameters import Box, Point
 from ..scans.questions import DERIVATIVE, Answer
-from .sigma import VERSION, plus_sigma
 
 VALUE = "navigator"
 
@@ -129,7 +129,7 @@ class EstimateQuestion(NavigatorQuestion):
 class SignQuestion(NavigatorQuestion):
     """The verdict alone."""
 
-    share = 0.5
+    share = SIGN_SHARE
 
     def _ends(self, point: Point, name: str) -> list[Fraction]:
         return []
@@ -148,9 +148,8 @@ class _Estimating:
 
 
 def _solve(statement: Statement, solver: Any, start: Finding | None) -> Finding:
-    builder = Builder(statement, keeps_tables=True)
-    sigma = plus_sigma(builder, None, Fraction(1))
-    found = Attempts(solver, start).solve_once(builder, Goal(sigma, builder.unit))
+    builder = Builder(statement, keeps={})
+    found = Attempts(solver, start).solve_once(builder, navigator_goal(builder))
     if found.solution.needs_precision and (more := statement.truncation.with_more_bits()):
         return _solve(replace(statement, truncation=more), solver, None)
     return found
@@ -167,12 +166,9 @@ def _lagrangian(builder: Builder, solution: Solution) -> Fraction:
 
 
 def _verdict(solution: Solution) -> tuple[str, str]:
-    """The navigator lies between the two objectives."""
-    assert solution.dual_objective is not None and solution.primal_objective is not None
-    low, high = sorted([solution.dual_objective, solution.primal_objective])
-    if low > 0:
+    if (sign := sign_of(solution)) > 0:
         return "excluded", "The navigator is positive."
-    if high < 0:
+    if sign < 0:
         return "allowed", "The navigator is negative."
     return "undecided", "The navigator is zero within the duality gap. Lower the solver's."
 

@@ -14,12 +14,12 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from ...arithmetic import BigArray
-from ...assembly.builder import Builder
-from ...assembly.components import entry_places
-from ...assembly.constraints import Continuum, Isolated
-from ...program.sampled import entries
-from ...program.sampling import real, real_context
+from ..arithmetic import BigArray
+from ..program.sampled import entries
+from ..program.sampling import real, real_context
+from .builder import Builder
+from .components import entry_places
+from .constraints import Continuum, Isolated
 
 VERSION = 1  # changes whenever Sigma does, so that stored values are never mixed
 
