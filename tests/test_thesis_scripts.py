@@ -76,7 +76,9 @@ def test_the_islands_are_written_and_drawn(run, ball):
 @pytest.mark.slow
 def test_no_rung_is_below_the_operator_that_it_bounds(run):
     run("ising_ladders.py", "9", "--points", "2", "--tolerance", "0.3")
-    rows = table("ising_ladders_9.csv")
-    first = [float(r["delta"]) for r in rows if (r["ladder"], r["rung"]) == ("even scalars", "f1")]
+    rows = table("ising_ladders_even_scalars_9.csv")
+    first = [float(row["delta"]) for row in rows if row["rung"] == "f1"]
     assert first[-1] > 3.82968  # at the point nearest to the Ising model
     assert {row["source"] for row in table("ising_spectrum_9.csv")} == {"thesis", "extremal"}
+    run("figures.py")
+    assert Path("ising_ladders_9.png").exists()

@@ -1,4 +1,7 @@
-"""Three ladders across the Ising island: ``sage -python ising_ladders.py 27``."""
+"""Three ladders across the Ising island: ``sage -python ising_ladders.py 27``.
+
+A ladder is a chain of solves, so several cores do best with one process for each ``--ladders``.
+"""
 
 from pathlib import Path
 
@@ -9,20 +12,20 @@ import sage_boot as sb
 SIGMA = "0.518149"
 # For each ladder: its sector, its spin, and the thesis's number of rungs and stable values.
 LADDERS = {
-    "even scalars": (EVEN, 0, 6, [3.83, 7.0, 8.5, 12]),
-    "even spin 2": (EVEN, 2, 6, [5.51, 7.2, 9.3, 12.5]),
-    "odd scalars": (ODD, 0, 5, [5.31, 7.0, 9.8, 12.5]),
+    "even_scalars": (EVEN, 0, 6, [3.83, 7.0, 8.5, 12]),
+    "even_spin_2": (EVEN, 2, 6, [5.51, 7.2, 9.3, 12.5]),
+    "odd_scalars": (ODD, 0, 5, [5.31, 7.0, 9.8, 12.5]),
 }
 
 arguments = parser(__doc__, 27)
 arguments.add_argument("--points", type=int, default=5, help="across the island")
 arguments.add_argument("--tolerance", default="0.001", help="of a rung")
+arguments.add_argument("--ladders", nargs="*", choices=LADDERS, default=list(LADDERS))
 options = arguments.parse_args()
 order, count = options.derivatives, options.points
-store = f"ising_ladders_{order}.sqlite"
 
 line = ISING_BOX | {"sigma": SIGMA}
-navigator = sb.Navigator(ising(order), line, store, solver=SOLVER)
+navigator = sb.Navigator(ising(order), line, f"ising_line_{order}.sqlite", solver=SOLVER)
 start = {"epsilon": ISING_POINT["epsilon"]}
 extent = navigator.climb(start, orders(order, 11, 8), tolerance=0.01)[order]["epsilon"]
 print(extent, flush=True)
@@ -31,18 +34,18 @@ low, high = extent.lower or inside[0], extent.upper or inside[1]
 across = [round(float(low + (high - low) * (2 * k + 1) / (2 * count)), 9) for k in range(count)]
 
 # The point keeps the stress tensor allowed while the gap above it moves.
-scan = sb.Scan(ising(order, {(EVEN, 2): sb.point(3) | sb.gap(3)}), store, workers=1)
-lines = []
-for name, (irrep, spin, rungs, _) in LADDERS.items():
-    grid = {"sigma": [float(SIGMA)], "epsilon": across}
-    rows = scan.curve(grid, sb.ladder, irrep, spin, rungs=rungs, tolerance=options.tolerance)
-    print(name, rows, f"Iterations: {[row.iterations for row in rows]}", sep="\n")
-    lines += [
-        [name, row.parameters["epsilon"], rung, value]
-        for row in rows
-        for rung, value in row.numbers.items()
-    ]
-    write(f"ising_ladders_{order}.csv", ["ladder", "epsilon", "rung", "delta"], lines)
+problem = ising(order, {(EVEN, 2): sb.point(3) | sb.gap(3)})
+for name in options.ladders:
+    irrep, spin, rungs, _ = LADDERS[name]
+    scan, lines = sb.Scan(problem, f"ising_{name}_{order}.sqlite", workers=1), []
+    for epsilon in across:
+        grid = {"sigma": [float(SIGMA)], "epsilon": [epsilon]}
+        [row] = scan.curve(grid, sb.ladder, irrep, spin, rungs=rungs, tolerance=options.tolerance)
+        print(name, row, f"{row.iterations} iterations, {row.seconds:.0f} s", sep="\n")
+        if row.verdict not in ("bounded", "unbounded"):
+            raise SystemExit(f"{name} at {epsilon}: {row.reason}")
+        lines += [[epsilon, rung, value] for rung, value in row.numbers.items()]
+        write(f"ising_ladders_{name}_{order}.csv", ["epsilon", "rung", "delta"], lines)
 
 # Next to the island's boundary, little but one solution of crossing is left.
 if not Path(table := f"ising_spectrum_{order}.csv").exists():

@@ -73,6 +73,8 @@ class Estimate:
 
     share: float  # of the smaller objective, by which the two may differ
     start_gap: float  # a hot start should go back to about this duality gap
+    # Nothing is asked but to make the start feasible at its own duality gap, for the next solve.
+    is_waypoint: bool = False
 
     def is_met(self, primal: Fraction, dual: Fraction) -> bool:
         return primal * dual > 0 and abs(primal - dual) <= self.share * min(abs(primal), abs(dual))

@@ -81,13 +81,13 @@ class Attempts:
                 return _with_failed_check(found, losses)
 
     def solve_once(self, builder: Builder, goal: Goal | CouplingGoal | None) -> Finding:
-        start = None if self._start is None else self._start.solution
         if goal is None and self._sign and self._sign.applies_to(builder.statement):
-            solution = self._sign.solve(builder.statement, self._solver, start)
+            solution = self._sign.solve(builder.statement, self._solver, self._start)
             if (found := self._counted(builder, goal, solution)).verdict != UNDECIDED:
                 return found
         program = builder.program(goal)
         task = Task.OPTIMUM if has_objective(goal) else Task.FEASIBILITY
+        start = None if self._start is None else self._start.solution
         solution = self._solver.solve(
             program, task, start if start and fits(program, start) else None
         )

@@ -65,6 +65,8 @@ class Loop:
         system, history = self.system, state.history
         while True:
             self._show(history)
+            if self.starts.pass_waypoint(state):
+                return Outcome(Status.UNDECIDED, "a waypoint asks for no answer")
             is_optimal = False
             if system.factored_mu:
                 if status := self._proven_status(history):

@@ -131,13 +131,13 @@ class _Solve:
         given_b = program.b.with_precision(precision)
         blocks, b = search.posed(self.blocks, given_b)
         constant = program.f.fractions() if is_optimum else Fraction(0)
+        least = precision if program.is_precision_fixed else enough_for(1, precision)
+        starts = Starts(task, blocks, len(b), range(least, precision + 1), program.estimate)
         checkpoint = None
-        if folder is not None:
+        if folder is not None and not starts.is_waypoint:
             # The file's name comes from B in full, however the program gives it.
             named = program.blocks if is_optimum else homogenised(program.blocks, given_b)
             checkpoint = Checkpoint(folder, named, b, task.value, interval)
-        least = precision if program.is_precision_fixed else enough_for(1, precision)
-        starts = Starts(task, blocks, len(b), range(least, precision + 1), program.estimate)
         state = (checkpoint and checkpoint.load()) or starts.first(start)
         state.iterate = state.iterate.copy(max(least, state.iterate.precision))
         with closing(NewtonSystem(blocks, b, state.iterate)) as system:

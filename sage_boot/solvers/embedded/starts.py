@@ -80,10 +80,22 @@ class Starts:
         """Set ``state`` to the next start, if one is left that could help."""
         # A cold start that became feasible was large enough.
         was_sound = state.history.start_index < 0 and state.history.is_feasible
-        if self._is_last(state.history) or (lacked_precision and was_sound):
+        if self.is_waypoint or self._is_last(state.history) or (lacked_precision and was_sound):
             return False
         state.history = state.history.next_start()
         state.iterate = self._iterate(state.history.start_index, state.hot_starts)
+        return True
+
+    @property
+    def is_waypoint(self) -> bool:
+        return self.estimate is not None and self.estimate.is_waypoint
+
+    def pass_waypoint(self, state: State) -> bool:
+        """Tell whether a waypoint has nothing left to do, and if so keep what it has carried."""
+        is_hot = state.history.start_index >= 0
+        if not self.is_waypoint or (is_hot and not state.history.is_feasible):
+            return False
+        state.hot_starts[:] = [state.iterate.copy()] if is_hot else []
         return True
 
     def suggest_ray(self, history: History) -> bool:

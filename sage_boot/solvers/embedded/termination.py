@@ -97,6 +97,8 @@ class Termination:
         at = self.system.objectives
         if self.estimate is None or at.complementarity <= 0:
             return 0
+        if self.estimate.is_waypoint:
+            return 1
         least = min(abs(self.constant + value) for value in (at.primal_value, at.dual_value))
         return float(min(self.estimate.share * _AIM * least / at.complementarity, 1))
 

@@ -194,12 +194,22 @@ def ladder(
 
     with progress_bar(f"ladder in {key_text(key)}", unit="solve") as bar:
         search = GapSearch(statement, key, within, solver, start, bar)
-        below, top, earlier = fixed, foot, iter(earlier_brackets(start, key))
+        below, top, earlier = fixed, foot, earlier_brackets(start, key)
         while len(brackets) < most:
-            bracket = search.bracket(below, (top, None), next(earlier, None), check_foot)
+            guide = _above(top, earlier) if brackets else next(iter(earlier), None)
+            bracket = search.bracket(below, (top, None), guide, check_foot)
             brackets.append(bracket)
             if bracket.excluded is None:
                 break
             top = bracket.excluded
             below = fixed | interval(foot, top)
     return Ladder(problem, key, foot, brackets, search.effort)
+
+
+def _above(top: Fraction, earlier: list[Bracket]) -> Bracket | None:
+    """Return the earlier rung that follows the one nearest to ``top``.
+
+    Between nearby problems a rung may come or go, and the others then only change their numbers.
+    """
+    following = {low.excluded: high for low, high in pairwise(earlier) if low.excluded}
+    return following[min(following, key=lambda rung: abs(rung - top))] if following else None

@@ -91,7 +91,7 @@ class GapSearch:
         self._solver, self._start = checked_solver(solver), finding_of(start)
         earlier = _earlier_search(start, key).get("effort")
         self.effort = Effort(None, by_navigator=bool(earlier and earlier.by_navigator))
-        self._sign, self._iterations = NavigatorSign(), list[int]()
+        self._sign, self._iterations = NavigatorSign(key), list[int]()
         self._below = Spectrum()
         self._known: dict[Fraction | float, Finding] = {}  # by gap; an infinite one allows nothing
         self._checks_each = False
@@ -153,8 +153,10 @@ class GapSearch:
             else self._below
         )
         statement, effort = self._statement.allowing(self._key, allowed), self.effort
-        # Another solver would follow the navigator to its optimum.
-        is_navigated = effort.by_navigator and isinstance(self._solver, EmbeddedSolver)
+        # Without a gap no start fits, and a cold plain solve is the quicker. Another solver would
+        # follow the navigator to its optimum.
+        is_navigated = effort.by_navigator and is_finite
+        is_navigated &= isinstance(self._solver, EmbeddedSolver)
         attempts = Attempts(self._solver, self._start, self._sign if is_navigated else None)
         result = attempts.solve(statement, checks=self._checks_each)
         # A precision or truncation that one gap needed is kept for the next.

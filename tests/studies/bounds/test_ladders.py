@@ -1,3 +1,5 @@
+from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 
 import pytest
@@ -58,3 +60,16 @@ def test_along_a_curve_each_rung_starts_from_its_neighbours():
     alone = sb.ladder(problem("1.41261"), EVEN, 0)
     assert [float(x) for x in row.numbers.values()] == [3, *map(float, alone.rungs)]
     assert row.iterations < alone.iterations / 2
+
+
+def test_a_rung_that_is_gone_does_not_mislead_the_others():
+    def ladder(start=None):
+        problem = single("0.125", sb.point(1) | sb.gap(2), d=2, derivatives=15)
+        return sb.ladder(problem, EVEN, 0, rungs=3, tolerance=0.01, start=start)
+
+    earlier, alone = ladder(), ladder()
+    brackets = earlier.__getstate__()["brackets"]
+    brackets.insert(0, replace(brackets[0], allowed=Fraction(3), excluded=Fraction(301, 100)))
+    guided = ladder(earlier)
+    assert guided.rungs == alone.rungs
+    assert guided.solves < alone.solves * 2 / 3

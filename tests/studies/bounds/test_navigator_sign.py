@@ -6,6 +6,9 @@ import pytest
 from ising_problems import EPSILON, EVEN, single
 
 import sage_boot as sb
+from sage_boot.functionals.verdicts.attempts import Attempts
+from sage_boot.functionals.verdicts.navigator_sign import NavigatorSign
+from sage_boot.problem import statement_of
 from sage_boot.solvers.solution import Status, Task
 from sage_boot.studies.bounds import search
 
@@ -15,11 +18,12 @@ PROBLEM = single(scalars=sb.point(EPSILON) | sb.gap(3), derivatives=7)
 class Recording(sb.EmbeddedSolver):
     def __init__(self, **settings):
         super().__init__(**settings)
-        self.solves = []
+        self.solves, self.solutions = [], []
 
     def solve(self, program, task, start=None):
         solution = super().solve(program, task, start)
         self.solves.append((task, solution.status))
+        self.solutions.append(solution)
         return solution
 
     @property
@@ -43,7 +47,7 @@ def test_the_rungs_are_those_of_plain_solves_and_are_certified(request):
     request.getfixturevalue("hasty")
     solver = Recording()
     found = sb.ladder(PROBLEM, EVEN, 0, tolerance=0.01, solver=solver)
-    assert set(solver.tasks[1:]) == {Task.OPTIMUM}
+    assert solver.tasks.count(Task.FEASIBILITY) == 2  # the first, and the one without a gap
     assert (found.rungs, found.ended) == (plain.rungs, True)
     assert [each.proved for each in pickle.loads(pickle.dumps(found)).certify()] == [True] * len(
         plain.rungs
@@ -73,6 +77,24 @@ def test_a_navigator_that_is_too_coarse_leaves_the_verdict_to_a_plain_solve(requ
     assert (Task.OPTIMUM, Status.OPTIMAL) in solver.solves
     assert solver.tasks[-2:] == [Task.FEASIBILITY] * 2
     assert (found.allowed, found.excluded) == (plain.allowed, plain.excluded)
+
+
+def test_a_far_move_is_made_in_steps_that_keep_the_duality_gap():
+    def allowing(top, gap):
+        scalars = sb.point(EPSILON) | sb.interval(3, top) | sb.gap(gap)
+        return statement_of(single(scalars=scalars, derivatives=11))
+
+    near, far = allowing(4, 5), allowing(7, 9)
+    sign, solver = NavigatorSign(near.key(EVEN, 0)), Recording()
+    start = Attempts(solver, None, sign).solve(near)
+    found = Attempts(solver, start, sign).solve(far)
+    assert found.verdict == Attempts(None, None).solve(far).verdict
+    cold, *steps, last = solver.solutions
+    assert len(steps) == 8 and all(1 <= step.iterations <= 4 for step in steps)
+    gaps = [step.primal_objective - step.dual_objective for step in steps]
+    assert all(gaps[0] / 2 < gap < 2 * gaps[0] for gap in gaps)
+    assert last.iterations < cold.iterations / 2
+    assert found.solution.iterations == last.iterations + sum(step.iterations for step in steps)
 
 
 def test_a_free_field_is_never_navigated(hasty):
