@@ -12,6 +12,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from ..common.exact import as_fraction
 from .family import BlockFamily, unitarity_bound
 
 
@@ -77,4 +78,4 @@ def _highest_poles(families: frozenset[BlockFamily], count: int) -> tuple[Fracti
         for delta in sorted((each for each in candidates if each > ceiling - 1), reverse=True):
             poles += [delta] * max(least, *(pole_order(family, delta) for family in families))
         ceiling -= 1
-    return tuple(Fraction(int(pole.numerator), int(pole.denominator)) for pole in poles[:count])
+    return tuple(map(as_fraction, poles[:count]))

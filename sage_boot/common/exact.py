@@ -42,6 +42,15 @@ def exact_or_rounded(value: Any, what: str) -> Fraction:
         return rounded
 
 
+def as_fraction(rational: Any) -> Fraction:
+    """Return a rational of Sage's, gmpy2's or Python's as a fraction of Python's integers."""
+    top, bottom = rational.numerator, rational.denominator
+    # Sage's rationals have methods where the others have attributes.
+    if callable(top):
+        top, bottom = top(), bottom()
+    return Fraction(int(top), int(bottom))
+
+
 def is_float(value: Any) -> bool:
     """Tell whether ``value`` is a binary float, so that arithmetic may have rounded it."""
     return not (isinstance(value, str | Decimal | numbers.Rational) or hasattr(value, "literal"))
@@ -107,11 +116,7 @@ def _fraction(value: Any) -> Fraction:
     if isinstance(value, str | Decimal):
         return _from_text(str(value))
     if isinstance(value, numbers.Rational):
-        top, bottom = value.numerator, value.denominator
-        # Sage's rationals have methods where Python's have attributes.
-        if callable(top) and callable(bottom):
-            top, bottom = top(), bottom()
-        return Fraction(int(top), int(bottom))
+        return as_fraction(value)
     if hasattr(value, "literal"):  # a decimal under Sage's preparser
         return _from_text(value.literal)
     if hasattr(value, "pyobject"):  # a number in the symbolic ring

@@ -9,6 +9,7 @@ from math import isqrt
 from typing import Any
 
 from ..common.aliases import SageExpression, SageNumber, SageReal
+from ..common.exact import as_fraction
 from ..common.stored import stored
 from ..groups.fields import Scalar
 from ..tensors.scalars import ExtendedScalars
@@ -119,7 +120,7 @@ class Surd:
         """
         if (exact := self.rational()) is not None:
             return exact
-        return _fraction(self.real(precision).exact_rational())
+        return as_fraction(self.real(precision).exact_rational())
 
     def symbolic(self) -> SageExpression:
         """Return the number in the symbolic ring, in radicals where square roots are enough.
@@ -149,9 +150,9 @@ def surd_of(scalars: ExtendedScalars, factor: Scalar, radicand: Scalar) -> Surd:
     """Return ``factor * sqrt(radicand)``, for a real factor and a positive radicand."""
     sign, square = scalars.sign(factor), factor**2 * radicand
     if not scalars.is_exact:
-        return Surd.of_square(sign, _fraction(square.real().exact_rational()), scalars.precision)
+        return Surd.of_square(sign, as_fraction(square.real().exact_rational()), scalars.precision)
     if square.is_rational():
-        return Surd.of_square(sign, _fraction(QQ(square)))
+        return Surd.of_square(sign, as_fraction(QQ(square)))
     minimal = square.minpoly()
     polynomial = tuple(int(c) for c in minimal * minimal.denominator())
     # Sturm's theorem counts the roots below an interval that holds just this one.
@@ -167,10 +168,6 @@ def square_of(scalars: ExtendedScalars, value: Surd) -> Scalar | None:
         return scalars.field(QQ((-value.polynomial[0], value.polynomial[1])))
     roots = scalars.field["x"](list(value.polynomial)).roots(multiplicities=False)
     return next((x for x in roots if surd_of(scalars, value.sign * scalars.one, x) == value), None)
-
-
-def _fraction(rational: Any) -> Fraction:
-    return Fraction(int(rational.numerator()), int(rational.denominator()))
 
 
 @lru_cache(maxsize=4096)

@@ -8,6 +8,7 @@ from sage.libs.pari import pari
 from sage.rings.real_mpfr import RealField
 
 from ..arithmetic import BigArray
+from ..common.exact import as_fraction
 
 
 def eigensystem(matrix: BigArray) -> tuple[BigArray, BigArray]:
@@ -37,5 +38,4 @@ def outer_factors(matrix: BigArray) -> list[BigArray]:
 
 
 def from_pari(number: Any, bits: int) -> Fraction:
-    rational = RealField(bits)(number).exact_rational()
-    return Fraction(int(rational.numerator()), int(rational.denominator()))
+    return as_fraction(RealField(bits)(number).exact_rational())

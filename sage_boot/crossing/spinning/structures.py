@@ -24,6 +24,7 @@ from ...blocks.spinning.multiplets import (
 )
 from ...common import sage  # noqa: F401
 from ...common.errors import SageBootError
+from ...common.exact import as_fraction
 from .primary import unitarity_bound
 
 # isort: split
@@ -144,15 +145,15 @@ def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
     return tuple(
         Structure(
             {
-                helicity: tuple(mpq(_fraction(c)) * sign for c in x.list())
+                helicity: tuple(mpq(as_fraction(c)) * sign for c in x.list())
                 for x, orbit in zip(row, basis, strict=True)
                 for helicity, sign in orbit.items()
             },
             exchange_sign(pair.spins, spin),
-            _fraction(pole),
+            as_fraction(pole),
             degree,
             is_singular[k],
-            None if places[k] is None else _fraction(places[k]),
+            None if places[k] is None else as_fraction(places[k]),
             wards.get(k),
         )
         for k, row in enumerate(rows)
@@ -276,7 +277,7 @@ def _ward_coefficients(
     for a in helicities(j)[:-1]:
         wanted[a, -a - 2] = _rational(mpq(3, 2) * ladder(j, a, 1) * two_point(j, a + 2))
     values = matrix(list(charged.values())).solve_left(charges(wanted))
-    return dict(zip(charged, map(_fraction, values), strict=True))
+    return dict(zip(charged, map(as_fraction, values), strict=True))
 
 
 def _cycled(items: tuple[Any, ...], first: int) -> tuple[Any, ...]:
@@ -289,7 +290,3 @@ def _at(polynomials: Any, place: Any) -> Any:
 
 def _rational(x: Any) -> Any:
     return QQ((int(x.numerator), int(x.denominator)))
-
-
-def _fraction(x: Any) -> Fraction:
-    return Fraction(int(x.numerator()), int(x.denominator()))

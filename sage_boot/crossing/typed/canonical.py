@@ -11,6 +11,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from ...common.exact import as_fraction
+
 Tree = tuple[Any, ...]
 
 
@@ -19,8 +21,7 @@ def number_tree(value: Fraction) -> Tree:
 
 
 def number_in(text: str) -> Fraction:
-    value = mpq(text)  # Python's own integers refuse long texts
-    return Fraction(int(value.numerator), int(value.denominator))
+    return as_fraction(mpq(text))  # Python's own integers refuse long texts
 
 
 def canonical(tree: Tree) -> Tree:

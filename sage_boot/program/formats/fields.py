@@ -14,6 +14,7 @@ import gmpy2
 
 from ...arithmetic import BigArray
 from ...common.errors import FileError, suggestion
+from ...common.exact import as_fraction
 from ...common.files import read_text
 
 # Five digits of exponent are far beyond any bootstrap program, and cheap to convert.
@@ -96,7 +97,7 @@ class Field:
 
     def fraction(self) -> Fraction:
         value = rational(self.decimal())
-        return Fraction(int(value.numerator), int(value.denominator))
+        return as_fraction(value)
 
     def decimals(self, count: int | None = None) -> list[Any]:
         if count == 0 and self.value == [""]:  # a row of B, as we write it if there is no variable

@@ -10,6 +10,8 @@ from typing import Any
 
 import gmpy2
 
+from ...common.exact import as_fraction
+
 Number = Any  # an int, a gmpy2.mpq or a Rounded
 ZERO, ONE = gmpy2.mpq(0), gmpy2.mpq(1)
 
@@ -93,8 +95,7 @@ def rational(number: Number) -> Any:
 
 
 def fraction(number: Number) -> Fraction:
-    value = rational(number)
-    return Fraction(int(value.numerator), int(value.denominator))
+    return as_fraction(rational(number))
 
 
 def sign(number: Number) -> int:

@@ -121,6 +121,7 @@ class GapSearch:
             if self._checks_each or max(truncation_losses(found.proof)) < 1:
                 return found
             self._distrust_exclusions()
+            self._settle(found.excluded)  # which mostly stands, and then the bracket does too
 
     def decide(self, lowest: Fraction | float) -> Finding:
         """Return a solve that settles this gap, where nothing can go on without a verdict."""

@@ -93,8 +93,12 @@ class Feasibility:
         return Answer(str(result.verdict), result.reason, {}, result.iterations), result
 
 
+def is_verdict(record: Record) -> bool:
+    return record.question["kind"] in ("verdict", RATIO_SEARCH)
+
+
 def is_curve(record: Record) -> bool:
-    return record.question["kind"] not in ("verdict", RATIO_SEARCH, "navigator")
+    return not is_verdict(record) and record.question["kind"] != "navigator"
 
 
 def comparable(records: Sequence[Record]) -> list[Record]:

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from ....common.style import ALLOWED, ALLOWED_FILL, EXCLUDED, UNDECIDED, UNDECIDED_FILL
 from ..mesh import Region
-from ..questions import RATIO_SEARCH, Record
+from ..questions import Record, is_verdict
 from .sections import section
 
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -27,7 +27,7 @@ def draw_island(
     """Draw the slice ``at`` in the plane (x, y), as a shadow along any other parameter."""
     in_slice = [r for r in records if all(r.point[name] == level for name, level in at.items())]
     # The navigator's few points would give a region that means nothing.
-    is_scan = any(record.question["kind"] in ("verdict", RATIO_SEARCH) for record in records)
+    is_scan = any(map(is_verdict, records))
     region = Region.of(records) if is_scan else None
     if region is not None and {x, y} <= set(region.names):
         marked = {record.answer.verdict for record in in_slice}
