@@ -19,8 +19,6 @@ from .steps import Kind, Step
 _COLD_SIZES = {Task.FEASIBILITY: (1,), Task.OPTIMUM: (10**3, 10**20, 10**60)}
 # An optimisation keeps, as hot starts, the last iterates whose duality gaps exceed these.
 _KEPT_GAPS = (Fraction(9, 10), Fraction(1, 10**2), Fraction(1, 10**4))
-# A search that asks for estimates takes ever smaller steps, which can start ever later.
-_ESTIMATE_GAPS = (*_KEPT_GAPS, *(Fraction(1, 10**k) for k in range(6, 60, 2)))
 _LEAST_HOT_ITERATIONS = 20
 _STEPS_BEFORE_RECENTRING, _MOST_CENTRINGS = 2, 6
 
@@ -68,7 +66,7 @@ class Starts:
             shape = lengths(self.blocks, self.variables)
             kept = [each for each in restart.iterates if list(map(len, each.parts)) == shape]
             passed = (
-                sum(self.estimate.start_gap <= gap for gap in _ESTIMATE_GAPS)
+                sum(self.estimate.start_gap <= gap for gap in _KEPT_GAPS)
                 if self.estimate
                 else len(_KEPT_GAPS) - 1
             )
@@ -135,9 +133,8 @@ class Starts:
         )
 
     def keep_iterate(self, state: State, gap: Fraction) -> None:
-        gaps = _ESTIMATE_GAPS if self.estimate else _KEPT_GAPS
-        places = len(gaps) if self.task is Task.OPTIMUM else 1
-        passed = sum(gap <= limit for limit in gaps) if self.task is Task.OPTIMUM else 0
+        places = len(_KEPT_GAPS) if self.task is Task.OPTIMUM else 1
+        passed = sum(gap <= limit for limit in _KEPT_GAPS) if self.task is Task.OPTIMUM else 0
         place = min(max(passed, state.history.start_index), len(state.hot_starts))
         if place < places:
             state.hot_starts[place:] = [state.iterate.copy()]

@@ -32,6 +32,7 @@ _HOPEFUL_STEPS = 3
 _STRIDE_GROWTH = 8  # of the steps away from an earlier answer
 # The navigator's sign takes about 20 iterations, so it pays if plain solves in a row take more.
 _SLOW_SOLVES, _SLOW_MEAN_ITERATIONS = 4, 30
+_LONGEST_WALK = 8  # in steps of 1, within a widening step
 
 
 @stored("bracket")
@@ -120,8 +121,13 @@ class GapSearch:
             found.proof = self._known[found.excluded]
             if self._checks_each or max(truncation_losses(found.proof)) < 1:
                 return found
+            coarse = self._statement, self._start
             self._distrust_exclusions()
-            self._settle(found.excluded)  # which mostly stands, and then the bracket does too
+            if (again := self._settle(found.excluded)).verdict == EXCLUDED:
+                # Only its margin was too thin, so the coarse truncation can go on steering.
+                (self._statement, self._start), self._checks_each = coarse, False
+                found.proof = again
+                return found
 
     def decide(self, lowest: Fraction | float) -> Finding:
         """Return a solve that settles this gap, where nothing can go on without a verdict."""
@@ -154,11 +160,9 @@ class GapSearch:
             else self._below
         )
         statement, effort = self._statement.allowing(self._key, allowed), self.effort
-        # Without a gap no start fits, and a cold plain solve is the quicker. Another solver would
-        # follow the navigator to its optimum.
-        is_navigated = effort.by_navigator and is_finite
-        is_navigated &= isinstance(self._solver, EmbeddedSolver)
-        attempts = Attempts(self._solver, self._start, self._sign if is_navigated else None)
+        # Without a gap no start fits, and a cold plain solve is the quicker.
+        sign = self._sign if self._is_navigated and is_finite else None
+        attempts = Attempts(self._solver, self._start, sign)
         result = attempts.solve(statement, checks=self._checks_each)
         # A precision or truncation that one gap needed is kept for the next.
         self._statement = result.statement
@@ -172,6 +176,11 @@ class GapSearch:
         self._bar.set_postfix_str(f"{allowed}: {result.verdict}", refresh=False)
         self._bar.update()
         return result
+
+    @property
+    def _is_navigated(self) -> bool:
+        """Another solver would follow the navigator to its optimum."""
+        return self.effort.by_navigator and isinstance(self._solver, EmbeddedSolver)
 
     def _count(self, iterations: int) -> None:
         self._iterations.append(iterations)
@@ -187,8 +196,7 @@ class GapSearch:
             if high is None:
                 self._settle(math.inf)
             return
-        order = self._statement.truncation.derivatives
-        if earlier.proof and earlier.proof.statement.truncation.derivatives == order:
+        if earlier.proof and self._is_truncated_alike(earlier.proof):
             self._start = earlier.proof
         guess, stride, first = (earlier.allowed + earlier.excluded) / 2, self._tolerance, None
         while low < guess < (high or LARGEST_DIMENSION // 2) and stride < _STRIDE_GROWTH:
@@ -197,6 +205,12 @@ class GapSearch:
                 return
             guess += stride if verdict == ALLOWED else -stride
             stride *= _STRIDE_GROWTH
+
+    def _is_truncated_alike(self, proof: Finding) -> bool:
+        """A start passes its truncation on, and a proof may have been refined for itself alone."""
+        theirs, ours = proof.statement.truncation, self._statement.truncation
+        levels = [ours.levels, self._start and self._start.statement.truncation.levels]
+        return theirs.derivatives == ours.derivatives and theirs.levels in levels
 
     def _final_bracket_top(
         self, ends: tuple[Fraction, Fraction | None], turn: Fraction
@@ -215,6 +229,9 @@ class GapSearch:
     def _widen(self, allowed: Fraction) -> Bracket:
         step = 1
         while allowed + step <= LARGEST_DIMENSION:
+            # Far beyond the turn the navigator is so large that no start from before it helps.
+            for nearer in range(1, min(step, _LONGEST_WALK) if self._is_navigated else 1):
+                self._settle(allowed + nearer)
             if self.decide(allowed + step).verdict == EXCLUDED:
                 return Bracket(allowed, allowed + step)
             allowed, step = allowed + step, 2 * step

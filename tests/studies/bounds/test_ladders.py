@@ -6,6 +6,9 @@ import pytest
 from ising_problems import EPSILON, EVEN, single
 
 import sage_boot as sb
+from sage_boot.functionals.verdicts import attempts
+from sage_boot.functionals.verdicts.truncation_check import Losses
+from sage_boot.studies.bounds import search
 
 
 def test_each_band_holds_an_operator_of_the_2d_ising_model():
@@ -73,3 +76,21 @@ def test_a_rung_that_is_gone_does_not_mislead_the_others():
     guided = ladder(earlier)
     assert guided.rungs == alone.rungs
     assert guided.solves < alone.solves * 2 / 3
+
+
+def test_a_rung_that_needs_more_spins_gets_them_alone(monkeypatch):
+    problem = single("0.125", sb.point(1) | sb.gap(2), d=2, derivatives=13)
+    plain = sb.ladder(problem, EVEN, 0, rungs=2, tolerance=0.1)
+
+    def losses(found):
+        allowed = found.statement.allowed(found.statement.key(EVEN, 0))
+        is_first = found.verdict == "excluded" and len(allowed.ranges) == 1
+        return Losses(spins=2 * (is_first and found.statement.truncation.levels == (0, 0)))
+
+    monkeypatch.setattr(search, "truncation_losses", losses)
+    monkeypatch.setattr(attempts, "truncation_losses", losses)
+    found = sb.ladder(problem, EVEN, 0, rungs=2, tolerance=0.1)
+    assert (found.rungs, found.solves) == (plain.rungs, plain.solves + 1)
+    for ladder in (found, sb.ladder(problem, EVEN, 0, rungs=2, tolerance=0.1, start=found)):
+        proofs = [bracket.proof for bracket in ladder.__getstate__()["brackets"]]
+        assert [proof.statement.truncation.levels for proof in proofs] == [(1, 0), (0, 0)]
