@@ -28,6 +28,16 @@ def exactly(array):
     return np.array([mpq(x) for x in array.reshape(-1).fractions()]).reshape(array.shape)
 
 
+def on_every_path(compute):
+    try:
+        paths = (b"portable", b"avx2", b"avx512-ifma")
+        results = {name: compute() for name in paths if load().choose_path(name)}
+    finally:
+        load().choose_path(b"")
+    assert b"portable" in results
+    return list(results.values())
+
+
 @pytest.mark.parametrize("precision", [64, 104, 156, 208, 256, 448, 832, 1200])
 @pytest.mark.parametrize("shape", [(1, 1, 1), (9, 13, 11), (17, 5, 1), (2, 600, 3)])
 @pytest.mark.parametrize("zeros", [0, 0.2])
@@ -48,6 +58,17 @@ def test_zeros_stay_exact():
     lower[np.triu_indices(20, 1)] = 0
     assert ((lower @ lower).signs() != 0).tolist() == np.tri(20, dtype=bool).tolist()
     assert not (BigArray.zeros((3, 0), 448) @ BigArray.zeros((0, 2), 448)).signs().any()
+
+
+@pytest.mark.parametrize("precision", [104, 256, 448, 1200])
+def test_a_zero_row_or_column_gives_zeros_beside_entries_of_any_size(precision):
+    a = random_matrix(11, 13, precision, 7, zeros=0) * mpq(2**1500, 3)
+    a = a * np.array([mpq(1, 2 ** (5 * k)) for k in range(13)])
+    b = random_matrix(13, 11, precision, 8, zeros=0) / mpq(2**1500, 3)
+    a[[2, 9]], b[:, [0, 10]] = 0, 0
+    signs = np.sign(exactly(a) @ exactly(b)).tolist()
+    for left, right in on_every_path(lambda: (a @ b, b.T @ a.T)):
+        assert left.signs().tolist() == right.T.signs().tolist() == signs
 
 
 @pytest.mark.parametrize("size", [1, 3, 8, 21])
@@ -77,16 +98,13 @@ def test_every_kernel_agrees_with_exact_arithmetic_and_gives_the_same_bits(preci
     a = plain * scales
     ragged = a[:, :19].copy()
     ragged[np.triu_indices(19, 1)] = 0
-    results = {}
-    try:
-        for name in (b"portable", b"avx2", b"avx512-ifma"):
-            if load().choose_path(name):
-                lower, product = cholesky(a @ a.T), ragged @ plain
-                results[name] = lower, product, solve_lower(lower, product), ragged @ a
-    finally:
-        load().choose_path(b"")
-    assert b"portable" in results
-    distinct = {tuple(array.data.tobytes() for array in found): found for found in results.values()}
+
+    def computed():
+        lower, product = cholesky(a @ a.T), ragged @ plain
+        return lower, product, solve_lower(lower, product), ragged @ a
+
+    results = on_every_path(computed)
+    distinct = {tuple(array.data.tobytes() for array in found): found for found in results}
     rows, tolerance = exactly(plain), mpq(2**20, 2**precision)
     for found in distinct.values():
         lower, product, solved = map(exactly, found[:3])

@@ -2,8 +2,8 @@
  *
  * Every instruction set gives the same bits. Products work in fixed point, on digits of 52 bits:
  * an entry's error is a few hundred times 2^-bits times the largest entry of its row of a and of
- * its column of b, once the inner index is balanced. Exact zeros at either end of the inner index
- * cost nothing, which covers triangular factors. */
+ * its column of b, once the inner index is balanced. So a row or column of zeros gives zeros. Exact
+ * zeros at either end of the inner index cost nothing, which covers triangular factors. */
 #ifndef SAGE_BOOT_MATRIX_H
 #define SAGE_BOOT_MATRIX_H
 

@@ -167,6 +167,9 @@ INLINE void finish_row(matrix target, ptrdiff_t top, ptrdiff_t left, lanes *sum,
     own[digits - 1] += HALF * (last - first);
     batch result;
     from_signed_digits(&result, own, b->exponent + (a->exponent[row] - 1), digits, limbs);
+    /* The offsets leave a residue even of a zero row or column, whose exponent cannot be stored. */
+    lanes is_kept = where_negative((lanes)(NO_EXPONENT / 8 - result.exponent));
+    for (int i = 0; i <= limbs; i++) result.word[i] &= is_kept;
     write_row(target, top + row, left, lanes_used(target, top + row, left, mode), &result, mode,
               limbs);
 }
