@@ -15,6 +15,7 @@ from ...crossing.display.report import Fact, Report, parts_of, table_html
 from ..scans.parameters import Box, point_text
 from ..scans.questions import Record
 from ..scans.results import sage_numbers
+from .function import VALUE
 from .quasi_newton import Tip
 
 
@@ -85,13 +86,19 @@ class Extents(dict[str, Extent]):
 
 
 def end_at(box: Box, name: str, sign: int, path: Sequence[Record], tip: Tip | None) -> End:
-    allowed = [record.point for record in path if record.answer.verdict == "allowed"]
-    farthest = point_text(max(allowed, key=lambda point: sign * point[name]))
+    allowed = [record for record in path if record.answer.verdict == "allowed"]
+    last = max(allowed, key=lambda record: sign * record.point[name])
+    farthest = point_text(last.point)
     if tip is None:
         return End(f"not found in the given number of points; {farthest} is allowed")
     if tip.at_wall:
         wall = point_text(box.from_cube(tip.position, 1e-6))
         return End(f"not found: the allowed region reaches the edge of the box at {wall}")
+    if tip.error is None and last.answer.numbers.get(VALUE, 0) > 0:
+        return End(
+            f"not found: {farthest} is allowed, though the navigator at this truncation is "
+            "positive there. Give the problem more spins and poles, or raise the tolerance"
+        )
     if tip.error is None:
         return End(f"not found: the search stalled; {farthest} is allowed")
     point = box.from_cube(tip.position, tip.error / 100)

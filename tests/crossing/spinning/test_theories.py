@@ -168,6 +168,20 @@ def test_studies_take_the_parity_and_their_results_pickle():
     assert pickle.loads(pickle.dumps(system)) == system
 
 
+def test_a_ladder_has_room_for_the_generalised_free_fermion():
+    system = majorana()
+    one = system.group.trivial
+    ladder = sb.ladder(problem(system, psi=1.1), one, 0, rungs=1, tolerance=0.1, parity="odd")
+    assert 2.2 < ladder.rungs[0] < 2.4
+
+
+def test_sdpb_gives_the_same_verdicts(sdpb):
+    system = majorana()
+    for odd, verdict in [(2.2, "allowed"), (2.4, "excluded")]:
+        own = problem(system, 5, scalar_gaps(system, 1, odd), psi=1.1)
+        assert own.solve().verdict == own.solve(sdpb).verdict == verdict
+
+
 def test_mistakes(monkeypatch):
     system = majorana()
     one = system.group.trivial

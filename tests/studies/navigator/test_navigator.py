@@ -54,6 +54,30 @@ def test_the_gradient_along_the_ends_of_an_interval_matches_differences():
     check_gradient(problem, {"low": "1.7", "high": "2.1"})
 
 
+def fermion(psi, gap):
+    one = sb.group("Z1").trivial
+    system = sb.CrossingSystem(one.group, {"psi": sb.primary(one, spin="1/2")})
+    spectrum = {(one, 0, "even"): sb.gap(gap)}
+    return sb.Problem(system, d=3, dimensions={"psi": psi}, spectrum=spectrum, derivatives=5)
+
+
+def test_the_gradient_matches_differences_for_a_fermion():
+    check_gradient(fermion, {"psi": "1.1", "gap": "7"})
+
+
+def test_an_end_that_the_truncation_moves_is_withheld_until_there_are_more_spins():
+    def extent(**changes):
+        navigator = sb.Navigator(
+            lambda gap: fermion("1.1", gap).replace(**changes), {"gap": (5.5, 6.5)}, workers=1
+        )
+        return navigator.extents({"gap": 5.5})["gap"]
+
+    assert "Give the problem more spins" in str(extent())
+    one = sb.group("Z1").trivial
+    bound = sb.max_gap(fermion("1.1", 5), one, 0, (5.9, 6), parity="even", tolerance=1e-3)
+    assert abs(extent(spins=[*range(42), 999, 1000]).upper - bound.excluded) < 2e-3
+
+
 def test_sdpb_gives_the_same_navigator(sdpb, monkeypatch):
     monkeypatch.setenv("SAGE_BOOT_THREADS", "1")
 
