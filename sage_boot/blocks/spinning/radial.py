@@ -6,7 +6,7 @@ invariance of the correlator give the rest. Nothing here knows the exchanged ope
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -45,39 +45,45 @@ def source_components(
     block.apply(1, sources[1].word)
     if not sources[0].doublet:
         return block.components
-    return {
-        (r, l): combined(block.components, _spinor_pieces(sources, r, l), r + l, order, 0)
-        for r in helicities(sources[0].total)
-        for l in helicities(sources[1].total)  # noqa: E741
-    }
+    totals, found = (sources[0].total, sources[1].total), {}
+    for charge in helicities(sum(totals)):
+        places = _of_charge(totals, charge)
+        sums = [_spinor_pieces(sources, *place) for place in places]
+        found |= dict(zip(places, _combined(block.components, sums, charge, order, 0), strict=True))
+    return found
 
 
-def combined(
-    old: Components, pieces: Iterable[Piece], charge: int, order: int, loss: int
+def _of_charge(spins: Pair, charge: int) -> list[Pair]:
+    return [(a, charge - a) for a in helicities(spins[0]) if abs(charge - a) <= spins[1]]
+
+
+def _combined(
+    old: Components, sums: Sequence[Iterable[Piece]], charge: int, order: int, loss: int
 ) -> BigArray:
-    """Return the sum of some pieces, whose helicities add up to ``charge``."""
-    factors: dict[tuple[Operator, bool], dict[Pair, Any]] = defaultdict(lambda: defaultdict(int))
-    for factor, operator, is_divided, place in pieces:
-        if place in old:
-            factors[operator, is_divided][place] += factor
+    """Return several sums of pieces, whose helicities all add up to ``charge``."""
+    factors: dict[tuple[Operator, bool], dict[Pair, list[Any]]] = defaultdict(dict)
+    for row, pieces in enumerate(sums):
+        for factor, operator, is_divided, place in pieces:
+            if factor and place in old:
+                factors[operator, is_divided].setdefault(place, [0] * len(sums))[row] += factor
     sample, parity = next(iter(old.values())), charge // 2 % 2
-    bits = sample.precision
-    sums: dict[bool, BigArray] = {}
+    bits, shape = sample.precision, (len(sums), len(sample), len(monomials(order, parity)))
+    parts: dict[bool, BigArray] = {}
     for (operator, is_divided), own in factors.items():
         own_parity = (parity + operator[0][2] + operator[0][4]) % 2
         reach = order if operator is ONE else order + loss
-        terms = [(truncated(old[place], reach, own_parity), x) for place, x in own.items() if x]
-        if not terms or not terms[0][0].size or not monomials(order, parity):
+        series = BigArray.stack([truncated(old[place], reach, own_parity) for place in own])
+        if not series.size or not shape[2]:
             continue
-        first, *rest = (series if x == 1 else series * x for series, x in terms)
-        total = sum(rest, first)
+        total = BigArray.of(list(own.values()), bits).T @ series.reshape((len(own), -1))
+        total = total.reshape((-1, series.shape[2]))
         if operator is not ONE:
             total = total @ operator_matrix(operator, own_parity, order, loss, bits)
-        sums[is_divided] = sums[is_divided] + total if is_divided in sums else total
-    if True in sums:
-        quotient = sums[True] @ power_matrix(Fraction(-1), 0, parity, order, bits)
-        return quotient + sums[False] if False in sums else quotient
-    return sums.get(False, BigArray.zeros((len(sample), len(monomials(order, parity))), bits))
+        parts[is_divided] = parts[is_divided] + total if is_divided in parts else total
+    if True in parts:
+        quotient = parts[True] @ power_matrix(Fraction(-1), 0, parity, order, bits)
+        parts[False] = quotient + parts[False] if False in parts else quotient
+    return parts[False].reshape(shape) if parts else BigArray.zeros(shape, bits)
 
 
 def _derivative(q: int, charge: int) -> Operator:
@@ -101,22 +107,31 @@ class _Shifted:
         if power := scalar_family((first, second))[1]:
             series = series @ power_matrix(power, 1, 0, order, bits)
         self.components: Components = {(0, 0): series}
+        self._reflection = 1  # a mirror image has this sign, times (-1)^(sum of the helicities)
 
     def apply(self, side: int, word: Word) -> None:
         for generator, total in word:
             self._order -= 1
+            rows = coupled(2, self._spins[side], total)
+            self._reflection *= (-1) ** ((2 + self._spins[side] - total) // 2)
+            spins = (self._spins[0], total) if side else (total, self._spins[1])
             new = {}
-            for m, row in coupled(2, self._spins[side], total).items():
-                for other in helicities(self._spins[1 - side]):
-                    pieces = (
+            for charge in range(0, sum(spins) + 1, 2):
+                places = _of_charge(spins, charge)
+                sums = [
+                    [
                         (x * factor, *rest)
-                        for (q, a), x in row.items()
+                        for (q, m), x in rows[b if side else a].items()
                         for factor, *rest in self._pieces(
-                            side, generator, q // 2, *((other, a) if side else (a, other))
+                            side, generator, q // 2, *((a, m) if side else (m, b))
                         )
-                    )
-                    place = (other, m) if side else (m, other)
-                    new[place] = combined(self.components, pieces, m + other, self._order, 1)  # type: ignore[arg-type]
+                    ]
+                    for a, b in places
+                ]
+                own = _combined(self.components, sums, charge, self._order, 1)  # type: ignore[arg-type]
+                mirrored = own if self._reflection == (-1) ** (charge // 2) else -own
+                new |= {(-a, -b): each for (a, b), each in zip(places, mirrored, strict=True)}
+                new |= dict(zip(places, own, strict=True))
             self.components, self._spins[side] = new, total
             self._weights[side] += generator
 

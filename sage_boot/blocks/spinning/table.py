@@ -20,15 +20,17 @@ from ..cache import BoundedCache
 from ..family import unitarity_bound
 from ..table import guarded_table
 from ..taylor import taylor_indices
-from .multiplets import at_infinity, two_point, uncoupled
-from .radial import ONE, Components, Piece, combined, scalar_family, source_components
-from .series import Operator, monomials, power_matrix
+from .multiplets import Pair, at_infinity, helicities, two_point, uncoupled
+from .radial import ONE, Components, scalar_family, source_components
+from .series import Operator, monomials, operator_matrix, power_matrix
 from .shifts import Degenerate, Source, Structure, decomposed, spinor_factor
 
 Helicities = tuple[int, ...]
 Label = tuple[int, ...]  # four helicities, and the (a, k) of ``(2x - 1)^a (2y)^k``
 # A structure at each exchanged dimension. It must be hashable.
 Coupling = Callable[[Fraction], Structure]
+# The places of some labels, some components, and the matrix from their series to those labels.
+_Frame = tuple[list[int], list[Pair], BigArray]
 
 _MIB = 2**20
 # Most tables need no more guard bits than this, so they share one set of matrices.
@@ -38,6 +40,9 @@ _components: BoundedCache[Components] = BoundedCache(
     512 * _MIB, lambda own: sum(series.data.nbytes for series in own.values())
 )
 _matrices: BoundedCache[BigArray] = BoundedCache(768 * _MIB, lambda matrix: matrix.data.nbytes)
+_frames: BoundedCache[list[_Frame]] = BoundedCache(
+    256 * _MIB, lambda own: 1024 + sum(frame.data.nbytes for *_, frame in own)
+)
 
 
 @dataclass(frozen=True)
@@ -207,27 +212,49 @@ def _matrix(correlator: Correlator, sources: tuple[Source, Source], bits: int) -
     return _matrices.get((correlator, sources, bits), computed)
 
 
-def _in_frame(correlator: Correlator, components: Components, totals: tuple[int, int]) -> BigArray:
+def _in_frame(correlator: Correlator, components: Components, totals: Pair) -> BigArray:
     """Return the labels' columns, from the multiplets of the two pairs."""
+    sample = next(iter(components.values()))
+    key = correlator, totals, sample.precision
+    matrix = BigArray.zeros((len(sample), len(correlator.labels)), sample.precision)
+    for places, sources, frame in _frames.get(key, lambda: list(_frame(*key))):
+        matrix[:, places] = BigArray.concatenate([components[own] for own in sources], 1) @ frame
+    return matrix
+
+
+def _frame(correlator: Correlator, totals: Pair, bits: int) -> Iterator[_Frame]:
+    """Yield what ``_in_frame`` does for the labels that share the second pair's total helicity."""
     (j1, j2, j3, j4), order = correlator.spins, correlator.order
     right, left = uncoupled(j1, j2, totals[0]), uncoupled(j3, j4, totals[1])
-    sample = next(iter(components.values()))
-    bits, power = sample.precision, -correlator.dimensions[1] - Fraction(j2, 2)
-    matrix = BigArray.zeros((len(sample), len(correlator.labels)), bits)
-
-    def pieces(m1: int, m2: int, m3: int, m4: int) -> Iterator[Piece]:
-        share = left[m3, m4] * at_infinity(j4, m4)
-        for m, operator in _rotation(j2, m2).items():
-            factor = share * right.get((m1, m), 0) * at_infinity(j2, m)
-            yield factor, operator, False, (m1 + m, m3 + m4)
-
-    for own, (places, powers) in correlator.by_helicities.items():
-        if own[2:] in left:
-            series = combined(components, pieces(*own), sum(own), order, 0)
-            scaling = power_matrix(power, 0, sum(own) // 2 % 2, order, bits)
-            matrix[:, places] = series @ scaling[:, powers]
     exponent = gmpy2.mpfr(-mpq(sum(correlator.dimensions)), bits + 32)
-    return matrix * gmpy2.context(precision=bits).exp2(exponent)
+    scale = gmpy2.context(precision=bits).exp2(exponent)
+    power = -correlator.dimensions[1] - Fraction(j2, 2)
+    for second in helicities(totals[1]):
+        used = {h: own for h, own in correlator.by_helicities.items() if h[2] + h[3] == second}
+        sources = [(first, second) for first in helicities(totals[0])]
+        heights = [len(monomials(order, sum(source) // 2 % 2)) for source in sources]
+        starts = dict(zip(sources, np.cumsum([0, *heights]), strict=False))
+        places = [place for own, _ in used.values() for place in own]
+        frame, column = BigArray.zeros((sum(heights), len(places)), bits), 0
+        for (m1, m2, m3, m4), (_, powers) in used.items():
+            share = left.get((m3, m4), 0) * at_infinity(j4, m4)
+            for m, operator in _rotation(j2, m2).items():
+                if factor := share * right.get((m1, m), 0) * at_infinity(j2, m):
+                    parity = (m1 + m2 + second) // 2 % 2
+                    part = _turned(operator, power, parity, order, bits)[:, powers] * factor
+                    start = starts[m1 + m, second]
+                    frame[start : start + len(part), column : column + len(powers)] = part
+            column += len(powers)
+        if frame.size:
+            yield places, sources, frame * scale
+
+
+@lru_cache(maxsize=256)
+def _turned(operator: Operator, power: Fraction, parity: int, order: int, bits: int) -> BigArray:
+    """Return the matrix of a rotation times ``w^(2 power)``, to the series of this parity."""
+    before = (parity + operator[0][2]) % 2
+    scaling = power_matrix(power, 0, parity, order, bits)
+    return operator_matrix(operator, before, order, 0, bits) @ scaling
 
 
 @cache

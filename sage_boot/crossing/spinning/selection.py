@@ -8,7 +8,7 @@ out only narrows the search for a functional, so no mistake here could exclude a
 from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 
 import numpy as np
@@ -22,6 +22,7 @@ from ...common.errors import TooLargeError
 from ...common.threads import threaded_map
 from ..asymptotics import growth
 from ..model import Setting
+from .conservation import unconstrained
 from .functions import SpinningChannel
 from .vectors import Sectors, Vectors
 
@@ -43,17 +44,26 @@ def candidates(spins: tuple[int, ...], order: int) -> tuple[Label, ...]:
 
 
 def every_label(sectors: Sectors, order: int) -> list[tuple[Label, ...]]:
-    """Return the candidates of each equation."""
-    return [
-        candidates(tuple(sectors.primaries[name].doubled_spin for name in own.externals), order)
-        for own in sectors.theory.equations
-    ]
+    """Return the candidates of each equation that conservation does not plainly determine."""
+    found = []
+    for equation in sectors.theory.equations:
+        four = [sectors.primaries[name] for name in equation.externals]
+        conserved = tuple(place for place, own in enumerate(four) if own.conserved)
+        found.append(_unconstrained(tuple(own.doubled_spin for own in four), conserved, order))
+    return found
+
+
+@lru_cache(maxsize=64)
+def _unconstrained(
+    spins: tuple[int, ...], conserved: tuple[int, ...], order: int
+) -> tuple[Label, ...]:
+    return unconstrained(candidates(spins, order), spins, conserved, partial(_rank, 0))
 
 
 def independent_labels(sectors: Sectors, order: int) -> tuple[tuple[Label, ...], ...]:
     """Return the Taylor coefficients of each equation that do not follow from lower ones."""
-    every = every_label(sectors, order)
     setting = Setting(Fraction(3), sectors.dimensions, order, 1, max(256, 150 + 7 * order))
+    every = every_label(sectors, order)
     # Equations of different externals share no function.
     groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
     for number, equation in enumerate(sectors.theory.equations):
