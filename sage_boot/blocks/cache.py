@@ -37,6 +37,11 @@ class BoundedCache(Generic[Value]):
                 self._admit(key, entry, self._weigh(entry.value))
             return entry.value
 
+    def reserve(self, capacity: int) -> None:
+        """Raise the capacity to this, if it is less."""
+        with self._lock:
+            self._capacity = max(self._capacity, capacity)
+
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()

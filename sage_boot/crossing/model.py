@@ -193,9 +193,19 @@ class NamedCoupling:
     key: tuple[Any, ...]
     coupling: Coupling
     sign: int
+    delta: Fraction | None = None  # if the name holds only for an operator of this dimension
 
     def __repr__(self) -> str:
         return f"lambda({', '.join(map(str, self.key))})"
+
+    def at(self, delta: Fraction | None) -> "NamedCoupling":
+        """Return this, if it holds for an operator of this dimension; None is an external's."""
+        if None not in (delta, self.delta) and delta != self.delta:
+            raise InputError(
+                f"{self} names a coefficient of a conserved operator only. Put the operator at "
+                f"the dimension {self.delta}."
+            )
+        return self
 
 
 class Conserved(NamedTuple):
@@ -208,6 +218,7 @@ class Conserved(NamedTuple):
     couplings: Mapping[str, Fraction]  # every coefficient of the key, if only with a zero
     scale: Fraction
     reference: str
+    external: str | None = None  # the external that is this operator
 
 
 class Model(ABC):
@@ -215,6 +226,7 @@ class Model(ABC):
 
     fingerprint: str  # differs for models whose equations differ, and is the same in every run
     externals: Mapping[str, Any]  # for each name that takes a dimension, what to show beside it
+    conserved_externals: Collection[str] = ()  # the names that take none
     papers: tuple[str, ...] = ()  # to cite for it, as keys of functionals/citations.py
     least_d = 2
     has_line = False  # whether d = 1 works too

@@ -210,7 +210,7 @@ def named_operators(model: Model, spectrum: Mapping[Key, Spectrum]) -> dict[str,
     operators: dict[str, Key] = {}
     named = [(key, name) for key in spectrum for _, name in spectrum[key].points if name]
     for key, name in named:
-        if name in model.externals:
+        if name in model.externals or name in model.conserved_externals:
             raise InputError(
                 f"The name {name!r} belongs to an external, which is exchanged by itself. "
                 "Leave that point out, or give it another name."

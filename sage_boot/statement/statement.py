@@ -81,11 +81,15 @@ class Statement:
         ratios = checked_ratios(model, operators, [] if ope_ratios is None else ope_ratios)
         statement = Statement(model, d, dimensions, truncation, spectrum, tuple(ratios))
         model.check_allowed(truncation.spins, statement.allowed)
+        for named in (named for ratio in ratios for named in ratio):
+            statement.coupling(named.key)
         if all(x is None for x in (central_charge, current_central_charge, ope_values)):
             return statement
         charges = checked_charges(model, statement.setting, central_charge, current_central_charge)
         values = checked_values(model, operators, {} if ope_values is None else ope_values)
         statement = replace(statement, charges=charges, values=values)
+        for named in values:
+            statement.coupling(named.key)
         _ = statement.conditions  # refuses contradictions
         return statement
 
@@ -117,7 +121,7 @@ class Statement:
             changes["dimensions"] = {**self.dimensions, **changes["dimensions"]}
         like = None if {"derivatives", "precision"} & set(changes) else truncation
         new = Statement.checked(**(arguments | changes), like=like)
-        return replace(new, wards=tuple(ward for ward in self.wards if ward.name in new.operators))
+        return replace(new, wards=tuple(ward for ward in self.wards if new.has(ward.name)))
 
     @cached_property
     def setting(self) -> Setting:
@@ -147,7 +151,13 @@ class Statement:
         return checks.checked_key(self.model, self.d, self.truncation.spins, typed)
 
     def coupling(self, typed: Any) -> NamedCoupling:
-        return self.model.coupling(self.operators, typed)
+        named = self.model.coupling(self.operators, typed)
+        points = (point for allowed in self.spectrum.values() for point in allowed.points)
+        return named.at(next((x for x, name in points if name and name == named.coupling[0]), None))
+
+    def has(self, name: str) -> bool:
+        """Tell whether a named point or a conserved external has this name."""
+        return name in self.operators or name in self.model.conserved_externals
 
     def bound(self, key: Key) -> Fraction:
         """Return the lowest gap there can be, which for a range of spins is a twist."""
@@ -165,7 +175,7 @@ class Statement:
         """Return a channel's dimensions, with the conserved operators whose charges are known."""
         allowed = self._assumed(key)
         for ward in () if is_pattern(key) else self._known_wards:
-            if ward.name not in self.operators and self._key_of(ward.current) == key:
+            if not self.has(ward.name) and self._key_of(ward.current) == key:
                 allowed |= Spectrum((), ((self.bound(key), ward.name),))
         return allowed
 
@@ -177,7 +187,7 @@ class Statement:
         """Return this with the stress tensor or a current, tied by its Ward identity."""
         ward, key = self._ward(current), self._key_of(current)
         statement = self
-        if ward.name not in self.operators:
+        if not self.has(ward.name):
             point = Spectrum((), ((self.bound(key), ward.name),))
             statement = self.allowing(key, self.allowed(key) | point)
         others = (each for each in statement.wards if each.name != ward.name)
@@ -237,6 +247,8 @@ class Statement:
     def _ward(self, current: int | None) -> Ward:
         """A named point at the unitarity bound is the operator, unless it could be another."""
         key = self._key_of(current)
+        if external := Ward("", current).operator(self.model, self.setting).external:
+            return Ward(external, current)
         names = [name for x, name in self._assumed(key).points if name and x == self.bound(key)]
         rivals = sum(each.key == key for each in self.model.currents(self.setting)) > 1
         # No external's name has a space. An unnamed point there may be some other operator.

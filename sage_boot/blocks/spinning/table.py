@@ -23,7 +23,7 @@ from ..taylor import taylor_indices
 from .multiplets import Pair, at_infinity, helicities, two_point, uncoupled
 from .radial import ONE, Components, scalar_family, source_components
 from .series import Operator, monomials, operator_matrix, power_matrix
-from .shifts import Degenerate, Source, Structure, decomposed, spinor_factor
+from .shifts import Degenerate, Source, Structure, decomposed, longest_word, spinor_factor
 
 Helicities = tuple[int, ...]
 Label = tuple[int, ...]  # four helicities, and the (a, k) of ``(2x - 1)^a (2y)^k``
@@ -91,6 +91,9 @@ def block_table(
     For scalars it is ``|w|^(-Delta_A - Delta_B)`` times their block. At a removable singularity it
     is the limit, and at a pole it has no meaning.
     """
+    # Every spin needs the same matrices, so a cache that held only some would keep none.
+    size = matrix_bytes(correlator.spins, correlator.order, len(correlator.labels), precision)
+    _matrices.reserve(size * 3 // 2)
     table = BigArray.zeros((len(deltas), len(correlator.labels)), precision)
     regular = {}
     for row, delta in enumerate(deltas):
@@ -114,6 +117,17 @@ def unit_table(correlator: Correlator, precision: int) -> BigArray:
     shares = [uncoupled(j, j, 0)[j, -j] * at_infinity(j, -j) for j in (first, third)]
     scale = two_point(first, first) * two_point(third, third) / math.prod(shares)
     return _in_frame(correlator, {(0, 0): series * scale}, (0, 0)).with_precision(precision)
+
+
+def matrix_bytes(spins: Sequence[int], order: int, labels: int, precision: int) -> int:
+    """Estimate the size of all the matrices of one correlator."""
+    count, depth = 1, order
+    for first, second in (spins[:2], spins[2:]):
+        count *= (first + 1) * (second + 1) * (1 + (first + second) % 2 * 3)
+        depth += longest_word(first, second)
+    # Half of the pairs of sources differ in parity, and the mean word is shorter than the longest.
+    rows = len(taylor_indices((order + 3 * depth) // 4))
+    return (count + 1) // 2 * rows * labels * ((precision + _MATRIX_GUARD) // 8 + 8)
 
 
 _Factors = tuple[dict[Source, Any], dict[Source, Any]]

@@ -6,13 +6,14 @@ that operator's helicity. The true equation has lower derivatives too, and a fac
 coefficient. Neither changes which coefficient it determines.
 """
 
-from collections.abc import Callable, Collection, Iterator
+import math
+from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any
 
 from ...blocks.spinning.multiplets import helicities
 from ...blocks.spinning.table import Label
 from ...common import sage  # noqa: F401
+from .primary import PARITIES, Primary
 
 # isort: split
 from sage.matrix.constructor import matrix
@@ -21,49 +22,41 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 _PRIME = 8388593  # the largest for which Sage eliminates in doubles
 
 
-def unconstrained(
-    labels: Collection[Label],
-    spins: tuple[int, ...],
-    conserved: Collection[int],
-    rank: Callable[[Label], Any],
-) -> tuple[Label, ...]:
-    """Return the labels that do not follow from mirror images and labels of a lower ``rank``.
+def is_upright(own: Sequence[int]) -> bool:
+    """Tell whether these helicities stand for their mirror image."""
+    return (sum(own), tuple(own)) >= (-sum(own), tuple(-m for m in own))
 
-    ``conserved`` has the places of the conserved operators.
-    """
-    if not conserved:
-        return tuple(labels)
-    ranks = {label: (rank(label), place) for place, label in enumerate(labels)}
-    determined = set()
+
+def determined(labels: Sequence[Label], bosons: Sequence[Primary]) -> set[Label]:
+    """Return those of some upright labels that follow from earlier ones and from lower orders."""
+    places, found = {label: place for place, label in enumerate(labels)}, set()
+    reflection = math.prod(PARITIES[own.parity] for own in bosons)
     for order in range(1, max(a + k for *_, a, k in labels) + 1):
-        equations = [each for place in conserved for each in _divergences(spins, place, order)]
-        columns = sorted(
-            {label for each in equations for label in each},
-            key=lambda label: _precedence(label, ranks),
-            reverse=True,
-        )
-        places = {label: place for place, label in enumerate(columns)}
+        equations = list(_divergences(bosons, order))
+        used = {_upright(label) for equation in equations for label in equation}
+        # The first column of an echelon row is the one that it determines.
+        columns = sorted(used, key=lambda own: (places.get(own, math.inf), own), reverse=True)
+        column_of = {label: place for place, label in enumerate(columns)}
         relations = matrix(GF(_PRIME), len(equations), len(columns))
         for row, equation in enumerate(equations):
             for label in equation:
-                relations[row, places[label]] = 1
-        determined |= {columns[place] for place in relations.pivots()}
-    return tuple(label for label in labels if label not in determined)
+                sign = 1 if is_upright(label[:4]) else reflection
+                is_zero = reflection < 0 and not any(label[:4])
+                relations[row, column_of[_upright(label)]] += 0 if is_zero else sign
+        found |= {columns[place] for place in relations.pivots()}
+    return found & places.keys()
 
 
-def _precedence(label: Label, ranks: dict[Label, Any]) -> tuple[Any, ...]:
-    """Put a mirror image just after its label, and what is no label last."""
-    mirror = (*(-m for m in label[:4]), *label[4:])
-    if label in ranks or mirror in ranks:
-        return 0, ranks.get(label) or ranks[mirror], label not in ranks
-    return 1, label
+def _upright(label: Label) -> Label:
+    return label if is_upright(label[:4]) else (*(-m for m in label[:4]), *label[4:])
 
 
-def _divergences(spins: tuple[int, ...], place: int, order: int) -> Iterator[list[Label]]:
-    """Yield the terms of each Taylor coefficient of one operator's divergence."""
-    lowered = (spin - 2 * (own == place) for own, spin in enumerate(spins))
-    for own in product(*map(helicities, lowered)):
-        down, up = ((*own[:place], own[place] + step, *own[place + 1 :]) for step in (-2, 2))
-        for k in range(abs(sum(own)) // 2, order, 2):
-            a = order - 1 - k
-            yield [(*down, a, k + 1), (*own, a + 1, k), (*up, a, k + 1)]
+def _divergences(four: Sequence[Primary], order: int) -> Iterator[list[Label]]:
+    """Yield the terms of each Taylor coefficient of each divergence that vanishes."""
+    for place in (place for place, own in enumerate(four) if own.conserved):
+        lowered = (own.doubled_spin - 2 * (k == place) for k, own in enumerate(four))
+        for own in filter(is_upright, product(*map(helicities, lowered))):
+            down, up = ((*own[:place], own[place] + step, *own[place + 1 :]) for step in (-2, 2))
+            for k in range(sum(own) // 2, order, 2):
+                a = order - 1 - k
+                yield [(*down, a, k + 1), (*own, a + 1, k), (*up, a, k + 1)]

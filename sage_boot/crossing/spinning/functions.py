@@ -16,8 +16,8 @@ from ...blocks.poles import pole_count
 from ...blocks.spinning.multiplets import helicities, two_point
 from ...blocks.spinning.table import Correlator, block_table, unit_table
 from ..model import Channel, Function, Setting
-from .primary import unitarity_bound
-from .structures import Product, Structure, structures, symmetric_basis
+from .primary import Product, unitarity_bound
+from .structures import Structure, structures, symmetric_basis
 
 # The sectors and equations of a group share their blocks, and so do nearby points of a scan.
 _tables: BoundedCache[BigArray] = BoundedCache(256 * 2**20, lambda t: t.data.nbytes + 4096)

@@ -18,6 +18,9 @@ from .selection import independent_labels
 from .system import SpinningSystem
 from .vectors import Sectors, Vectors
 
+_HALF = Fraction(1, 2)
+_FERMIONIC = "fermionic"
+
 
 class SpinningModel(Model):
     """A key is an irrep, a spin and a parity. One of an irrep and its dual stands for both."""
@@ -26,6 +29,7 @@ class SpinningModel(Model):
         self._system, self._primaries = system, system.externals
         self.fingerprint, self._theory = system.fingerprint, system.group_theory
         self.externals = {name: own for name, own in self._primaries.items() if not own.conserved}
+        self.conserved_externals = [name for name in self._primaries if name not in self.externals]
         self._generic = Sectors.generic(self._theory, self._primaries)
 
     system = property(lambda self: self._system)
@@ -107,14 +111,17 @@ class SpinningModel(Model):
     def stress_tensor(self, setting: Setting) -> Conserved:
         key = (self._system.group.trivial, 2, "even")
         couplings = self._ward_couplings(setting, key, self._theory.energies)
-        return Conserved(key, couplings, Fraction(3, 2), "one free real scalar")
+        external = self._external_at(key)
+        return Conserved(key, couplings, Fraction(3, 2), "one free real scalar", external)
 
     def currents(self, setting: Setting) -> list[Conserved]:
-        return [
-            Conserved(key, self._ward_couplings(setting, key, each.values), Fraction(1, 2), free)
-            for each in self._theory.currents
-            for key, free in [((each.irrep, 1, "even"), f"free scalars like {each.reference}")]
-        ]
+        irreps, found = [each.irrep for each in self._theory.currents], []
+        for each in self._theory.currents:
+            key, free = (each.irrep, 1, "even"), f"free scalars like {each.reference}"
+            couplings = self._ward_couplings(setting, key, each.values)
+            external = self._external_at(key) if irreps.count(each.irrep) == 1 else None
+            found.append(Conserved(key, couplings, _HALF, free, external))
+        return found
 
     def _ward_couplings(
         self, setting: Setting, key: Key, values: Mapping[int, Surd]
@@ -131,8 +138,10 @@ class SpinningModel(Model):
         known = {**operators, **{name: self._own_key(name) for name in self._primaries}}
         if not (
             isinstance(typed, tuple | list)
-            and len(typed) == 3
-            and all(isinstance(name, str) and name in known for name in typed)
+            and len(typed) >= 3
+            and all(isinstance(name, str) for name in typed)
+            and list(typed[3:]) in ([], [_FERMIONIC])
+            and typed[2] in known
             and set(typed[:2]) <= set(self._primaries)
         ):
             raise InputError(
@@ -142,20 +151,29 @@ class SpinningModel(Model):
         key, spins = known[typed[2]], {self._primaries[name].spin for name in typed[:2]}
         key = (self._sector(key[0]), *key[1:])
         found = [
-            (name, own.externals == tuple(typed[:2]))
-            for name, (tensor, _) in self._generic.names(key).items()
+            (name, own.externals == tuple(typed[:2]), side.at(key[1]))
+            for name, (tensor, side) in self._generic.names(key).items()
             if sorted((own := self._theory.tensors[tensor]).externals) == sorted(typed[:2])
         ]
         if not found:
             raise InputError(f"The OPE coefficient {typed!r} vanishes by symmetry.")
-        is_plain = spins == {0} or (spins == {Fraction(1, 2)} and key[1] == 0)
-        if len(found) > 1 or not is_plain or not found[0][1]:
+        delta, is_fermionic = None, len(typed) > 3
+        is_named = not is_fermionic and (spins == {0} or (spins == {_HALF} and key[1] == 0))
+        if any(own.is_fermionic for *_, own in found):
+            delta, is_named = unitarity_bound(2 * key[1]), True
+            found = [x for x in found if (x[2].is_fermionic if is_fermionic else x[2].ward)]
+        if len(found) > 1 or not is_named or not found[0][1]:
             raise InputError(
-                f"The OPE coefficient {typed!r} has no name. Only the single real coefficient of "
-                "two scalars, or of two fermions with a scalar, has one, with the two in the "
-                "system's order."
+                f"The OPE coefficient {typed!r} has no name. The single real coefficient of two "
+                "scalars, or of two fermions with a scalar, has one, with the two in the system's "
+                f"order. So have three conserved operators, with or without {_FERMIONIC!r}."
             )
-        return NamedCoupling(tuple(typed), (typed[2], found[0][0]), 1)
+        return NamedCoupling(tuple(typed), (typed[2], found[0][0]), 1, delta)
+
+    def _external_at(self, key: Key) -> str | None:
+        """Return the conserved external of this channel, if there is just one."""
+        names = [name for name in self.conserved_externals if self._own_key(name) == key]
+        return names[0] if len(names) == 1 else None
 
     def _sector(self, irrep: Irrep) -> Irrep:
         return irrep.dual if irrep.dual in self._generic.irreps else irrep

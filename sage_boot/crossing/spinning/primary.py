@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...common.aliases import Number
 from ...common.calls import checked_call
@@ -40,6 +40,20 @@ class Primary:
         return f"{self.irrep}, spin {self.spin}, {self.parity}" + ", conserved" * self.conserved
 
 
+class Product(NamedTuple):
+    """The OPE of two externals, in the operators of one parity."""
+
+    spins: tuple[int, int]  # doubled
+    dimensions: tuple[Fraction, Fraction]
+    parity: int  # of all three operators together
+    symmetry: int  # under exchange of two equal externals, apart from the group; else 0
+
+    @property
+    def nulls(self) -> list[bool]:
+        """Whether each external is at its unitarity bound, where it has a null descendant."""
+        return [x == unitarity_bound(j) for j, x in zip(self.spins, self.dimensions, strict=True)]
+
+
 @checked_call
 def primary(
     irrep: Irrep,
@@ -53,9 +67,10 @@ def primary(
     INPUT:
 
     - ``irrep`` -- its irrep of the global symmetry. A fermion in a real one is Majorana.
-    - ``spin`` -- (default: ``0``) or ``"1/2"``, or 1 for a current.
+    - ``spin`` -- (default: ``0``) or ``"1/2"``; or 1 for a current, and 2 for the stress tensor.
     - ``parity`` -- (default: ``"even"``) or ``"odd"``. A polar vector is even.
-    - ``conserved`` -- (default: ``False``) True for a current, which then takes no dimension.
+    - ``conserved`` -- (default: ``False``) True for a current or the stress tensor, which then
+      takes no dimension.
 
     OUTPUT: a value with the attributes ``irrep``, ``spin``, ``parity`` and ``conserved``.
 

@@ -5,8 +5,9 @@ same way. So the relations are read off a sample of blocks, at high precision. L
 out only narrows the search for a functional, so no mistake here could exclude a point wrongly.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import product
@@ -17,13 +18,14 @@ import psutil
 from ...arithmetic import BigArray
 from ...blocks.spinning.multiplets import helicities
 from ...blocks.spinning.series import monomials
-from ...blocks.spinning.table import Label
+from ...blocks.spinning.table import Label, matrix_bytes
 from ...common.errors import TooLargeError
 from ...common.threads import threaded_map
 from ..asymptotics import growth
 from ..model import Setting
-from .conservation import unconstrained
+from .conservation import determined, is_upright
 from .functions import SpinningChannel
+from .primary import Primary
 from .vectors import Sectors, Vectors
 
 _BATCH = 32
@@ -37,38 +39,32 @@ def candidates(spins: tuple[int, ...], order: int) -> tuple[Label, ...]:
     return tuple(
         (*own, a, k)
         for own in product(*map(helicities, spins))
-        if (sum(own), own) >= (-sum(own), tuple(-m for m in own))
+        if is_upright(own)
         for a, k in monomials(order, sum(own) // 2 % 2)
         if 2 * k >= sum(own) and a <= growth(order)
     )
 
 
-def every_label(sectors: Sectors, order: int) -> list[tuple[Label, ...]]:
-    """Return the candidates of each equation that conservation does not plainly determine."""
-    found = []
-    for equation in sectors.theory.equations:
-        four = [sectors.primaries[name] for name in equation.externals]
-        conserved = tuple(place for place, own in enumerate(four) if own.conserved)
-        found.append(_unconstrained(tuple(own.doubled_spin for own in four), conserved, order))
-    return found
-
-
 @lru_cache(maxsize=64)
-def _unconstrained(
-    spins: tuple[int, ...], conserved: tuple[int, ...], order: int
-) -> tuple[Label, ...]:
-    return unconstrained(candidates(spins, order), spins, conserved, partial(_rank, 0))
+def _unconstrained(four: tuple[Primary, ...], order: int) -> tuple[Label, ...]:
+    """Return the candidates that conservation does not plainly determine."""
+    every = candidates(tuple(own.doubled_spin for own in four), order)
+    if not any(own.conserved for own in four):
+        return every
+    known = determined(sorted(every, key=partial(_rank, 0)), four)
+    return tuple(label for label in every if label not in known)
 
 
 def independent_labels(sectors: Sectors, order: int) -> tuple[tuple[Label, ...], ...]:
     """Return the Taylor coefficients of each equation that do not follow from lower ones."""
     setting = Setting(Fraction(3), sectors.dimensions, order, 1, max(256, 150 + 7 * order))
-    every = every_label(sectors, order)
+    fours = [tuple(map(sectors.primaries.__getitem__, e.externals)) for e in sectors.theory.equations]
+    _check_memory(fours, setting)
+    every = [_unconstrained(four, order) for four in fours]
     # Equations of different externals share no function.
     groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
     for number, equation in enumerate(sectors.theory.equations):
         groups[tuple(sorted(equation.externals))][number] = len(every[number])
-    _check_memory(max(sum(widths.values()) for widths in groups.values()), setting)
     vectors = Vectors(sectors, setting, every)
     spins = range(order + 4 + max(own.doubled_spin for own in sectors.primaries.values()))
     channels = list(filter(None, map(vectors.channel, sectors.keys(spins))))
@@ -83,13 +79,23 @@ def independent_labels(sectors: Sectors, order: int) -> tuple[tuple[Label, ...],
     return tuple(map(tuple, kept))
 
 
-def _check_memory(width: int, setting: Setting) -> None:
+def _check_memory(fours: Sequence[tuple[Primary, ...]], setting: Setting) -> None:
     """Refuse before any block. The sample has about as many rows as columns, in a few copies."""
-    needed = 3 * width**2 * (setting.precision // 8 + 8)
+    widths: dict[frozenset[Primary], int] = defaultdict(int)
+    needed, order = 0, setting.order
+    for four in fours:
+        # A conserved operator has two polarisations, and a reflection halves the functions.
+        functions = math.prod(2 if own.conserved else own.doubled_spin + 1 for own in four) / 2
+        width = math.ceil(functions * len(monomials(order, 0)))
+        widths[frozenset(four)] += width
+        spins = tuple(own.doubled_spin for own in four)
+        needed = max(needed, matrix_bytes(spins, order, 2 * width, setting.precision))
+    width = max(widths.values())
+    needed += 3 * width**2 * (setting.precision // 8 + 8)
     if needed > (installed := psutil.virtual_memory().total):
         raise TooLargeError(
             f"Choosing among {width} Taylor coefficients needs about {needed / 2**30:.0f} GiB, and "
-            f"this machine has {installed / 2**30:.0f}. Lower derivatives={setting.order}."
+            f"this machine has {installed / 2**30:.0f}. Lower derivatives={order}."
         )
 
 

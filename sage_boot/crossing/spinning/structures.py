@@ -10,39 +10,24 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 from gmpy2 import mpq
 
-from ...blocks.spinning.multiplets import (
-    Pair,
-    at_infinity,
-    coupled,
-    helicities,
-    ladder,
-    two_point,
-)
+from ...blocks.spinning.multiplets import Pair, coupled, helicities, ladder
 from ...common import sage  # noqa: F401
 from ...common.errors import SageBootError
 from ...common.exact import as_fraction
-from .primary import unitarity_bound
+from ...common.to_sage import sage_rational
+from .primary import Product, unitarity_bound
+from .ward import Wards, ward_basis
 
 # isort: split
 from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 _RING = PolynomialRing(QQ, "Delta")
-
-
-class Product(NamedTuple):
-    """The OPE of two externals, in the operators of one parity."""
-
-    spins: Pair
-    dimensions: tuple[Fraction, Fraction]
-    parity: int  # of all three operators together
-    symmetry: int  # under exchange of two equal externals, apart from the group; else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +42,7 @@ class Structure:
     only_at: Fraction | None = None  # if a null external allows it at one dimension only
     # For a current or stress tensor: what the Ward identity makes its coefficient, if anything.
     ward: Fraction | None = None
+    is_fermionic: bool = False  # whether it is a free fermion's less a free boson's
 
     def __call__(self, delta: Fraction) -> dict[Pair, Any]:
         x, scale = mpq(delta), mpq(delta - self.pole) ** self.degree
@@ -96,25 +82,21 @@ def symmetric_basis(spins: Pair, parity: int, symmetry: int, spin: int) -> list[
 
 def structures(pair: Product, spin: int) -> tuple[Structure, ...]:
     """Return a basis for every dimension, and then what single dimensions add to it."""
-    if spin not in (2, 4) and not any(_nulls(pair)):
+    if spin not in (2, 4) and not any(pair.nulls):
         # Only the difference matters then, so that a scan shares the structures and their blocks.
         offset = 1000 - pair.dimensions[1]
         pair = pair._replace(dimensions=(pair.dimensions[0] + offset, Fraction(1000)))
     return _structures(pair, spin)
 
 
-def _nulls(pair: Product) -> list[bool]:
-    return [x == unitarity_bound(j) for j, x in zip(pair.spins, pair.dimensions, strict=True)]
-
-
 @lru_cache(maxsize=4096)
 def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
     if not (basis := symmetric_basis(pair.spins, pair.parity, pair.symmetry, spin)):
         return ()
-    delta, bound = _RING.gen(), _rational(unitarity_bound(spin))
+    delta, bound = _RING.gen(), sage_rational(unitarity_bound(spin))
     pole = bound - 1 - spin // 2
     external = matrix(_RING, len(basis), 0)
-    for place in (place for place, is_null in enumerate(_nulls(pair)) if is_null):
+    for place in (place for place, is_null in enumerate(pair.nulls) if is_null):
         external = external.augment(_null_couplings(basis, pair, spin, place))
     own = _at(_null_couplings(basis, pair, spin, 2), bound)
 
@@ -138,10 +120,15 @@ def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
             places.append(place)
             is_singular.append(False)
 
-    wards = {}
+    wards = Wards({})
     if spin in (2, 4) and pair.parity == 1:
         conserved = [k for k, x in enumerate(places) if x in (None, bound) and not is_singular[k]]
-        wards = _ward_coefficients(rows, conserved, basis, pair, spin, (bound - pole) ** degree)
+        values = [_at(rows[k], bound) / (bound - pole) ** degree for k in conserved]
+        mixing, wards = ward_basis(dict(zip(conserved, values, strict=True)), basis, pair, spin)
+        # A row that holds at every dimension can take no share of one that holds at this alone.
+        assert all(places[k] is not None or places[j] is None for k in mixing for j in mixing[k])
+        mixed = {k: sum(x * rows[j] for j, x in own.items()) for k, own in mixing.items()}
+        rows = [mixed.get(k, row) for k, row in enumerate(rows)]
     return tuple(
         Structure(
             {
@@ -154,7 +141,8 @@ def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
             degree,
             is_singular[k],
             None if places[k] is None else as_fraction(places[k]),
-            wards.get(k),
+            wards.values.get(k),
+            k == wards.fermionic,
         )
         for k, row in enumerate(rows)
     )
@@ -163,7 +151,7 @@ def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
 def _null_couplings(basis: list[dict[Pair, int]], pair: Product, spin: int, place: int) -> Any:
     """Return each structure's three-point functions with the null descendant of one operator."""
     spins = _cycled((*pair.spins, spin), place)
-    dimensions = _cycled((*map(_rational, pair.dimensions), _RING.gen()), place)
+    dimensions = _cycled((*map(sage_rational, pair.dimensions), _RING.gen()), place)
     # The Laplacian of a scalar, the Dirac operator, or the divergence.
     steps = {0: (2, 0), 1: (1,)}.get(spins[0], (spins[0] - 2,))
     rows = []
@@ -201,7 +189,7 @@ def _descendant(values: dict, spins: tuple[int, ...], weight: Any, total: int) -
 def _vector_coupling(spin: int, total: int, q: int, m: int) -> Any:
     """Return the coefficient of P_q O_m in a descendant, up to a factor for each helicity."""
     if total != spin - 2:
-        return _rational(coupled(2, spin, total)[q + m].get((q, m), 0))
+        return sage_rational(coupled(2, spin, total)[q + m].get((q, m), 0))
     return 1 if q else -2  # the divergence, in a form that is quick for any spin
 
 
@@ -236,57 +224,9 @@ def _orthogonal(rows: list[Any], place: Any, scale: Any) -> list[Any]:
     return done
 
 
-def _ward_coefficients(
-    rows: list[Any], kept: list[int], basis: list, pair: Product, spin: int, scale: Any
-) -> dict[int, Fraction]:
-    """Change the rows so that only some carry a charge, and return the coefficients of those.
-
-    The flux of a current through a sphere sees only the pair's singlet. That of the stress tensor
-    gives the dimension from the singlet, and the spin from the transverse part of the triplet,
-    which averages to 2/3. Only the structures of one external with itself get nonzero values.
-    """
-    bound, (j, other) = _rational(unitarity_bound(spin)), pair.spins
-    totals = [total for total in (0, 2)[: spin // 2] if abs(j - other) <= total <= j + other]
-
-    def charges(values: dict[Pair, Any]) -> Any:
-        return vector(
-            QQ,
-            [
-                sum(
-                    _rational(x) * at_infinity(other, b) * values.get((a, b), 0)
-                    for (a, b), x in coupled(j, other, total)[-total].items()
-                )
-                for total in totals
-            ],
-        )
-
-    on_basis = matrix(QQ, len(basis), len(totals), [charges(orbit) for orbit in basis])
-    charged: dict[int, Any] = {}
-    for k in kept:
-        own = _at(rows[k], bound) * on_basis / scale
-        known = matrix(QQ, len(charged), len(totals), list(charged.values()))
-        if known.stack(own).rank() > len(charged):
-            charged[k] = own
-        elif own:
-            for earlier, x in zip(charged, known.solve_left(own), strict=True):
-                rows[k] = rows[k] - x * rows[earlier]
-    if pair.symmetry != (-1) ** (spin // 2):
-        return dict.fromkeys(charged, Fraction(0))
-    weight = _rational(pair.dimensions[0]) if spin == 4 else 1
-    wanted = {(a, -a): weight * _rational(two_point(j, a)) for a in helicities(j)}
-    for a in helicities(j)[:-1]:
-        wanted[a, -a - 2] = _rational(mpq(3, 2) * ladder(j, a, 1) * two_point(j, a + 2))
-    values = matrix(list(charged.values())).solve_left(charges(wanted))
-    return dict(zip(charged, map(as_fraction, values), strict=True))
-
-
 def _cycled(items: tuple[Any, ...], first: int) -> tuple[Any, ...]:
     return items[first:] + items[:first]
 
 
 def _at(polynomials: Any, place: Any) -> Any:
     return polynomials.apply_map(lambda x: x(place), QQ)
-
-
-def _rational(x: Any) -> Any:
-    return QQ((int(x.numerator), int(x.denominator)))

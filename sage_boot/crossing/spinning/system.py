@@ -24,7 +24,7 @@ from .vectors import Sectors
 from .verification import ORDER, TOLERANCE, free_residual
 
 # The spins that are tested against free fields, each with whether it is conserved.
-_COVERED = {(0, False), (1, False), (2, True)}
+_COVERED = {(0, False), (1, False), (2, True), (4, True)}
 
 
 @stored("spinning system")
@@ -68,14 +68,14 @@ class SpinningSystem:
             if (own.doubled_spin, own.conserved) not in _COVERED:
                 raise InputError(
                     f"{name} has spin {own.spin}, and an external must be a scalar, have spin 1/2, "
-                    "or have spin 1 with conserved=True."
+                    "or have spin 1 or 2 with conserved=True."
                 )
-        for name, own in self._primaries.items():
-            if own.conserved and (len(irreps) > 1 or own.irrep != group.trivial):
-                raise InputError(
-                    f"The current {name} must be the only external, and in G.trivial. Other "
-                    "systems with a current are not covered."
-                )
+        conserved = [name for name, own in self._primaries.items() if own.conserved]
+        if conserved and sum(own.spin > 0 for own in self._primaries.values()) > 1:
+            raise InputError(
+                f"Beside the conserved {conserved[0]}, every external must be a scalar. Other "
+                "systems with a conserved operator are not covered."
+            )
         self._limits = {
             "max_components": whole(max_components, "max_components", least=1),
             "max_equations": whole(max_equations, "max_equations", least=1),

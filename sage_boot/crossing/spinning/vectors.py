@@ -16,8 +16,7 @@ from ..asymptotics import growth, radial_inverse_decay
 from ..model import Entry, Key, Setting, Vector
 from .equations import SWAPPED, GroupTheory, Names
 from .functions import Block, Columns, Family, Side, SpinningChannel, Unit
-from .primary import PARITIES, Primary, halved, unitarity_bound
-from .structures import Product
+from .primary import PARITIES, Primary, Product, halved, unitarity_bound
 
 Rows = dict[int, list[Side]]  # for each tensor of the group, its spin structures
 

@@ -84,12 +84,12 @@ class ExtremalOperator:
             True
         """
         model = checked_model(self._system)
-        is_external = self.name in model.externals
+        is_external = self.name in {*model.externals, *model.conserved_externals}
         own = {} if is_external else {_UNNAMED: key_of(self)}
         extras = [extra for extra in (index, part) if extra is not None]
         named = model.coupling(
             own, (first, second, self.name if is_external else _UNNAMED, *extras)
-        )
+        ).at(Fraction(float(self.delta)))
         # A coefficient that never meets this operator's own in an equation is another operator's.
         value = self.coefficients.get(named.coupling[1], sage_real(Fraction(0), VALUE_BITS))
         if value is None:

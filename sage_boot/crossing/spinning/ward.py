@@ -1,0 +1,125 @@
+"""The structures of an exchanged current or stress tensor, in a basis that suits its Ward identity.
+
+The flux of a current through a sphere sees only the pair's singlet. That of the stress tensor gives
+the dimension from the singlet, and the spin from the transverse part of the triplet, which averages
+to 2/3.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from ...blocks.spinning.multiplets import (
+    Pair,
+    at_infinity,
+    coupled,
+    helicities,
+    ladder,
+    norm,
+    two_point,
+)
+from ...common import sage  # noqa: F401
+from ...common.exact import as_fraction
+from ...common.to_sage import sage_rational
+from .primary import Product
+
+# isort: split
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+Mixing = dict[int, dict[int, Any]]  # for each structure that changes, its share of each old one
+
+
+class Wards(NamedTuple):
+    """What the Ward identity says of each structure, by its place."""
+
+    values: Mapping[int, Fraction]  # the coefficients of those that carry a charge
+    fermionic: int | None = None  # the one that is a free fermion's less a free boson's
+
+
+def ward_basis(
+    rows: Mapping[int, Any], basis: Sequence[dict[Pair, int]], pair: Product, spin: int
+) -> tuple[Mixing, Wards]:
+    """Mix the conserved ``rows``, which are given on ``basis``, so that few carry a charge.
+
+    Only the structures of one external with itself get nonzero values.
+    """
+    on_basis = matrix(QQ, [_charges(orbit, pair, spin) for orbit in basis])
+    charged: dict[int, Any] = {}
+    mixing: Mixing = {}
+    for k, row in rows.items():
+        own = row * on_basis
+        known = matrix(QQ, len(charged), len(own), list(charged.values()))
+        if known.stack(own).rank() > len(charged):
+            charged[k] = own
+        elif own:
+            shares = zip(charged, known.solve_left(own), strict=True)
+            mixing[k] = {k: 1} | {earlier: -x for earlier, x in shares}
+    if pair.symmetry != (-1) ** (spin // 2):
+        return mixing, Wards(dict.fromkeys(charged, Fraction(0)))
+
+    j, weight = pair.spins[0], pair.dimensions[0] if spin == 4 else Fraction(1)
+    wanted = {(a, -a): mpq(weight) * two_point(j, a) for a in helicities(j)}
+    for a in helicities(j)[:-1]:
+        wanted[a, -a - 2] = mpq(3, 2) * ladder(j, a, 1) * two_point(j, a + 2)
+    target = _charges(wanted, pair, spin)
+    if j < 2 or not pair.nulls[0]:
+        values = matrix(list(charged.values())).solve_left(target)
+        return mixing, Wards(dict(zip(charged, map(as_fraction, values), strict=True)))
+
+    # Three conserved operators have two structures, those of the free boson and the free fermion.
+    [first], [second], free = charged, rows.keys() - charged.keys(), []
+    for is_fermion in (False, True):
+        values = _free_fields((j, j, spin), is_fermion)
+        row = vector(QQ, [values[next(iter(orbit))] for orbit in basis])
+        [size] = matrix([row * on_basis]).solve_left(target / sage_rational(weight))
+        free.append(matrix(list(rows.values())).solve_left(row * size))
+    mixing = {
+        k: {place: x for place, x in zip(rows, own, strict=True) if x}
+        for k, own in ((first, free[0]), (second, free[1] - free[0]))
+    }
+    return mixing, Wards({first: weight}, second)
+
+
+def _charges(values: Mapping[Pair, Any], pair: Product, spin: int) -> Any:
+    j, other = pair.spins
+    totals = [total for total in (0, 2)[: spin // 2] if abs(j - other) <= total <= j + other]
+    sums = (
+        sum(
+            x * at_infinity(other, b) * values.get((a, b), 0)
+            for (a, b), x in coupled(j, other, total)[-total].items()
+        )
+        for total in totals
+    )
+    return vector(QQ, [sage_rational(x) for x in sums])
+
+
+def _free_fields(spins: tuple[int, int, int], is_fermion: bool) -> dict[Pair, Any]:
+    """Return a multiple of the three-point function of a free field's currents.
+
+    It is a term of ``exp(Q_1 + Q_2 + Q_3)`` times the product of the ``cosh(P_i)``, or of the
+    ``sinh(P_i)`` (Zhiboedov, arXiv:1206.6370). With the polarisations (t_i, 1), on a line,
+    ``Q_1 = t_1`` and ``P_1 = t_2 + t_3``.
+    """
+    ring = PolynomialRing(QQ, 3, "t")
+    t, total = ring.gens(), ring.zero()
+    for powers in product(range(is_fermion, max(spins) + 1, 2), repeat=3):
+        term = ring.one()
+        for i in range(3):
+            own, rest = powers[i], (spins[i] + powers[i] - sum(powers)) // 2
+            term *= (sum(t) - t[i]) ** own / math.factorial(own)
+            term *= t[i] ** rest / math.factorial(rest) if rest >= 0 else 0
+        total += term
+    found = {}
+    for a, b in product(*map(helicities, spins[:2])):
+        if abs(a + b) <= spins[2]:
+            own = list(zip(spins, (a, b, -a - b), strict=True))
+            size = sage_rational(math.prod(norm(*each) for each in own))
+            found[a, b] = total[tuple((spin + m) // 2 for spin, m in own)] * size
+    return found
