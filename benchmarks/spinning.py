@@ -31,7 +31,9 @@ PROBLEMS = {
     "ising": lambda derivatives: ising(derivatives, epsilon="1.6"),
     "fermion": lambda derivatives: one_external(derivatives, "1/2", {"x": "1.05"}, 3, "2.4"),
     "current": lambda derivatives: one_external(derivatives, 1, {}, 6, 2),
+    "stress-tensor": lambda derivatives: one_external(derivatives, 2, {}, 9, 9),
 }
+QUICK = ["ising", "fermion", "current"]
 
 
 def solve(name, derivatives):
@@ -49,7 +51,9 @@ def row(name, derivatives):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"of {', '.join(PROBLEMS)}; by default all")
+    parser.add_argument(
+        "names", nargs="*", help=f"of {', '.join(PROBLEMS)}; by default the first three"
+    )
     parser.add_argument("--derivatives", type=int, default=11, help="Lambda")
     parser.add_argument("--alone", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
@@ -58,5 +62,5 @@ if __name__ == "__main__":
     else:
         print(machine())
         headings = ["Problem", "Λ", "Verdict", "Iterations", "CPU s", "Peak MiB"]
-        names = options.names or PROBLEMS
+        names = options.names or QUICK
         print_table(headings, (row(name, options.derivatives) for name in names))

@@ -45,7 +45,8 @@ def source_components(
     block.apply(1, sources[1].word)
     if not sources[0].doublet:
         return block.components
-    totals, found = (sources[0].total, sources[1].total), {}
+    totals = sources[0].total, sources[1].total
+    found: Components = {}
     for charge in helicities(sum(totals)):
         places = _of_charge(totals, charge)
         sums = [_spinor_pieces(sources, *place) for place in places]
@@ -115,7 +116,7 @@ class _Shifted:
             rows = coupled(2, self._spins[side], total)
             self._reflection *= (-1) ** ((2 + self._spins[side] - total) // 2)
             spins = (self._spins[0], total) if side else (total, self._spins[1])
-            new = {}
+            new: Components = {}
             for charge in range(0, sum(spins) + 1, 2):
                 places = _of_charge(spins, charge)
                 sums = [

@@ -58,7 +58,9 @@ def _unconstrained(four: tuple[Primary, ...], order: int) -> tuple[Label, ...]:
 def independent_labels(sectors: Sectors, order: int) -> tuple[tuple[Label, ...], ...]:
     """Return the Taylor coefficients of each equation that do not follow from lower ones."""
     setting = Setting(Fraction(3), sectors.dimensions, order, 1, max(256, 150 + 7 * order))
-    fours = [tuple(map(sectors.primaries.__getitem__, e.externals)) for e in sectors.theory.equations]
+    fours = [
+        tuple(map(sectors.primaries.__getitem__, e.externals)) for e in sectors.theory.equations
+    ]
     _check_memory(fours, setting)
     every = [_unconstrained(four, order) for four in fours]
     # Equations of different externals share no function.

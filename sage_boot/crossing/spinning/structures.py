@@ -124,10 +124,10 @@ def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
     if spin in (2, 4) and pair.parity == 1:
         conserved = [k for k, x in enumerate(places) if x in (None, bound) and not is_singular[k]]
         values = [_at(rows[k], bound) / (bound - pole) ** degree for k in conserved]
-        mixing, wards = ward_basis(dict(zip(conserved, values, strict=True)), basis, pair, spin)
+        shares, wards = ward_basis(dict(zip(conserved, values, strict=True)), basis, pair, spin)
         # A row that holds at every dimension can take no share of one that holds at this alone.
-        assert all(places[k] is not None or places[j] is None for k in mixing for j in mixing[k])
-        mixed = {k: sum(x * rows[j] for j, x in own.items()) for k, own in mixing.items()}
+        assert all(places[k] is not None or places[j] is None for k in shares for j in shares[k])
+        mixed = {k: sum(x * rows[j] for j, x in own.items()) for k, own in shares.items()}
         rows = [mixed.get(k, row) for k, row in enumerate(rows)]
     return tuple(
         Structure(

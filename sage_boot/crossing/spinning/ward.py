@@ -19,7 +19,6 @@ from ...blocks.spinning.multiplets import (
     coupled,
     helicities,
     ladder,
-    norm,
     two_point,
 )
 from ...common import sage  # noqa: F401
@@ -97,7 +96,7 @@ def _charges(values: Mapping[Pair, Any], pair: Product, spin: int) -> Any:
         )
         for total in totals
     )
-    return vector(QQ, [sage_rational(x) for x in sums])
+    return vector(QQ, [sage_rational(as_fraction(x)) for x in sums])
 
 
 def _free_fields(spins: tuple[int, int, int], is_fermion: bool) -> dict[Pair, Any]:
@@ -119,7 +118,6 @@ def _free_fields(spins: tuple[int, int, int], is_fermion: bool) -> dict[Pair, An
     found = {}
     for a, b in product(*map(helicities, spins[:2])):
         if abs(a + b) <= spins[2]:
-            own = list(zip(spins, (a, b, -a - b), strict=True))
-            size = sage_rational(math.prod(norm(*each) for each in own))
-            found[a, b] = total[tuple((spin + m) // 2 for spin, m in own)] * size
+            ups = tuple((spin + m) // 2 for spin, m in zip(spins, (a, b, -a - b), strict=True))
+            found[a, b] = total[ups] / math.prod(map(math.comb, spins, ups))
     return found

@@ -111,6 +111,11 @@ class RatioSpace:
         statement = self.statement
         if coupling[0] is None:
             return statement.coupling(statement.model.typed_coupling(coupling[1]))
+        if coupling[0] in {*statement.model.externals, *statement.model.conserved_externals}:
+            raise InputError(
+                f"The search does not cover the coefficients of {coupling[0]} in a system from "
+                "sb.primary. Scan ope_ratios instead."
+            )
         for named in (named for ratio in statement.ratios for named in ratio):
             if named.coupling == coupling:
                 return named

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from sage_boot.crossing.spinning.functions import Family, norms
-from sage_boot.crossing.spinning.structures import Product, structures
+from sage_boot.crossing.spinning.primary import Product
+from sage_boot.crossing.spinning.structures import structures
 
 
 def equal_pair(spin, delta, exchanged, parity):
@@ -30,6 +31,13 @@ def test_counts(spin, delta, counts):
 def test_three_stress_tensors_have_the_boson_the_fermion_and_an_odd_structure():
     found = (equal_pair(4, 3, 2, parity) for parity in (1, -1))
     assert [sum(not s.is_singular for s in own) for own in found] == [2, 1]
+
+
+def test_free_fermions_emit_no_stress_tensor_from_currents_of_one_helicity():
+    # Their <JJT> has the two-point structure of the currents as a factor (arXiv:1104.4317).
+    boson, rest = sorted(equal_pair(2, 2, 2, 1), key=lambda own: own.is_fermionic)
+    assert boson(Fraction(3))[2, 2] == -rest(Fraction(3))[2, 2] != 0
+    assert (boson.ward, rest.ward) == (2, None)
 
 
 def test_a_free_fermion_has_only_its_mass_term_and_currents():

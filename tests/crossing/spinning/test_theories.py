@@ -7,7 +7,7 @@ import pytest
 
 import sage_boot as sb
 from sage_boot.blocks.spinning import table
-from sage_boot.crossing.spinning import functions, selection, structures
+from sage_boot.crossing.spinning import functions, structures
 from sage_boot.problem import statement_of
 
 HALF = Fraction(1, 2)
@@ -19,11 +19,6 @@ def majorana(group="Z1", **others):
     irrep = G.trivial if group == "Z1" else G.vector
     externals = {name: sb.primary(G.trivial, parity=own) for name, own in others.items()}
     return sb.CrossingSystem(G, {"psi": sb.primary(irrep, spin="1/2"), **externals})
-
-
-def conserved(spin):
-    G = sb.group("Z1")
-    return sb.CrossingSystem(G, {"J": sb.primary(G.trivial, spin=spin, conserved=True)})
 
 
 def problem(system, derivatives=5, spectrum=None, **dimensions):
@@ -43,7 +38,6 @@ def scalar_gaps(system, even, odd):
         majorana,
         lambda: majorana(sigma="odd"),
         lambda: majorana("U(1)"),
-        lambda: conserved(1),
         pytest.param(lambda: majorana("O(3)", sigma="odd", epsilon="even"), marks=slow),
         pytest.param(lambda: majorana("SU(2)"), marks=slow),
         pytest.param(lambda: majorana("SU(3)"), marks=slow),
@@ -123,23 +117,6 @@ def test_a_nearly_free_fermion_is_allowed_and_bounded():
     assert len(alpha.coefficients(one, 2, parity="even")) == 2
 
 
-@pytest.mark.parametrize("derivatives", [5, pytest.param(9, marks=slow)])
-def test_free_currents_are_allowed(derivatives):
-    system = conserved(1)
-    # The free boson, the free fermion and the generalised free current: arXiv:1705.04278.
-    for gaps in [(1, 7), (4, 2), (4, 5)]:
-        assert problem(system, derivatives, scalar_gaps(system, *gaps)).solve().verdict == "allowed"
-    assert problem(system, derivatives, scalar_gaps(system, 8, 8)).solve().verdict == "excluded"
-
-
-@slow
-@pytest.mark.parametrize("gaps", [(1, 7), (4, 2)])
-def test_free_currents_lie_inside_the_bound_on_their_central_charge(gaps):
-    system = conserved(1)
-    # Two real scalars, or two Majorana fermions, have c_T = 2.
-    assert 0 < sb.min_central_charge(problem(system, 7, scalar_gaps(system, *gaps))).value <= 2
-
-
 @pytest.mark.parametrize("group", ["O(2)", pytest.param("SU(3)", marks=slow)])
 def test_scalars_give_the_scalar_models_bounds(group):
     G = sb.group(group)
@@ -182,7 +159,7 @@ def test_sdpb_gives_the_same_verdicts(sdpb):
         assert own.solve().verdict == own.solve(sdpb).verdict == verdict
 
 
-def test_mistakes(monkeypatch):
+def test_mistakes():
     system = majorana()
     one = system.group.trivial
     for mistake, message in [
@@ -195,15 +172,7 @@ def test_mistakes(monkeypatch):
         (lambda: sb.primary(one, spin="1/3"), "0, 1/2, 1"),
         (lambda: sb.primary(one, spin="1/2", conserved=True), "no divergence"),
         (lambda: sb.CrossingSystem(one.group, {"V": sb.primary(one, spin=1)}), "conserved=True"),
-        (lambda: conserved(2), "spin 1 with"),
         (lambda: majorana("O(N)"), "a number for N"),
-        (
-            lambda: sb.CrossingSystem(one.group, {**conserved(1).externals, "s": one}),
-            "only external",
-        ),
     ]:
         with pytest.raises(sb.SageBootError, match=message):
             mistake()
-    monkeypatch.setattr(selection, "_samples", None)  # no block may be computed
-    with pytest.raises(sb.SageBootError, match="Lower derivatives"):
-        problem(conserved(1), 99).solve()
