@@ -110,3 +110,9 @@ def test_the_fermion_bound_lies_above_the_generalised_free_one(tmp_path):
     [row] = sb.load_scan(tmp_path / "majorana.sqlite")
     assert row.numbers["allowed"] > 2 * row.parameters["psi"]
     assert (tmp_path / "majorana.png").stat().st_size
+
+
+@pytest.mark.slow
+def test_the_stress_tensors_bound_is_no_stronger_than_the_published_one(tmp_path):
+    printed = run("stress_tensor.py", "--derivatives", 5, folder=tmp_path)
+    assert 7 < float(printed.split("even): ")[1].split()[0]) < 9

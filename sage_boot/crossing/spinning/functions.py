@@ -14,7 +14,7 @@ from ...arithmetic import BigArray
 from ...blocks.cache import BoundedCache
 from ...blocks.poles import pole_count
 from ...blocks.spinning.multiplets import helicities, two_point
-from ...blocks.spinning.table import Correlator, block_table, unit_table
+from ...blocks.spinning.table import Correlator, block_table, matrix_bytes, unit_table
 from ..model import Channel, Function, Setting
 from .primary import Product, unitarity_bound
 from .structures import Structure, structures, symmetric_basis
@@ -101,6 +101,9 @@ def shared_table(
     bits: int,
 ) -> BigArray:
     key = correlator, (sides[0].at(spin), sides[1].at(spin)), int(2 * spin), tuple(deltas), bits
+    # A search comes back to every table of a program, and those are far smaller than the matrices.
+    size = matrix_bytes(correlator.spins, correlator.order, len(correlator.labels), bits)
+    _tables.reserve(size // 4)
     return _tables.get(key, lambda: block_table(*key))
 
 
