@@ -5,19 +5,48 @@ import math
 import numpy as np
 
 from ...arithmetic import BigArray
+from ...arithmetic.encoding import MOST_BITS
 from .conventions import with_guard
 
 _ESTIMATE_BITS = 128
+# Within these limits a matrix product is several times as fast as Horner's rule.
+_FEWEST_FOR_PRODUCT, _MOST_PRODUCT_GUARD = 16, 400
+_PRODUCT_ERROR_BITS = 16
 
 
 def evaluate(coefficients: BigArray, points: BigArray) -> BigArray:
     """Return the values (points, polynomials) of the coefficients (terms, polynomials)."""
-    # Horner's rule, because powers span too many magnitudes for a fixed-point matrix product.
+    guard = _product_guard(coefficients, points)
+    if guard <= min(_MOST_PRODUCT_GUARD, MOST_BITS - points.precision):
+        bits = with_guard(points.precision, math.ceil(guard))
+        powers = BigArray.zeros((len(coefficients), len(points)), bits)
+        powers[0] = 1
+        for power in range(1, len(powers)):
+            powers[power] = powers[power - 1] * points
+        return (powers.T @ coefficients).with_precision(points.precision)
     x = points.reshape((-1, 1))
     values = BigArray.zeros((len(points), coefficients.shape[1]), points.precision)
     for power in reversed(range(len(coefficients))):
         values = values * x + coefficients[power]
     return values
+
+
+def _product_guard(coefficients: BigArray, points: BigArray) -> float:
+    """Return the further bits with which a fixed-point product is as accurate as Horner's rule.
+
+    The error of that follows the largest term, and the product's is stated in kernel/matrix.h.
+    """
+    if coefficients.shape[1] < _FEWEST_FOR_PRODUCT or not points.signs().all():
+        return math.inf
+    right = coefficients.log2()
+    terms, polynomials = np.isfinite(right).any(axis=1), np.isfinite(right).any(axis=0)
+    if not terms.any():
+        return math.inf
+    left, right = np.outer(points.log2(), np.flatnonzero(terms)), right[terms][:, polynomials]
+    balance = (right.max(axis=1) - left.max(axis=0)) / 2
+    errors = np.add.outer((left + balance).max(axis=1), (right - balance[:, None]).max(axis=0))
+    largest = np.array([(row[:, None] + right).max(axis=0) for row in left])
+    return float((errors - largest).max()) + _PRODUCT_ERROR_BITS
 
 
 def interpolation_matrix(points: BigArray, scalings: BigArray) -> BigArray:

@@ -10,6 +10,7 @@ from ...arithmetic import BigArray
 from ...common.errors import FileError, suggestion
 from ...common.exact import whole
 from ...common.files import PathLike, as_path, read_text
+from ...common.garbage import collector_held
 from ...common.progress import progress_bar
 from ...common.threads import threaded_map
 from ..sampled import Normalization, SampledProgram
@@ -95,7 +96,8 @@ def _read_polynomials(sources: list[Path], precision: int, keep_exact: bool) -> 
             yield from part.matrices
 
     sampled = []
-    with progress_bar("reading", unit="block") as bar:
+    # A file has millions of parts and no cycles, so the collector would search them in vain.
+    with collector_held(), progress_bar("reading", unit="block") as bar:
         for matrix in threaded_map(lambda m: sample_matrix(m, precision, keep_exact), matrices()):
             sampled.append(matrix)
             bar.update()

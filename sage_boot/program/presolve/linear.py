@@ -39,18 +39,19 @@ def kernel(forms: Iterable[Form], unknowns: Iterable[int]) -> dict[int, Vector]:
 def kernel_support(forms: Iterable[Form], size: int) -> list[int]:
     """Return the unknowns that occur in the kernel modulo a prime, or all if that is undefined."""
     basis = np.identity(size, np.int64)
+    live = list(range(size))
     for form in forms:
         try:
-            values = basis @ np.array([residue(number) for number in form]) % PRIME
+            values = basis[:, live] @ np.array([residue(form[index]) for index in live]) % PRIME
         except ValueError:
             return list(range(size))
         if values.any():
             pivot = int(values.argmax())
             ratios = values * pow(int(values[pivot]), -1, PRIME) % PRIME
             basis = np.delete((basis - np.outer(ratios, basis[pivot])) % PRIME, pivot, 0)
-            if not len(basis):
+            if not (live := np.flatnonzero(basis.any(axis=0)).tolist()):
                 break
-    return [int(index) for index in np.flatnonzero(basis.any(axis=0))]
+    return live
 
 
 def cancelling(forms: Sequence[Form]) -> list[Form]:
