@@ -1,6 +1,7 @@
 """Between a polynomial's values at sample points and its monomial coefficients."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -16,14 +17,8 @@ _PRODUCT_ERROR_BITS = 16
 
 def evaluate(coefficients: BigArray, points: BigArray) -> BigArray:
     """Return the values (points, polynomials) of the coefficients (terms, polynomials)."""
-    guard = _product_guard(coefficients, points)
-    if guard <= min(_MOST_PRODUCT_GUARD, MOST_BITS - points.precision):
-        bits = with_guard(points.precision, math.ceil(guard))
-        powers = BigArray.zeros((len(coefficients), len(points)), bits)
-        powers[0] = 1
-        for power in range(1, len(powers)):
-            powers[power] = powers[power - 1] * points
-        return (powers.T @ coefficients).with_precision(points.precision)
+    if (values := _as_product(coefficients, points)) is not None:
+        return values
     x = points.reshape((-1, 1))
     values = BigArray.zeros((len(points), coefficients.shape[1]), points.precision)
     for power in reversed(range(len(coefficients))):
@@ -31,22 +26,30 @@ def evaluate(coefficients: BigArray, points: BigArray) -> BigArray:
     return values
 
 
-def _product_guard(coefficients: BigArray, points: BigArray) -> float:
-    """Return the further bits with which a fixed-point product is as accurate as Horner's rule.
+def _as_product(coefficients: BigArray, points: BigArray) -> BigArray | None:
+    """Return None unless a few guard bits make a fixed-point product as accurate as Horner's rule.
 
     The error of that follows the largest term, and the product's is stated in kernel/matrix.h.
     """
-    if coefficients.shape[1] < _FEWEST_FOR_PRODUCT or not points.signs().all():
-        return math.inf
     right = coefficients.log2()
-    terms, polynomials = np.isfinite(right).any(axis=1), np.isfinite(right).any(axis=0)
-    if not terms.any():
-        return math.inf
-    left, right = np.outer(points.log2(), np.flatnonzero(terms)), right[terms][:, polynomials]
-    balance = (right.max(axis=1) - left.max(axis=0)) / 2
-    errors = np.add.outer((left + balance).max(axis=1), (right - balance[:, None]).max(axis=0))
+    right = right[:, np.isfinite(right).any(axis=0)]
+    is_full = points.signs().all() and np.isfinite(right).any(axis=1).all()
+    if right.shape[1] < _FEWEST_FOR_PRODUCT or not is_full:
+        return None
+    left = np.outer(points.log2(), np.arange(len(right)))
+    shifts = np.round((right.max(axis=1) - left.max(axis=0)) / 2)
+    errors = np.add.outer((left + shifts).max(axis=1), (right - shifts[:, None]).max(axis=0))
     largest = np.array([(row[:, None] + right).max(axis=0) for row in left])
-    return float((errors - largest).max()) + _PRODUCT_ERROR_BITS
+    guard = math.ceil((errors - largest).max()) + _PRODUCT_ERROR_BITS
+    if guard > min(_MOST_PRODUCT_GUARD, MOST_BITS - points.precision):
+        return None
+    powers = BigArray.zeros((len(right), len(points)), points.precision + guard)
+    powers[0] = 1
+    for power in range(1, len(powers)):
+        powers[power] = powers[power - 1] * points
+    scales = BigArray.of([[Fraction(2) ** int(x)] for x in shifts], powers.precision)
+    inverses = 1 / scales
+    return ((powers * scales).T @ (coefficients * inverses)).with_precision(points.precision)
 
 
 def interpolation_matrix(points: BigArray, scalings: BigArray) -> BigArray:
