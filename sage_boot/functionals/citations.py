@@ -37,6 +37,16 @@ PAPERS = {
         "A Semidefinite Program Solver for the Conformal Bootstrap",
         "Polynomial matrix programs and their interior-point method",
     ),
+    "1612.08987": (
+        "Kravchuk, P. and Simmons-Duffin, D.",
+        "Counting Conformal Correlators",
+        "The structures of operators with spin",
+    ),
+    "1706.07813": (
+        "Karateev, D. and Kravchuk, P. and Simmons-Duffin, D.",
+        "Weight Shifting Operators and Conformal Blocks",
+        "The blocks of operators with spin",
+    ),
     "1903.10522": (
         "Go, M. and Tachikawa, Y.",
         "autoboot: A generator of bootstrap equations with global symmetry",

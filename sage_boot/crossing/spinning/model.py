@@ -25,6 +25,8 @@ _FERMIONIC = "fermionic"
 class SpinningModel(Model):
     """A key is an irrep, a spin and a parity. One of an irrep and its dual stands for both."""
 
+    papers = ("1612.08987", "1706.07813", "1903.10522")
+
     def __init__(self, system: SpinningSystem) -> None:
         self._system, self._primaries = system, system.externals
         self.fingerprint, self._theory = system.fingerprint, system.group_theory

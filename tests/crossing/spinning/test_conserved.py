@@ -121,6 +121,17 @@ def test_a_free_spectrum_allows_only_its_own_share_of_fermions(spin, derivatives
     assert verdict(1 - fermions, fields) == verdict(fermions, Fraction(fields, 4)) == "excluded"
 
 
+def test_crossing_keeps_the_share_of_fermions_near_the_conformal_colliders_range():
+    spectrum = {(ONE, 2, "even"): sb.point(3, name="T") | sb.gap(4)}
+    problems = [
+        problem(conserved(1), 5, spectrum, ope_ratios=share(own, "J", "J", "T"), central_charge=2)
+        for own in (-0.5, 0, 1, 1.5)
+    ]
+    results = [each.solve() for each in problems]
+    assert [each.verdict for each in results] == ["excluded", "allowed", "allowed", "excluded"]
+    assert "Weight Shifting" in results[0].citations()
+
+
 @slow
 @pytest.mark.parametrize("fermions", [0, 1])
 def test_free_theories_lie_inside_the_bounds_on_their_central_charges(fermions):
