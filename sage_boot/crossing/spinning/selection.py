@@ -91,7 +91,8 @@ def _check_memory(fours: Sequence[tuple[Primary, ...]], setting: Setting) -> Non
         width = math.ceil(functions * len(monomials(order, 0)))
         widths[frozenset(four)] += width
         spins = tuple(own.doubled_spin for own in four)
-        needed = max(needed, matrix_bytes(spins, order, 2 * width, setting.precision))
+        # Both sides of an equation have columns, and the caches hold about three such sets.
+        needed = max(needed, 3 * matrix_bytes(spins, order, 2 * width, setting.precision))
     width = max(widths.values())
     needed += 3 * width**2 * (setting.precision // 8 + 8)
     if needed > (installed := psutil.virtual_memory().total):
