@@ -21,6 +21,8 @@ _COLD_SIZES = {Task.FEASIBILITY: (1,), Task.OPTIMUM: (10**3, 10**20, 10**60)}
 _KEPT_GAPS = (Fraction(9, 10), Fraction(1, 10**2), Fraction(1, 10**4))
 _LEAST_HOT_ITERATIONS = 20
 _STEPS_BEFORE_RECENTRING, _MOST_CENTRINGS = 2, 6
+# Steps of this length halve the residuals in 35, and hundreds of them can end in a verdict.
+_SLOW_PROGRESS = 0.02
 
 
 @stored("restart")
@@ -122,6 +124,8 @@ class Starts:
             and not history.is_feasible
         ):
             history.centrings_left = _MOST_CENTRINGS
+            if min(step.primal, step.dual) >= _SLOW_PROGRESS:
+                history.short_steps = _STEPS_BEFORE_RECENTRING
 
     def has_stalled(self, history: History) -> bool:
         outlasts_cold = history.own_iterations >= max(
