@@ -16,6 +16,7 @@ NOTEBOOKS = Path(__file__).parent.parent / "examples" / "notebooks"
 FINISHED_PROGRESS = {"text/plain": ""}
 SAGES_OWN_WARNING = r"\S*/sage/\S*: DeprecationWarning"
 MATHJAX_BUFFER = 5 * 1024
+LONG = [pytest.mark.slow, pytest.mark.ci]
 
 # The number of plots in each, and phrases that its outputs must have.
 EXPECTED = {
@@ -49,7 +50,9 @@ def test_every_notebook_is_run():
     assert {path.stem for path in NOTEBOOKS.glob("*.md")} == set(EXPECTED)
 
 
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=LONG if name != "o2_equations" else []) for name in EXPECTED]
+)
 def test_notebook_runs_and_shows_mathematics(name, execute):
     notebook = jupytext.read(NOTEBOOKS / f"{name}.md")
     execute(notebook)

@@ -84,7 +84,12 @@ def test_the_divergences_remove_only_what_true_blocks_show_to_be_dependent(
 
 @pytest.mark.parametrize(
     "spin, derivatives",
-    [(1, 5), (2, 3), pytest.param(1, 9, marks=slow), pytest.param(2, 7, marks=slow)],
+    [
+        (1, 5),
+        pytest.param(2, 3, marks=[slow, ci]),
+        pytest.param(1, 9, marks=slow),
+        pytest.param(2, 7, marks=slow),
+    ],
 )
 def test_free_theories_are_allowed(spin, derivatives):
     def verdict(*gaps):
