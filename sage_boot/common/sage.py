@@ -3,6 +3,8 @@
 import gc
 import sys
 
+from .garbage import free_on_main_thread_only
+
 
 def _import_sage() -> None:
     try:
@@ -22,3 +24,4 @@ else:
         gc.freeze()
     finally:
         gc.enable()
+free_on_main_thread_only()
