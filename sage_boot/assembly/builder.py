@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..arithmetic import BigArray
 from ..common.errors import InputError
 from ..common.threads import threaded_map
-from ..crossing.model import Channel, Vector
+from ..crossing.model import Channel, Exchange, Vector
 from ..program.factored import FactoredBlock
 from ..program.sampled import SampledBlock, SampledProgram, entries
 from ..statement.statement import Statement
@@ -59,7 +59,9 @@ class Builder:
         unit, exchanges = with_conditions(statement, model.unit(setting), exchanges)
         self._unit = self._matrices_of(unit)
         found: list[Constraint] = [*ranges, *tied(exchanges, statement.directions())]
-        self.constraints = tuple(self._without_zero_rows(found))
+        # A solver needs a block even for an empty spectrum, and every functional meets this one.
+        on_unit = tied([Exchange(unit, ())], [])
+        self.constraints = tuple(self._without_zero_rows(found)) or tuple(on_unit)
         self._matrices = [
             isolated_matrices(statement, c)
             if isinstance(c, Isolated)
@@ -201,14 +203,15 @@ class Builder:
         return SampledProgram(self.precision, f, b, blocks, elimination.rule, is_fixed)
 
     def weights(self, goal: Goal | CouplingGoal | None) -> dict[int, Weight]:
-        """Return the block of a goal's coupling with its weight; none if the coupling is zero."""
-        for index, c in enumerate(self.constraints if isinstance(goal, CouplingGoal) else ()):
-            assert isinstance(goal, CouplingGoal)
-            if isinstance(c, Isolated) and goal.coupling in c.coefficients:
-                row = c.directions[c.coefficients.index(goal.coupling)]
-                weight = tuple(tuple(goal.factor * x * y for y in row) for x in row)
-                return {index: weight} if any(row) else {}
-        return {}
+        """Return each block that holds a goal's square, with its weight; none if it is zero."""
+        if not isinstance(goal, CouplingGoal):
+            return {}
+        # An upper bound is on all operators of one dimension; a lower one holds for them anyway.
+        total = self.statement.total_square(goal.coupling) if goal.factor > 0 else None
+        square = total or [(goal.coupling, goal.coupling, Fraction(1))]
+        isolated = {k: c for k, c in enumerate(self.constraints) if isinstance(c, Isolated)}
+        forms = {index: goal.factor * each.form(square) for index, each in isolated.items()}
+        return {index: tuple(map(tuple, form)) for index, form in forms.items() if form.any()}
 
     def grid(self, index: int) -> Grid:
         """Return where a range is sampled."""

@@ -21,6 +21,10 @@ def with_conditions(
 ) -> tuple[Vector, list[Exchange]]:
     """Return the unit and the isolated operators with their entries in these equations."""
     exchanges = list(exchanges)
+    for variables in (each for own in statement.shared_currents for each in own.variables()):
+        exchanges.append(
+            Exchange(Vector(tuple(name for _, name in variables), ()), (), variables[0][0])
+        )
     for equation, condition in enumerate(statement.conditions, statement.equation_count):
         found = [_entry(statement, exchanges, equation, *term) for term in condition.terms]
         if not all(found):
@@ -51,7 +55,7 @@ def _entry(
             row, column = sorted(map(each.coefficients.index, (first, second)))
             used = {e.row for e in each.vector.entries if e.row == e.column and e.equation in kept}
             entry = Entry(row, column, equation, One(), factor / len({row, column}))
-            return (place, entry) if {row, column} <= used else None
+            return (place, entry) if {row, column} <= used or not each.operators else None
     return None
 
 

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..crossing.model import Channel, Coupling, Exchange
+from ..statement.known import Product
 from ..statement.statement import Statement
 
 
@@ -42,6 +46,15 @@ class Isolated:
     def size(self) -> int:
         return len(self.directions[0])
 
+    def form(self, products: Iterable[Product]) -> NDArray[np.object_]:
+        """Return the symmetric matrix in gamma of those products whose coefficients are here."""
+        rows = dict(zip(self.coefficients, np.array(self.directions, object), strict=True))
+        form = np.full((self.size, self.size), Fraction(0), object)
+        for first, second, factor in products:
+            if first in rows and second in rows:
+                form += np.outer(rows[first], rows[second]) * factor
+        return (form + form.T) / 2
+
     def keeping(self, kept: list[int]) -> "Isolated":
         """Return this constraint with all other components of gamma set to zero."""
         return Isolated(self.parts, tuple(tuple(row[i] for i in kept) for row in self.directions))
@@ -55,13 +68,18 @@ def allowed_in(
 ) -> tuple[list[Continuum], list[Exchange]]:
     """Return the ranges and the isolated operators that the statement allows in these channels."""
     ranges, exchanges = [], []
+    tied = {name for direction in statement.directions() for name, _ in direction}
+    added = {ward.name for ward in statement.all_wards if ward.is_added}
     for channel in channels:
         allowed, partners = statement.allowed(channel.key), channel.partners()
         rows = [row for row in range(len(channel.vector.coefficients)) if row not in partners]
         ranges += [Continuum(channel.restricted(rows), *ends) for ends in allowed.ranges]
-        exchanges += [channel.exchange(*point) for point in allowed.points]
+        # A named point without ratios already holds every operator of its dimension.
+        whole = {delta for delta, name in allowed.points if name and name not in tied}
+        points = [(delta, name) for delta, name in allowed.points if name or delta not in whole]
+        exchanges += [channel.exchange(*point) for point in points]
         special = set(filter(allowed.covers, set().union(*partners.values())))
-        stated = {delta for delta, _ in allowed.points}
+        stated = {delta for delta, name in points if name not in added}
         special |= set(statement.model.short_dimensions(channel.key)) - stated
         exchanges += map(channel.exchange, sorted(special))
     return ranges, exchanges
@@ -70,7 +88,7 @@ def allowed_in(
 def tied(
     exchanges: list[Exchange], ratios: Sequence[Mapping[Coupling, Fraction]]
 ) -> list[Isolated]:
-    """Return a constraint for each set of exchanges that the disjoint ``ratios`` join."""
+    """Return a constraint for each set of exchanges that the ``ratios`` join."""
     clusters = [[exchange] for exchange in exchanges]
     for ratio in ratios:
         tied = [coupling for coupling, value in ratio.items() if value]

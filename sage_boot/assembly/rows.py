@@ -130,7 +130,7 @@ def continuum_grid(continuum: Continuum, poles: tuple[Fraction, ...]) -> Grid:
     channel = continuum.channel
     length = None if continuum.upper is None else continuum.upper - continuum.lower
     below = tuple(pole - channel.bound for pole in poles)
-    span = Span(channel.spin, continuum.lower - channel.bound, length, below, channel.degree)
+    span = Span(channel.block_spin, continuum.lower - channel.bound, length, below, channel.degree)
     return range_grid(span, channel.setting.precision)
 
 

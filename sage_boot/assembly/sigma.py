@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from operator import add
-from typing import Any
 
 import gmpy2
 import numpy as np
@@ -47,7 +46,7 @@ def _weights(builder: Builder, index: int) -> BigArray:
         weights[diagonal] = BigArray.of([[_ISOLATED_WEIGHT / norm] for norm in norms], precision)
     elif constraint.upper is None:
         samples = builder.samples(index)
-        density = _density(samples.spin, constraint.lower, samples.deltas, precision)
+        density = _density(_exponent(constraint), constraint.lower, samples.deltas, precision)
         weights[diagonal] = density / samples.entry_weights()[diagonal]
     return weights.reshape(-1)
 
@@ -58,17 +57,23 @@ def _interval_part(builder: Builder, interval: Continuum, size: int, count: int)
     length = interval.upper - interval.lower
     deltas = [interval.lower + length * Fraction(2 * k + 1, 2 * count) for k in range(count)]
     vectors = builder.vectors(interval.channel, deltas)
-    density = _density(interval.channel.spin, interval.lower, tuple(deltas), builder.precision)
+    density = _density(_exponent(interval), interval.lower, tuple(deltas), builder.precision)
     return BigArray.stack([density @ vectors[:, row, row] for row in range(size)], 0).sum(0)
 
 
+def _exponent(continuum: Continuum) -> Fraction:
+    return continuum.channel.block_spin - 2 * continuum.channel.block_shift
+
+
 @lru_cache(maxsize=512)
-def _density(spin: Any, lower: Fraction, deltas: tuple[Fraction, ...], precision: int) -> BigArray:
-    """Squared OPE coefficients fall about as 2^spin / 4^Delta."""
+def _density(
+    exponent: Fraction, lower: Fraction, deltas: tuple[Fraction, ...], precision: int
+) -> BigArray:
+    """Squared OPE coefficients fall about as 2^spin / 4^Delta, in a block's own numbers."""
     edges = [lower, *((a + b) / 2 for a, b in pairwise(deltas)), deltas[-1]]
     with real_context(precision):
         weights = [
-            real(high - low) * gmpy2.exp2(real(spin - 2 * delta))
+            real(high - low) * gmpy2.exp2(real(exponent - 2 * delta))
             for delta, (low, high) in zip(deltas, pairwise(edges), strict=True)
         ]
     return BigArray.of(weights, precision)

@@ -132,6 +132,7 @@ class Exchange:
     name: str | None = None
     vanishing: frozenset[int] = frozenset()  # rows whose coefficients must be zero
     channel: "Channel | None" = None  # unless they are externals
+    entries_of: Mapping[str, Sequence[Entry]] = field(default_factory=dict)  # each external's
 
     @property
     def coefficients(self) -> tuple[Coupling, ...]:
@@ -156,6 +157,16 @@ class Channel:
     @property
     def spin(self) -> Any:
         return self.key[1]
+
+    @property
+    def block_spin(self) -> Any:
+        """The spin of its conformal blocks that is nearest to its own."""
+        return self.spin
+
+    @property
+    def block_shift(self) -> Fraction:
+        """The dimension of an operator's lightest conformal block, less the operator's own."""
+        return Fraction(0)
 
     def poles(self, functions: Collection[Function]) -> tuple[Fraction, ...]:
         """Return the poles that are kept, from the highest, where these functions are used."""
@@ -221,6 +232,13 @@ class Conserved(NamedTuple):
     external: str | None = None  # the external that is this operator
 
 
+class SpinRuns(NamedTuple):
+    """The spins of a model's sectors: all from each of ``starts``, and those in ``lists``."""
+
+    starts: tuple[int, ...] = (0,)
+    lists: tuple[tuple[int, ...], ...] = ()
+
+
 class Model(ABC):
     """A kind of crossing equations. The methods that are not abstract suit the plainest kind."""
 
@@ -262,6 +280,17 @@ class Model(ABC):
     def check_allowed(self, spins: Sequence[int], allowed: Callable[[Key], Any]) -> None:
         """Raise an error if V is singular in the ``ranges`` or ``points`` that a key allows."""
         return
+
+    def spin_runs(self) -> SpinRuns:
+        return SpinRuns()
+
+    def light_spins(self, d: Fraction, dimension: int) -> Iterable[Sequence[int]]:
+        """Return for each kind of sector the spins that have a block below ``dimension``."""
+        return [range(int(dimension - d + 2))]
+
+    def why_unbounded(self) -> str:
+        """Return why the size of an operator's term has no bound, or nothing if it has one."""
+        return "the equations do not say how large an operator's term can be"
 
     def log2_weight(self, setting: Setting) -> float:
         """Return by how much heavy operators can weigh more than in correlators of order one."""

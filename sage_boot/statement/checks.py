@@ -136,8 +136,8 @@ def checked_key(model: Model, d: Fraction, spins: tuple[int, ...], typed: tuple[
     if is_pattern(typed):
         raise InputError(f"This needs one irrep and one spin, and {key_text(typed)} has many.")
     key = model.key(typed)
-    check_spin(d, key[1])
     if math.floor(key[1]) not in spins:
+        check_spin(d, key[1])
         raise InputError(
             f"Spin {key[1]} is not in the problem, whose spins are {spins_text(spins)}. "
             "Add it to spins=."

@@ -1,6 +1,6 @@
 """OPE coefficients and central charges that are known, or known to lie in a range."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
@@ -11,6 +11,8 @@ from ..common.exact import exact_or_rounded, exact_text, is_list, is_plus_infini
 from ..common.stored import stored
 from ..crossing.model import Coupling, Key, Model, NamedCoupling, Setting
 from .ratios import AGREEMENT, Direction, Ward, current_index
+
+Product = tuple[Coupling, Coupling, Fraction]  # two coefficients of one operator, and a factor
 
 
 @stored("known value")
@@ -62,7 +64,7 @@ class Window:
 class Condition:
     """A sum over operators of ``factor * first * second``, less ``constant``, is not negative."""
 
-    terms: tuple[tuple[Coupling, Coupling, Fraction], ...]
+    terms: tuple[Product, ...]
     constant: Fraction
     is_equality: bool = False  # it is zero
 
@@ -104,17 +106,22 @@ def checked_values(model: Model, operators: Mapping[str, Key], typed: Any) -> Va
     return values
 
 
-def exact_directions(values: Values) -> Iterator[Direction]:
-    """Yield the ratios of each operator's exact values. Without them no solution is interior."""
+def exact_directions(values: Values, degenerate: Container[str | None]) -> Iterator[Direction]:
+    """Yield the ratios that exact values imply. Without them no solution is interior.
+
+    Of a point that may be ``degenerate`` only a zero says something, since each of its operators
+    can have other ratios.
+    """
     by_operator: dict[str | None, Direction] = {}
     for named, window in values.items():
-        if window.is_exact:
-            by_operator.setdefault(named.coupling[0], {})[named.coupling] = named.sign * window.low
+        name = named.coupling[0]
+        if window.is_exact and not (window.low and name in degenerate):
+            by_operator.setdefault(name, {})[named.coupling] = named.sign * window.low
     return (each for each in by_operator.values() if len(each) > 1 or not any(each.values()))
 
 
 def conditions(
-    squares: Sequence[tuple[str, Coupling, Window]], values: Values, directions: Sequence[Direction]
+    squares: Sequence[tuple[str, Coupling, Window]], directions: Sequence[Direction]
 ) -> Iterator[Condition]:
     """Yield what is known, given the window of each square with its name.
 
@@ -136,7 +143,6 @@ def conditions(
             yield Condition(((leader, leader, 1 / window.low),), Fraction(1), window.is_exact)
         if window.high and not window.is_exact:
             yield Condition(((leader, leader, -1 / window.high),), Fraction(-1))
-    yield from _relative_signs(values, directions)
 
 
 def charge_square(
@@ -167,16 +173,29 @@ def _intersection(first: tuple[str, Window], second: tuple[str, Window]) -> tupl
     return what, Window(low, high if high is None else max(low, high))
 
 
-def _relative_signs(values: Values, directions: Sequence[Direction]) -> Iterator[Condition]:
-    """Two coefficients of one operator have a product, whose sign their windows may fix."""
+def signed_points(values: Values) -> set[str | None]:
+    """Return the operators with a negative value. A positive one may be meant as a size."""
+    return {named.coupling[0] for named, window in values.items() if window.sign < 0}
+
+
+def relative_signs(
+    values: Values, directions: Sequence[Direction], degenerate: Container[str | None]
+) -> Iterator[Condition]:
+    """Two coefficients of one operator have a product, whose sign their windows may fix.
+
+    Summed over ``degenerate`` operators, the product can be smaller than that of the values.
+    """
     for (a, first), (b, second) in combinations(values.items(), 2):
-        sign = a.sign * first.sign * b.sign * second.sign
-        if a.coupling[0] != b.coupling[0] or not sign:
+        sign, name = a.sign * first.sign * b.sign * second.sign, a.coupling[0]
+        if name != b.coupling[0] or not sign:
+            continue
+        if name in degenerate and name not in signed_points(values):
             continue
         (left, x), (right, y) = (_leader(each.coupling, directions) for each in (a, b))
         least = first.least * second.least
         if left != right and x and y:
             scale = least or Fraction(1)
-            yield Condition(((a.coupling, b.coupling, sign / scale),), least / scale)
+            constant = Fraction(0) if name in degenerate else least / scale
+            yield Condition(((a.coupling, b.coupling, sign / scale),), constant)
         elif least and x * y * sign < 0:
             raise InputError(f"The signs of {a} and {b} in ope_values contradict their ratio.")

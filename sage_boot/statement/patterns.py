@@ -77,8 +77,11 @@ def covers(wide: Key, narrow: Key) -> bool:
 
 def first_keys(model: Model, pattern: Key) -> list[Key]:
     """Return the channels of a pattern at its lowest spins; the others repeat these."""
-    first = int(_lowest(pattern[1]))
-    return [key for key in model.keys(range(first, first + 4)) if covers(pattern, key)]
+    first, (starts, lists) = int(_lowest(pattern[1])), model.spin_runs()
+    firsts = [max(first, start) for start in starts]
+    firsts += [next((spin for spin in own if spin >= first), first) for own in lists]
+    spins = sorted({spin + step for spin in firsts for step in range(4)})
+    return [key for key in model.keys(spins) if covers(pattern, key)]
 
 
 def checked_pattern(model: Model, typed: Key) -> Key:
@@ -115,7 +118,7 @@ def narrowest(key: Key, assumed: Mapping[Key, Spectrum]) -> Spectrum | None:
 def check_overlaps(model: Model, assumed: Mapping[Key, Spectrum]) -> None:
     """Refuse patterns that contradict each other. Past the last named spin nothing new comes."""
     if sum(map(is_pattern, assumed)) > 1:
-        named = {int(_lowest(key[1])) for key in assumed}
+        named = {int(_lowest(key[1])) for key in assumed} | set(model.spin_runs().starts)
         for key in model.keys(sorted({spin + step for spin in named for step in range(3)})):
             narrowest(key, assumed)
 

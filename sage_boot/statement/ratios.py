@@ -84,6 +84,16 @@ class Ward:
     name: str
     current: int | None = None
 
+    @staticmethod
+    def added(current: int | None) -> "Ward":
+        """Return that of an operator which the user did not name. No external's has a space."""
+        name = "the stress tensor" if current is None else f"the current {current + 1}"
+        return Ward(name, current)
+
+    @property
+    def is_added(self) -> bool:
+        return self == Ward.added(self.current)
+
     def operator(self, model: Model, setting: Setting) -> Conserved:
         _refuse_line(setting)
         if self.current is not None:

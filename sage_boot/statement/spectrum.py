@@ -47,11 +47,8 @@ class Spectrum:
                 f"not {other!r}."
             )
         ranges = _merged(self.ranges + other.ranges)
-        points = set(self.points + other.points)
-        named = {delta for delta, name in points if name is not None}
         # A point inside a range is kept: it is still allowed when a study moves the gap past it.
-        kept = [(delta, name) for delta, name in points if name is not None or delta not in named]
-        kept.sort(key=lambda point: (point[0], point[1] or ""))
+        kept = sorted({*self.points, *other.points}, key=lambda point: (point[0], point[1] or ""))
         twist = min((x for x in (self.twist, other.twist) if x is not None), default=None)
         return Spectrum(ranges, tuple(kept), self.floats | other.floats, twist)
 

@@ -1,29 +1,34 @@
 """All that determines the answer to a problem, as one frozen value."""
 
 import json
-import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 from ..common.errors import InputError, suggestion
 from ..common.exact import exact_text
 from ..common.stored import stored
 from ..crossing.display.report import Fact
-from ..crossing.model import Key, Model, NamedCoupling, Setting, key_text
+from ..crossing.model import Coupling, Exchange, Key, Model, NamedCoupling, Setting, key_text
 from . import checks
 from .known import (
     Charges,
     Condition,
+    Product,
     Values,
     charge_square,
     checked_charges,
     checked_values,
     conditions,
     exact_directions,
+    relative_signs,
+    signed_points,
 )
+from .overlaps import SharedCurrents, external_square
 from .patterns import SpinRange, checked_pattern, first_keys, is_pattern, narrowest
 from .ratios import Direction, Ratio, Ward, checked_ratios, direction, joined, ratio_text
 from .spectrum import Spectrum
@@ -73,7 +78,7 @@ class Statement:
         model = model.at(d, dimensions)
         scale = max([d, *dimensions.values()])
         truncation = Truncation.checked(derivatives, spins, poles, precision, scale, like)
-        truncation = truncation.in_dimension(d)
+        truncation = truncation.following(d, model.spin_runs())
         checks.check_parities(model, truncation.spins)
         typed = {} if spectrum is None else spectrum
         spectrum = checks.checked_spectrum(model, d, dimensions, truncation.spins, typed)
@@ -177,6 +182,9 @@ class Statement:
         for ward in () if is_pattern(key) else self._known_wards:
             if not self.has(ward.name) and self._key_of(ward.current) == key:
                 allowed |= Spectrum((), ((self.bound(key), ward.name),))
+        if renamed := {ward.name: own.name for own in self.shared_currents for ward in own.wards}:
+            points = tuple((x, renamed.get(name or "", name)) for x, name in allowed.points)
+            allowed = replace(allowed, points=()) | Spectrum((), points)
         return allowed
 
     def allowing(self, key: Key, allowed: Spectrum) -> "Statement":
@@ -200,12 +208,15 @@ class Statement:
         return [{named.key: value for named, value in each.items()} for each in ratios]
 
     def directions(self, trial: bool = True) -> list[Direction]:
-        """Return the disjoint sets of OPE coefficients whose ratios are fixed."""
-        wards = dict.fromkeys((*self.wards, *self._known_wards))
-        return joined(
+        """Return the directions along which some sets of OPE coefficients must lie."""
+        shared = {ward for each in self.shared_currents for ward in each.wards}
+        wards = [ward for ward in self.all_wards if ward not in shared]
+        exact = exact_directions(self._own_values, self._degenerate)
+        mixtures = [direction for each in self.shared_currents for direction in each.directions()]
+        return mixtures + joined(
             [
                 *(("ope_ratios", direction(each)) for each in self.ratios),
-                *(("ope_values", each) for each in exact_directions(self.values)),
+                *(("ope_values", each) for each in exact),
                 *(
                     ("the Ward identities", each.direction(self.model, self.setting))
                     for each in wards
@@ -221,9 +232,88 @@ class Statement:
             (ward.quantity(model, setting), *charge_square(ward, model, setting, charge))
             for ward, charge in zip(self._known_wards, self.charges.values(), strict=True)
         ]
-        squares += [(f"{x} = {own}", x.coupling, own.squared()) for x, own in self.values.items()]
-        known = conditions(squares, self.values, self.directions(trial=False))
-        return *known, *filter(None, [self.arc])
+        values, directions = self._own_values, self.directions(trial=False)
+        squares += [(f"{x} = {own}", x.coupling, own.squared()) for x, own in values.items()]
+        totals = (
+            Condition(tuple((a, b, x / window.least**2) for a, b, x in total), Fraction(1))
+            for named, window in self.values.items()
+            if named not in values and window.least and (total := self.total_square(named.coupling))
+        )
+        return (
+            *conditions(squares, directions),
+            *relative_signs(values, directions, self._degenerate),
+            *totals,
+            *(condition for each in self.shared_currents for condition in each.conditions()),
+            *filter(None, [self.arc]),
+        )
+
+    @cached_property
+    def all_wards(self) -> list[Ward]:
+        return list(dict.fromkeys((*self.wards, *self._known_wards)))
+
+    @cached_property
+    def shared_currents(self) -> list[SharedCurrents]:
+        by_key = defaultdict(list)
+        for ward in self.all_wards:
+            by_key[self._key_of(ward.current)].append(ward)
+        return [
+            SharedCurrents(f"the currents in {key[0]}", tuple(wards), self.model, self.setting)
+            for key, wards in by_key.items()
+            if len(wards) > 1
+        ]
+
+    def total_square(self, coupling: Coupling) -> list[Product] | None:
+        """Return a coefficient's square, summed over the stated operators that it may overlap."""
+        name, coefficient = coupling
+        total = [(coupling, coupling, Fraction(1))]
+        for other in self._overlaps(name):
+            if any(other in each.entries_of for each in self._exchanges):
+                key, _ = self._places[other]
+                own = external_square(self.model, self.setting, other, key, coefficient)
+                if own is None:
+                    return None
+                total += own
+            else:
+                total.append(((other, coefficient), (other, coefficient), Fraction(1)))
+        return total
+
+    def _overlaps(self, name: str | None) -> list[str]:
+        """Return the other stated operators at this one's place, unless it is defined apart."""
+        if name is None or any(ward.name == name for ward in self.all_wards):
+            return []
+        places = self._places
+        others = [x for x, place in places.items() if x != name and place == places.get(name)]
+        if name in self.operators:
+            return others
+        # Externals are orthogonal to each other, but not to the currents of the symmetry.
+        return [x for x in others if x not in self.operators and x not in self._external_places]
+
+    @cached_property
+    def _exchanges(self) -> list[Exchange]:
+        return list(self.model.exchanges(self.setting))
+
+    @cached_property
+    def _external_places(self) -> dict[str, tuple[Key, Fraction]]:
+        operators = (operator for each in self._exchanges for operator in each.operators)
+        return {str(each.name): (each.key, each.delta) for each in operators}
+
+    @cached_property
+    def _places(self) -> dict[str, tuple[Key, Fraction]]:
+        """The channel and the dimension of each isolated operator that has a name."""
+        keys = [self.key(*stated) for stated in self.operators.values()]
+        keys += [self._key_of(ward.current) for ward in self.all_wards]
+        points = {name: (key, x) for key in keys for x, name in self.allowed(key).points if name}
+        return points | self._external_places
+
+    @cached_property
+    def _degenerate(self) -> set[str]:
+        """The named points that may hold several operators."""
+        return set(self.operators) - {ward.name for ward in self.all_wards}
+
+    @cached_property
+    def _own_values(self) -> Values:
+        """The known values of operators that overlap with no other."""
+        return {x: own for x, own in self.values.items() if not self._overlaps(x.coupling[0])}
 
     def _assumed(self, key: Key) -> Spectrum:
         allowed = self._by_channel.get(key)
@@ -251,9 +341,8 @@ class Statement:
             return Ward(external, current)
         names = [name for x, name in self._assumed(key).points if name and x == self.bound(key)]
         rivals = sum(each.key == key for each in self.model.currents(self.setting)) > 1
-        # No external's name has a space. An unnamed point there may be some other operator.
-        own = "the stress tensor" if current is None else f"the current {current + 1}"
-        return Ward(names[0] if len(names) == 1 and not rivals else own, current)
+        # An unnamed point there may be some other operator.
+        return Ward(names[0], current) if len(names) == 1 and not rivals else Ward.added(current)
 
     def free_fields(self) -> set[str]:
         bound = self.model.external_bound
@@ -265,13 +354,15 @@ class Statement:
 
     def caveat(self) -> str:
         """Warn of a truncation that can exclude too much."""
-        parities = {math.floor(key[1]) % 2 for key in self.model.keys((0, 1))}
-        if not (shortfalls := self.truncation.shortfalls(parities)):
-            return ""
-        return (
-            f"The choice of {' and '.join(shortfalls)} is far below the default, which can "
-            "exclude too much: check with the default."
-        )
+        caveats = []
+        if reason := self.model.why_unbounded():
+            caveats.append(f"The truncation is unchecked, because {reason}.")
+        if shortfalls := self.truncation.shortfalls(lambda spin: self.model.keys([spin])):
+            caveats.append(
+                f"The choice of {' and '.join(shortfalls)} is far below the default, which can "
+                "exclude too much: check with the default."
+            )
+        return " ".join(caveats)
 
     @cached_property
     def description(self) -> dict[str, Any]:
@@ -335,8 +426,37 @@ class Statement:
             *((repr(named), str(window)) for named, window in self.values.items()),
             *[("OPE ratio", "within one arc of a search")] * bool(self.arc),
             *(("Ward identity", f"for every coefficient of {ward.name}") for ward in self.wards),
-            ("truncation", truncation),
+            *(("assumed", text) for text in self._assumptions()),
+            ("truncation", truncation + "; unchecked" * bool(self.model.why_unbounded())),
         ]
+
+    def _assumptions(self) -> Iterator[str]:
+        """Yield what the arguments imply without saying it."""
+        yield "unitarity" + ", though d is no integer" * (self.d.denominator > 1)
+        if self.d == 1:
+            yield "a reflection, under which the externals are even"
+        labels = self.model.externals
+        for (a, x), (b, y) in combinations(self.dimensions.items(), 2):
+            if x == y and labels[a] == labels[b]:
+                yield f"{a} and {b} are orthogonal"
+        for name in filter(self.free_fields().__contains__, self.dimensions):
+            yield f"{name} obeys the equation of motion of a free field"
+        single = dict.fromkeys(self._external_places)
+        for ward in self.all_wards:
+            if not ward.is_added:
+                yield f"{ward.name} is {Ward.added(ward.current).name}"
+            single[ward.name] = None
+        if single:
+            yield f"an operator degenerate with {' or '.join(single)} exists only if listed"
+        in_ratios = {named.coupling[0] for ratio in self.ratios for named in ratio}
+        for name in filter(self._degenerate.__contains__, self.operators):
+            if name in in_ratios:
+                yield f"every operator at {name} has the given ratios"
+            if name in signed_points(self._own_values):
+                yield f"summed over the operators at {name}, products have the given signs"
+        for name in dict.fromkeys(x.coupling[0] for x in self.values if x not in self._own_values):
+            others = " and ".join(self._overlaps(name))
+            yield f"the values of {name} are lower limits on the sum with {others}"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Statement) and self.description == other.description

@@ -1,7 +1,7 @@
 """How a problem is cut down to a finite one: derivatives, spins, poles and precision."""
 
 from bisect import bisect_right
-from collections.abc import Container
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
@@ -11,6 +11,7 @@ from typing import Any
 from ..common.errors import InputError
 from ..common.exact import is_list, whole
 from ..common.stored import stored
+from ..crossing.model import SpinRuns
 
 MOST_DERIVATIVES = 99
 HIGHEST_SPIN = 1000
@@ -36,7 +37,9 @@ class Truncation:
     least_level: int = 0  # which the dimensions call for
     spin_level: int = 0  # which a check of the truncation called for
     pole_level: int = 0
-    highest_spin: int = HIGHEST_SPIN  # that exists
+    highest_spin: int = HIGHEST_SPIN  # that exists, counted from a start
+    starts: tuple[int, ...] = (0,)  # the default spins are counted from each of these
+    lists: tuple[tuple[int, ...], ...] = ()  # and along each of these
 
     @staticmethod
     def checked(
@@ -59,9 +62,9 @@ class Truncation:
             least_level=sum(scale > step for step in _SCALE_STEPS),
         )
 
-    def in_dimension(self, d: Fraction) -> "Truncation":
-        """Return this without the spins that d lacks. The choice itself is kept, for another d."""
-        limited = replace(self, highest_spin=1 if d == 1 else HIGHEST_SPIN)
+    def following(self, d: Fraction, runs: SpinRuns) -> "Truncation":
+        """Return this for the spins of some equations. The choice is kept, for another d."""
+        limited = replace(self, highest_spin=1 if d == 1 else HIGHEST_SPIN, **runs._asdict())
         if not limited.spins:
             raise InputError("In d = 1 the spins are 0 and 1. Leave spins= out.")
         return limited
@@ -72,8 +75,16 @@ class Truncation:
 
     @property
     def spins(self) -> tuple[int, ...]:
-        spins = self.chosen_spins or default_spins(self.derivatives, self.levels[0])
-        return spins[: bisect_right(spins, self.highest_spin)]
+        if chosen := self.chosen_spins:
+            return chosen[: bisect_right(chosen, self.starts[-1] + self.highest_spin)]
+        return self.along_runs(default_spins(self.derivatives, self.levels[0]))
+
+    def along_runs(self, places: Sequence[int]) -> tuple[int, ...]:
+        """Return the spins at these ascending places, counted from the first of each run."""
+        places = [place for place in places if place <= 1 or self.highest_spin > 1]
+        spins = {start + place for start in self.starts for place in places}
+        spins.update(own[min(place, len(own) - 1)] for own in self.lists for place in places)
+        return tuple(sorted(spins))
 
     @property
     def poles(self) -> int:
@@ -105,12 +116,11 @@ class Truncation:
         spins, poles = map(max, (self.spin_level, self.pole_level), other.levels)
         return replace(self, spin_level=spins, pole_level=poles)
 
-    def shortfalls(self, parities: Container[int | None]) -> list[str]:
+    def shortfalls(self, is_exchanged: Callable[[int], object]) -> list[str]:
         """Name the choices that are low enough to exclude what should be allowed."""
         found = []
-        highest = min(_dense_spins(self.derivatives), self.highest_spin)
-        needed = {s for s in range(highest + 1) if s % 2 in parities}
-        if not needed <= set(self.spins):
+        needed = self.along_runs(range(_dense_spins(self.derivatives) + 1))
+        if any(map(is_exchanged, set(needed) - set(self.spins))):
             found.append(f"spins {spins_text(self.spins)}")
         if self.poles < default_poles(self.derivatives) // 2:
             found.append(f"poles={self.poles}")

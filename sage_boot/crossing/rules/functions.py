@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,6 @@ from ..model import Channel, Entry, Function, Setting
 from ..scalars.functions import Crossed
 from .weights import Weight
 
-# The share of the operators from Delta on falls by at most this many bits for each unit of Delta.
-LOG2_DECAY = -math.log2(3 - 2 * math.sqrt(2))
 _POLES_PER_UNIT = 3  # one of each sequence
 
 
@@ -105,6 +104,15 @@ class RuleChannel(Channel):
     # For each equation: in how many steps the unit operator fixes its size, and log2 of that size.
     scales: Mapping[int, tuple[int, float]]
 
+    @cached_property
+    def block_spin(self) -> int:
+        shifts = [as_shifted(entry.function).spin for entry in self.vector.entries]
+        return nearest_block_spin(self.spin, shifts)
+
+    @cached_property
+    def block_shift(self) -> Fraction:
+        return min(as_shifted(entry.function).delta for entry in self.vector.entries)
+
     def poles(self, functions: Collection[Any]) -> tuple[Fraction, ...]:
         """Return those up to the bound. The others are in ``inverse_decay``."""
         setting, bound = self.setting, self.bound
@@ -166,8 +174,11 @@ class RuleChannel(Channel):
         moved = [x + function.delta for x in places]
         sizes = guarded_table(family, moved, setting.order, setting.precision)[:, 0].log2()
         sizes += [log2(function.weight(x)) for x in places]
-        # A block below its multiplet's dimension can have the larger share of a lighter operator.
-        return sizes - float(family.delta12) + LOG2_DECAY * min(float(function.delta), 0.0)
+        return sizes - float(family.delta12)
+
+
+def nearest_block_spin(spin: int, shifts: Collection[int]) -> int:
+    return spin + max(min(shifts), min(0, max(shifts)))
 
 
 def row_entries(entries: Sequence[Entry], row: int) -> list[Entry]:

@@ -1,8 +1,9 @@
 """A user's sum rules behind the interface of every model."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from ...blocks.family import has_spin, unitarity_bound
@@ -20,6 +21,7 @@ from ..model import (
     Model,
     NamedCoupling,
     Setting,
+    SpinRuns,
     Vector,
     key_text,
 )
@@ -32,8 +34,9 @@ from ..typed.coefficients import Tree, symbols_in, value_of
 from ..typed.data import NO_CONTINUUM, SectorData, at_spin
 from ..typed.display import Typesetter
 from ..typed.rules import SumRules, data_of
+from .cancellation import can_cancel
 from .couplings import find_coupling
-from .functions import LOG2_DECAY, ClearedDecay, RuleChannel, log2
+from .functions import ClearedDecay, RuleChannel, log2, nearest_block_spin
 from .terms import (
     Evaluated,
     connected,
@@ -50,6 +53,9 @@ from .weights import Polynomial, Weight, real_roots
 _BITS = 256  # of the irrational numbers in bounds, and where only a pole's place matters
 _TYPICAL_TWIST = Fraction(2000, 997)  # no coefficient is likely to vanish there
 _LOWEST_DIMENSION = -100
+_HEAVY = 20  # a spin, or a twist, at which blocks are near their asymptotic form
+_FAR_SPINS = (10**6, 10**6 + 1)
+_SHARED_START = 4  # sectors that start fewer spins apart share their default spins
 
 
 class RulesModel(Model):
@@ -76,6 +82,45 @@ class RulesModel(Model):
 
     def keys(self, spins: Sequence[int]) -> list[Key]:
         return [(s.name, spin) for s in self._data.sectors for spin in spins if s.has_spin(spin)]
+
+    def spin_runs(self) -> SpinRuns:
+        sectors = self._data.sectors
+        if self._setting.d == 1:
+            return SpinRuns(tuple(sorted({0, *(sector.spin_offset for sector in sectors)})))
+        starts = [0]
+        for start in sorted(x for s in sectors if s.finite_spins is None for x in s.starts):
+            if start >= starts[-1] + _SHARED_START:
+                starts.append(start)
+        lists = {own for s in sectors if (own := s.finite_spins or s.special_spins)}
+        return SpinRuns(tuple(starts), tuple(sorted(lists)))
+
+    def light_spins(self, d: Fraction, dimension: int) -> Iterator[list[int]]:
+        for sector in self._data.sectors:
+            if (spins := sector.finite_spins) is None:
+                run = range(sector.starts[0], sector.starts[-1] + dimension + 2)
+                spins = tuple(sorted({*run, *sector.special_spins}))
+            shift = min((Fraction(term.block.delta) for term in sector.terms), default=0)
+            keys = self._existing(sector, spins)
+            yield [key[1] for key in keys if self.unitarity_bound(d, key) + shift < dimension]
+
+    def why_unbounded(self) -> str:
+        """The convergence of the OPE bounds a sum of unitary blocks with positive coefficients."""
+        return self._why_unbounded
+
+    @cached_property
+    def _why_unbounded(self) -> str:
+        setting, heavy = self._setting, []
+        for sector in self._data.sectors:
+            shift = min((Fraction(term.block.delta) for term in sector.terms), default=0)
+            for key in self._existing(sector, _FAR_SPINS if sector.finite_spins is None else ()):
+                if self.unitarity_bound(setting.d, key) + shift < key[1] - sector.starts[-1] - 100:
+                    return f"the dimensions in {sector.title} do not grow with its spin"
+            for key in self._typical_keys(sector)[-1:]:
+                delta = self.unitarity_bound(setting.d, key) + _TYPICAL_TWIST + _HEAVY
+                heavy.append((self._terms(sector, setting, key[1]), key[1], delta))
+        if can_cancel(heavy, setting):
+            return "terms of opposite signs can cancel, so that their coefficients have no bound"
+        return ""
 
     def key(self, typed: tuple[Any, ...]) -> Key:
         if len(typed) != 2:
@@ -113,7 +158,7 @@ class RulesModel(Model):
         for name, delta in setting.dimensions.items():
             terms = [t for t in self._terms(own, setting, 0) if t.typed.block.exchanged == name]
             self._check_point(own, terms, 0, delta)
-        for key in self.keys([spin for spin in spins if has_spin(setting.d, spin)]):
+        for key in self._existing_keys(spins):
             sector, spectrum, spin = self._sector(key), allowed(key), key[1]
             terms, bound = self._terms(sector, setting, spin), self.unitarity_bound(setting.d, key)
             for delta in {*self.short_dimensions(key), *(x for x, _ in spectrum.points)}:
@@ -151,7 +196,7 @@ class RulesModel(Model):
     def channels(self, setting: Setting, spins: Sequence[int]) -> Iterator[RuleChannel]:
         scales = self._scales(setting)
         vectors: dict[Any, Vector] = {}
-        for key in self.keys([spin for spin in spins if has_spin(setting.d, spin)]):
+        for key in self._existing_keys(spins):
             sector, spin, bound = self._sector(key), key[1], self.unitarity_bound(setting.d, key)
             for rows, terms in connected(self._terms(sector, setting, spin)):
                 entries = tuple(term.entry(rows) for term in terms)
@@ -165,9 +210,8 @@ class RulesModel(Model):
                 short = self.short_dimensions(key)
                 only = {sector.coefficient_name(row): own | short for row, own in partners.items()}
                 cleared = _high_poles(terms, setting, spin, bound)
-                decay = (
-                    ClearedDecay(spin, cleared) if cleared.factors else radial_inverse_decay(spin)
-                )
+                own = nearest_block_spin(spin, [term.function.spin for term in terms])
+                decay = ClearedDecay(own, cleared) if cleared.factors else radial_inverse_decay(own)
                 degree = cleared.degree + max(term.function.degree(setting.order) for term in terms)
                 yield RuleChannel(
                     setting, key, vectors[identity], bound, degree, decay, only, scales
@@ -176,12 +220,14 @@ class RulesModel(Model):
     def exchanges(self, setting: Setting) -> Iterator[Exchange]:
         sector = self._data.exchanged
         for rows, terms in connected(self._terms(sector, setting, 0)):
-            entries, operators, vanishing = [], [], set()
+            entries_of, operators, vanishing = {}, [], set()
             for name, delta in setting.dimensions.items():
                 if not (own := [term for term in terms if term.typed.block.exchanged == name]):
                     continue
-                for entry in (term.entry(rows) for term in own):
-                    entries.append(entry._replace(function=Fixed(entry.function, 0, delta)))
+                entries_of[name] = [
+                    entry._replace(function=Fixed(entry.function, 0, delta))
+                    for entry in (term.entry(rows) for term in own)
+                ]
                 used = sorted({row for term in own for row in term.typed[1:3]})
                 names = tuple(map(sector.coefficient_name, used))
                 operators.append(
@@ -189,13 +235,12 @@ class RulesModel(Model):
                 )
                 partners = free_field_partners(own, setting, 0, delta)
                 vanishing |= {rows.index(row) for row in partners if delta not in partners[row]}
-            vector = Vector(tuple(map(sector.coefficient_name, rows)), tuple(entries))
-            yield Exchange(vector, tuple(operators), vanishing=frozenset(vanishing))
+            entries = tuple(entry for own_entries in entries_of.values() for entry in own_entries)
+            vector = Vector(tuple(map(sector.coefficient_name, rows)), entries)
+            yield Exchange(vector, tuple(operators), None, frozenset(vanishing), None, entries_of)
 
     def log2_weight(self, setting: Setting) -> float:
-        shifts = (Fraction(term.block.delta) for s in self._data.sectors for term in s.terms)
-        largest = max(scale for _, scale in self._scales(setting).values())
-        return max(0, largest) - LOG2_DECAY * min([0.0, *map(float, shifts)])
+        return max(0, *(scale for _, scale in self._scales(setting).values()))
 
     def involved(self) -> list[set[str]]:
         names: list[set[str]] = [set() for _ in self._data.signs]
@@ -231,6 +276,19 @@ class RulesModel(Model):
 
     def _sector(self, key: Key) -> SectorData:
         return self._sectors[key[0], key[1] % 2]
+
+    def _existing(self, sector: SectorData, spins: Iterable[int]) -> list[Key]:
+        """Return a sector's keys. On a line it has two spins, from that of its first block."""
+        d, first = self._setting.d, sector.spin_offset
+        return [(sector.name, s) for s in spins if sector.has_spin(s) and has_spin(d, s - first)]
+
+    def _existing_keys(self, spins: Sequence[int]) -> list[Key]:
+        return [key for sector in self._data.sectors for key in self._existing(sector, spins)]
+
+    def _typical_keys(self, sector: SectorData) -> list[Key]:
+        """High spins have every term; a finite list or a line has few spins."""
+        low, high = sector.spin_offset, sector.starts[-1] + _HEAVY
+        return self._existing(sector, (sector.finite_spins or (low, low + 1, high, high + 1))[:4])
 
     def _terms(self, sector: SectorData, setting: Setting, spin: int) -> list[Evaluated]:
         is_steady = not any(
@@ -283,18 +341,13 @@ class RulesModel(Model):
         scales = {equation: (0, size) for equation, size in sizes.items()}
         rows: dict[Any, dict[int, float]] = {}
         for sector in self._data.sectors:
-            # High spins have every term; a finite list or a line has few spins.
-            spins = sector.spins or (0, 1, sector.lowest_spin + 20, sector.lowest_spin + 21)
-            for key in ((sector.name, s) for s in spins[:4] if sector.has_spin(s)):
-                if has_spin(setting.d, key[1]):
-                    delta = self.unitarity_bound(setting.d, key) + _TYPICAL_TWIST
-                    for (equation, row, column, *_), own, factor, _ in self._terms(
-                        sector, setting, key[1]
-                    ):
-                        if row == column:
-                            own_row = rows.setdefault((key, row), {})
-                            size = log2(factor * own.weight(delta))
-                            own_row[equation] = max(size, own_row.get(equation, size))
+            for key in self._typical_keys(sector):
+                delta = self.unitarity_bound(setting.d, key) + _TYPICAL_TWIST
+                for typed, own, factor, _ in self._terms(sector, setting, key[1]):
+                    if typed.row == typed.column:
+                        own_row = rows.setdefault((key, typed.row), {})
+                        size = log2(factor * own.weight(delta))
+                        own_row[typed.equation] = max(size, own_row.get(typed.equation, size))
         for step in range(1, len(self._data.signs)):
             sizes = {}
             for row_sizes in rows.values():

@@ -1,5 +1,6 @@
 """A derived system behind the interface of every model."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
@@ -118,8 +119,13 @@ class ScalarModel(Model):
                     partners = partner_dimensions(setting.d, a, b, 0)
                     if partners and dimensions[name] not in partners:
                         vanishing.add(term.row)
-            vector = self._vector(setting, sector)
-            yield Exchange(vector, tuple(operators), vanishing=frozenset(vanishing))
+            vector, entries_of = self._vector(setting, sector), defaultdict(list)
+            for term, entry in zip(sector.terms, vector.entries, strict=True):
+                entries_of[str(term.exchanged)].append(entry)
+            yield Exchange(vector, tuple(operators), None, frozenset(vanishing), None, entries_of)
+
+    def why_unbounded(self) -> str:
+        return ""
 
     def partner_dimensions(
         self, d: Fraction, dimensions: Mapping[str, Fraction], spin: Any

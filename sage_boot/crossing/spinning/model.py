@@ -107,6 +107,9 @@ class SpinningModel(Model):
                 exchange = channel.exchange(vectors.sectors.dimensions[name], name)
                 yield replace(exchange, channel=None)
 
+    def why_unbounded(self) -> str:
+        return ""
+
     def involved(self) -> list[set[str]]:
         return [set(equation.externals) for equation in self._theory.equations]
 

@@ -73,6 +73,30 @@ class SectorData(NamedTuple):
         is_filled = at_spin(self.bound, spin) != NO_CONTINUUM or self.short_at(spin)
         return bool(spin % 2 == self.parity and listed and is_filled)
 
+    @property
+    def finite_spins(self) -> tuple[int, ...] | None:
+        """All its spins, unless they go on for ever."""
+        is_filled = dict(self.bound).get(None) != NO_CONTINUUM
+        if self.spins is None and (is_filled or any(None in dict(each) for each in self.short)):
+            return None
+        return tuple(filter(self.has_spin, self.spins or self.special_spins))
+
+    @property
+    def special_spins(self) -> tuple[int, ...]:
+        """The spins that have a bound or a short multiplet of their own."""
+        named = {spin for each in (self.bound, *self.short) for spin, _ in each}
+        return tuple(sorted(spin for spin in named if spin is not None))
+
+    @property
+    def starts(self) -> list[int]:
+        """The spins from which its blocks exist, from the first."""
+        return sorted({max(self.lowest_spin, -term.block.spin) for term in self.terms} or {0})
+
+    @property
+    def spin_offset(self) -> int:
+        """The spin at which its first block has spin 0, unless some block has a spin there."""
+        return max(0, min((-term.block.spin for term in self.terms), default=0))
+
     def short_at(self, spin: int) -> list[Tree]:
         return [tree for each in self.short if (tree := at_spin(each, spin))]
 

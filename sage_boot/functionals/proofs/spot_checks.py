@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count, islice
+from math import inf
 
 import numpy as np
 
 from ...assembly.constraints import Continuum
-from ...blocks.family import has_spin
 from ...common.progress import progress_bar
 from ...common.stored import stored
 from ...common.threads import threaded_map
 from ...crossing.model import Channel, key_text, typed_key
 from ...statement.aliases import ReturnedLabel
-from ...statement.truncation import HIGHEST_SPIN
+from ...statement.truncation import HIGHEST_SPIN, Truncation
 from ..action import Action
 from ..eigen import eigenvalues
 from ..verdicts.truncation_check import TruncationCheck
@@ -74,8 +74,7 @@ Probe = tuple[Channel, dict[Fraction, str]]  # ascending dimensions, each with i
 
 def spot_check(action: Action, margin: Fraction | None) -> SpotChecks:
     statement = action.builder.statement
-    omitted = _omitted_spins(statement.truncation.spins)
-    spins = tuple(spin for spin in omitted if has_spin(statement.d, spin))
+    spins = _omitted_spins(statement.truncation)
     probes = list(_probes(action, spins))
     all_values = threaded_map(lambda probe: action.values(probe[0], list(probe[1])), probes)
     counts = dict.fromkeys((BETWEEN, BEYOND, OMITTED) if spins else (BETWEEN, BEYOND), 0)
@@ -85,7 +84,11 @@ def spot_check(action: Action, margin: Fraction | None) -> SpotChecks:
             smallest = eigenvalues(values)[:, 0]
             signs, sizes = smallest.signs(), smallest.log2()
             if margin and signs.min() < 0:
-                loss = max(loss, TruncationCheck(action, margin).loss(channel, list(kinds), values))
+                check, is_unbounded = (
+                    TruncationCheck(action, margin),
+                    statement.model.why_unbounded(),
+                )
+                loss = max(loss, inf if is_unbounded else check.loss(channel, list(kinds), values))
             for i, (delta, kind) in enumerate(kinds.items()):
                 counts[kind] += 1
                 if signs[i] < 0:
@@ -117,10 +120,18 @@ def _probes(action: Action, omitted: tuple[int, ...]) -> Iterator[Probe]:
         yield each.channel, {x: OMITTED for x in deltas if each.upper is None or x <= each.upper}
 
 
-def _omitted_spins(spins: tuple[int, ...]) -> tuple[int, ...]:
+def _omitted_spins(truncation: Truncation) -> tuple[int, ...]:
+    kept, places = truncation.spins, set()
+    for start in truncation.starts:
+        own = tuple(spin - start for spin in kept if 0 <= spin - start <= HIGHEST_SPIN)
+        places.update(_omitted_places(own))
+    return tuple(spin for spin in truncation.along_runs(sorted(places)) if spin not in kept)
+
+
+def _omitted_places(spins: tuple[int, ...]) -> tuple[int, ...]:
     """Return the lowest ones, and then ever sparser pairs until well past the highest kept."""
     chosen = list(islice((spin for spin in count() if spin not in spins), _FIRST_SPINS))
     end = min(8 * max(*spins, *chosen), HIGHEST_SPIN)
-    while chosen[-1] <= max(end, max(spins)):
+    while chosen[-1] <= max([end, *spins]):
         chosen += [3 * chosen[-1] // 2 + parity for parity in (0, 1)]
     return tuple(spin for spin in chosen if spin not in spins)

@@ -19,7 +19,7 @@ _RHO = 3 - 2 * math.sqrt(2)  # at z = 1/2
 
 def log2_share(delta: float, pair: float) -> float:
     """Bound the share of all operators from ``delta`` on; ``pair`` is Delta_a + Delta_b."""
-    rho = max(_RHO, (delta - pair) / (delta + pair))
+    rho = max(_RHO, (delta - pair) / (delta + pair)) if delta > 0 else _RHO
     return pair * math.log2(4 * rho / (1 - rho) ** 2) + delta * math.log2(_RHO / rho)
 
 
@@ -34,5 +34,6 @@ def log2_contribution(delta: float, pairs: Collection[float], order: int) -> flo
 def log2_largest_coefficients(channel: Channel, deltas: Sequence[Fraction]) -> NDArray[np.float64]:
     """Bound each OPE coefficient of an operator of each dimension."""
     pairs = [float(a + b) for a, b in channel.vector.pairs]
-    shares = [[log2_share(x, pair) for pair in pairs] for x in map(float, deltas)]
+    lightest = [float(delta + channel.block_shift) for delta in deltas]
+    shares = [[log2_share(x, pair) for pair in pairs] for x in lightest]
     return (np.array(shares) - channel.log2_blocks(deltas)) / 2

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import count, pairwise
+from itertools import count, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -52,25 +52,29 @@ class TruncationCheck:
         self._log2_margin = math.log2(margin.numerator) - math.log2(margin.denominator * _SAFETY)
 
     def losses(self) -> Losses:
-        builder, truncation = self._builder, self._builder.statement.truncation
-        vectors = {channel.vector for channel in builder.channels}
-        if not (sums := {float(a + b) for vector in vectors for a, b in vector.pairs}):
-            return Losses()
+        builder, statement = self._builder, self._builder.statement
+        truncation, vectors = statement.truncation, {channel.vector for channel in builder.channels}
+        if not all(vector.pairs for vector in vectors):
+            return Losses()  # the statement's caveat says that nothing was checked
+        pairs = [pair for vector in vectors for pair in vector.pairs]
+        sums = {float(a + b) for a, b in (*pairs, *((x, x) for x in statement.dimensions.values()))}
         size = float(abs(self._action.z).sum().log2()) - self._log2_margin
-        size += builder.statement.model.log2_weight(builder.statement.setting)
+        size += statement.model.log2_weight(statement.setting)
         order = truncation.derivatives
-        # No operator beyond this dimension can matter.
+        # No block beyond this dimension can matter.
         trials = count(int(2 * max(sums)) + order)
         horizon = next(x for x in trials if size + log2_contribution(x, sums, order) < 0)
 
-        spins = sorted(set(range(int(horizon - builder.statement.d + 2))) - set(truncation.spins))
-        # The lowest of each parity weigh the most, so they are tried more densely.
-        halves = ([spin for spin in spins if spin % 2 == parity] for parity in (0, 1))
-        tried = [own[2**k - 1] for own in halves for k in range(len(own).bit_length())]
-        kept = [c for c in builder.constraints if isinstance(c, Continuum) and c.lower < horizon]
+        tried, present = set(), set(truncation.spins)
+        for spins, parity in product(statement.model.light_spins(statement.d, horizon), (0, 1)):
+            # The lowest of each parity weigh the most, so they are tried more densely.
+            own = [spin for spin in spins if spin % 2 == parity and spin not in present]
+            tried.update(own[2**k - 1] for k in range(len(own).bit_length()))
+        ranges = (c for c in builder.constraints if isinstance(c, Continuum))
+        kept = [c for c in ranges if c.lower + c.channel.block_shift < horizon]
         # Operators weigh less and less beyond about this spin (arXiv:1510.08772).
-        peak = max(sums) / 4 + builder.statement.d / 2
-        omitted, error = builder.omitted(tried), partial(self._error, horizon=horizon)
+        peak = max(sums) / 4 + statement.d / 2
+        omitted, error = builder.omitted(sorted(tried)), partial(self._error, horizon=horizon)
         return Losses(
             _deepest(omitted, self._size, self._omission, _SMALL_SIZE, peak),
             _deepest(kept, error, self._dip, _SMALL_ERROR, peak),
@@ -110,14 +114,15 @@ class TruncationCheck:
         channel, rows = continuum.channel, self._builder.rows_of(continuum)
         nodes = rows.deltas
         trials = [(3 * continuum.lower + nodes[0]) / 4, *((a + b) / 2 for a, b in pairwise(nodes))]
-        while continuum.upper is None and trials[-1] < horizon:
-            trials.append(Fraction(math.ceil(max(trials[-1], nodes[-1]) * 9 / 8 + 1)))
+        while continuum.upper is None and trials[-1] + channel.block_shift < horizon:
+            last = max(trials[-1], nodes[-1])
+            trials.append(Fraction(math.ceil(last + abs(last + channel.block_shift) / 8 + 1)))
         # The error has the shape of the first pole that was left out, less its interpolant.
         x, pair = np.array(trials, float)[:, None], float(max(map(sum, channel.vector.pairs)))
         poles = np.array([*rows.poles, *rows.poles[-1:]], float) - 1 / 4
         shape = np.log2(abs(x - np.array(nodes, float)) + 1e-300).sum(1)
         shape -= np.log2(abs(x - poles)).sum(1)
-        shape += [log2_share(float(trial), pair) for trial in trials]
+        shape += [log2_share(float(trial + channel.block_shift), pair) for trial in trials]
         deltas = sorted({trials[0], trials[shape.argmax()]})
         true = self._action.values(channel, deltas)
         error = true - interpolated(channel, rows, self._action.z, deltas)
@@ -151,6 +156,6 @@ def _deepest(
         if loss < 1 and sector not in cleared:
             if (size := screen(each)) >= 1:
                 loss = max(loss, loss_in(each))
-            if size < small and each.channel.spin >= peak and each.upper is None:
+            if size < small and each.channel.block_spin >= peak and each.upper is None:
                 cleared.add(sector)
     return float(loss)

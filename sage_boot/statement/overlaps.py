@@ -1,0 +1,123 @@
+"""Stated operators that share their quantum numbers and their dimension.
+
+They need not be orthogonal, so their squared OPE coefficients may not be added. Each is only a
+part of what is exchanged there.
+"""
+
+from collections import defaultdict
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import TypeVar
+
+from ..crossing.model import Coupling, Entry, Exchange, Key, Model, Setting
+from .known import Condition, Product
+from .ratios import Direction, Ward
+
+Column = TypeVar("Column", bound=Hashable)
+
+
+@dataclass(frozen=True, eq=False)
+class SharedCurrents:
+    """Several currents of one irrep, which are exchanged as one operator ``name``.
+
+    Their two-point functions form a matrix C, and the exchange is linear in its inverse M. That
+    C_ii is c makes ``M - e_i e_i^T / c`` positive, for each i by itself. So each current's square
+    and each such rest is a variable of its own, which only ``conditions`` tie to the exchange.
+    """
+
+    name: str
+    wards: tuple[Ward, ...]
+    model: Model
+    setting: Setting
+
+    def directions(self) -> list[Direction]:
+        """Return a basis for the couplings of all mixtures of the currents."""
+        return [{(self.name, k): x for k, x in row.items()} for row in self._basis.values()]
+
+    def variables(self) -> Iterator[tuple[Coupling, ...]]:
+        """Yield the coefficients of each matrix that is in no crossing equation."""
+        for ward in self.wards:
+            yield (ward.largest(self.model, self.setting)[0],)
+            yield tuple((_rest(ward), leader) for leader in self._basis)
+
+    def conditions(self) -> Iterator[Condition]:
+        for ward in self.wards:
+            current, _ = ward.largest(self.model, self.setting)
+            charges = ward.operator(self.model, self.setting).couplings
+            for a, b in combinations_with_replacement(self._basis, 2):
+                products = (
+                    ((self.name, a), (self.name, b), Fraction(1)),
+                    ((_rest(ward), a), (_rest(ward), b), Fraction(-1)),
+                    (current, current, -charges[a] * charges[b] / charges[current[1]] ** 2),
+                )
+                yield Condition(products, Fraction(0), is_equality=True)
+
+    @cached_property
+    def _basis(self) -> dict[str, dict[str, Fraction]]:
+        charges = [ward.operator(self.model, self.setting).couplings for ward in self.wards]
+        return _reduced_rows(charges, charges[0], self.setting.precision)
+
+
+def _rest(ward: Ward) -> str:
+    return f"what is orthogonal to {ward.name}"
+
+
+def external_square(
+    model: Model, setting: Setting, external: str, key: Key, coefficient: str
+) -> list[Product] | None:
+    """Return the square of a channel's coefficient, where the operator is an external.
+
+    It is written in the externals' own coefficients, by comparing the terms of the two in the
+    equations. None means that the equations do not determine it.
+    """
+    exchange = next(each for each in model.exchanges(setting) if external in each.entries_of)
+    channels = model.channels(setting, [key[1]])
+    channel = next(c for c in channels if c.key == key and coefficient in c.vector.coefficients)
+    point = channel.exchange(setting.dimensions[external], external)
+    by_term: dict[Hashable, dict[tuple[Coupling, Coupling], Fraction]] = defaultdict(dict)
+    for side, entries in ((point, point.vector.entries), (exchange, exchange.entries_of[external])):
+        for entry, pair, factor in _products(side, entries):
+            row = by_term[entry.equation, entry.function]
+            row[pair] = row.get(pair, 0) + factor
+    unknown = set(combinations_with_replacement(point.coefficients, 2))
+    wanted = ((external, coefficient),) * 2
+    solved = _reduced_rows(by_term.values(), unknown, setting.precision).get(wanted, {})
+    rounding = Fraction(1, 2 ** (setting.precision // 2))
+    if [pair for pair in unknown if abs(solved.get(pair, 0)) > rounding] != [wanted]:
+        return None
+    return [(*pair, x) for pair, x in solved.items() if pair not in unknown and abs(x) > rounding]
+
+
+def _products(
+    exchange: Exchange, entries: Iterable[Entry]
+) -> Iterator[tuple[Entry, tuple[Coupling, Coupling], Fraction]]:
+    names = exchange.coefficients
+    for each in entries:
+        yield each, (names[each.row], names[each.column]), each.factor * len(set(each[:2]))
+
+
+def _reduced_rows(
+    rows: Iterable[Mapping[Column, Fraction]], pivots: Container[Column], bits: int
+) -> dict[Column, dict[Column, Fraction]]:
+    """Return the reduced echelon form by its pivots, for entries that are rounded to ``bits``."""
+
+    def less(
+        row: Mapping[Column, Fraction], pivot: Column, other: Mapping[Column, Fraction]
+    ) -> dict[Column, Fraction]:
+        factor = row.get(pivot, Fraction(0))
+        return {k: row.get(k, 0) - factor * other.get(k, 0) for k in {**row, **other}}
+
+    basis: dict[Column, dict[Column, Fraction]] = {}
+    for row in rows:
+        size = max(map(abs, row.values()))
+        for known in basis.items():
+            row = less(row, *known)
+        sizes = {k: abs(x) for k, x in row.items() if k in pivots}
+        if sizes and max(sizes.values()) * 2 ** (bits // 2) > size:
+            pivot = max(sizes, key=sizes.__getitem__)
+            row = {k: x / row[pivot] for k, x in row.items()}
+            basis = {k: less(other, pivot, row) for k, other in basis.items()} | {pivot: row}
+    return basis
