@@ -23,7 +23,7 @@ class Formula(Problem):
     assumption: str = ""
     log: str | None = None  # a file that gets a line when a solve begins
     seconds: float = 0
-    fate: str = ""  # "raise", "die", or "die once"
+    fate: str = ""  # "raise", "die", "die once" or "await a second attempt"
 
     @property
     def _statement(self):
@@ -41,6 +41,8 @@ class Formula(Problem):
             raise MemoryError("out of luck")
         if self.fate == "die" or (self.fate == "die once" and self._attempts() == 1):
             os.kill(os.getpid(), signal.SIGKILL)
+        if self.fate == "await a second attempt":
+            wait_until(lambda: len(begun(self.log)) == 3, 60)
         time.sleep(self.seconds)
         verdict = (
             "undecided" if np.isnan(self.value) else ["excluded", "allowed"][int(self.value < 0)]

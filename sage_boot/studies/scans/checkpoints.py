@@ -5,6 +5,7 @@ They lie in a folder beside the store. Losing them costs time and nothing else.
 
 import json
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,19 +45,18 @@ class Checkpoints:
         self._folder = folder
         self._most = most
         self._kept: list[Checkpoint] = []  # oldest first
+        self._drafts: list[Path] = []  # half written when a scan was killed
         for path in sorted(folder.glob("*.checkpoint"), key=lambda path: path.lstat().st_mtime):
             if path.name.startswith(".") and _is_checkpoint(path):
-                path.unlink(missing_ok=True)  # half written when the scan was killed
+                self._drafts.append(path)
             elif found := _read(path):
                 self._kept.append(found)
-        self._prune()
 
     def of_family(self, family: str) -> list[Checkpoint]:
-        return [checkpoint for checkpoint in self._kept if checkpoint.family == family]
+        return [each for each in self._kept if each.family == family and self._most]
 
     def add(self, key: str, family: str, point: Point, state: bytes) -> None:
-        if not self._most:
-            return
+        """Keep a state in place of the oldest. A full or read-only disk stops no scan."""
         path = self._folder / f"{key}.checkpoint"
         header = json.dumps({"version": VERSION, "family": family, "point": numbers_json(point)})
         try:
@@ -64,15 +64,22 @@ class Checkpoints:
             with atomic_output(path, _is_checkpoint) as draft, draft.open("wb") as file:
                 file.writelines([_MARK, header.encode(), b"\n", state])
         except (OSError, FileError) as error:
-            warnings.warn(f"The scan goes on without this checkpoint. {error}", stacklevel=1)
+            cause = getattr(error.__cause__ or error, "strerror", None) or error
+            warnings.warn(
+                f"Cannot write a checkpoint in {self._folder}: {cause}. The work goes on without.",
+                stacklevel=1,
+            )
             return
         self._kept = [old for old in self._kept if old.path != path]
         self._kept.append(Checkpoint(path, family, point))
-        self._prune()
+        self.prune()
 
-    def _prune(self) -> None:
+    def prune(self) -> None:
         while len(self._kept) > self._most:
-            self._kept.pop(0).path.unlink(missing_ok=True)
+            self._drafts.append(self._kept.pop(0).path)
+        while self._drafts:
+            with suppress(OSError):
+                self._drafts.pop().unlink()
 
 
 def _is_checkpoint(path: Path) -> bool:

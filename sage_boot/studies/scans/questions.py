@@ -1,11 +1,13 @@
 """What a scan asks at each point, and the record of the answer."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Protocol
 
 from ...common.stored import stored
+from ...solvers.limits import Limits
 from ...solvers.sdpb.failures import tells_of_failure
 from .parameters import Point
 
@@ -58,6 +60,20 @@ class Record:
             is_curve(self) and solver.startswith("SDPB(") and UNCONVERGED not in self.answer.reason
         )
         return self.answer.verdict == "undecided" and self.solver == solver and not may_hide_crash
+
+    def is_rougher_than(self, solver: str) -> bool:
+        """Tell whether ``solver`` asks for more accuracy than this row's solver did."""
+        names = ["duality_gap", "error_threshold"]
+        if is_verdict(self) or self.question["kind"] in ("max_gap", "ladder"):
+            # Verdicts need no optimum, and the embedded solver's rest on no threshold either.
+            names = ["error_threshold"] * (not self.solver.startswith("EmbeddedSolver("))
+        return any(_tolerance(self.solver, name) > _tolerance(solver, name) for name in names)
+
+
+def _tolerance(solver: str, name: str) -> Fraction:
+    """Read a setting from the call that makes a solver, which is how a row names it."""
+    given = re.search(rf"\b{name}='([-+./e\d]+)'", solver)
+    return Fraction(given[1]) if given else getattr(Limits, name)
 
 
 class Question(Protocol):

@@ -2,8 +2,10 @@
 
 import hashlib
 import inspect
+import shutil
 import tempfile
 import warnings
+import weakref
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -30,7 +32,7 @@ from .worker import Job, Outcome, failure
 from .workers import Workers
 
 _ATTEMPTS = 2  # for a job whose process dies
-_POLL_SECONDS = 5  # how soon new workers of a cluster get jobs
+_POLL_SECONDS = 2  # how soon new workers of a cluster get jobs
 _STRUCTURE = ("system", "derivatives", "spins", "poles")
 
 Distance = Callable[[Point, Point], float]
@@ -66,17 +68,19 @@ class Runner:
         self._most_checkpoints = whole(checkpoints, "checkpoints")
         self._scratch = None
         if store is None:
-            self._scratch = tempfile.TemporaryDirectory(prefix="sage_boot-")
-            store = Path(self._scratch.name) / "scan.sqlite"
+            self._scratch = tempfile.mkdtemp(prefix="sage_boot-")
+            weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
+            store = Path(self._scratch) / "scan.sqlite"
         self._function = function
         self._solver_text = repr(self._solver)
         self._workers = workers
         self._retry = retry
-        self._store = Store(store, create=True)
+        self._store = Store(store, create=True, is_private=bool(self._scratch))
         folder = self._store.path.with_name(self._store.path.name + ".checkpoints")
         self._checkpoints = Checkpoints(folder, self._most_checkpoints)
         self._bar: Any = None
-        self._solved: set[str] = set()  # in this session
+        self._solved: dict[str, Record] = {}  # in this session
+        self._has_begun = False
         self._failures: list[Record] = []
 
     def __str__(self) -> str:
@@ -85,15 +89,25 @@ class Runner:
         return f"{name}{inspect.signature(self._function)}{kept}"
 
     def current_records(self) -> list[Record]:
-        self._mark_current()
-        return self._store.records(current_only=True)
+        """Return the rows at whose parameters the function still makes the same assumptions."""
+
+        def assumptions(point: Point) -> Any:
+            try:
+                return statement_of(self.problem(point)).description
+            except Exception:
+                return None
+
+        return [
+            old
+            for old in self._store.records(current_only=False)
+            if canonical_json(assumptions(old.point)) == canonical_json(old.assumptions)
+        ]
 
     @contextmanager
     def session(self, title: str, sample: Point, total: int | None = None) -> Iterator[None]:
         """Frame one call of the user's; ``sample`` is one of its ``total`` points."""
         self._check_function(sample)
-        self._mark_current()
-        self._solved, self._failures = set(), []
+        self._solved, self._failures, self._has_begun = {}, [], False
         # Executors have threads in this process.
         with (
             collector_held(),
@@ -128,6 +142,8 @@ class Runner:
         for task, outcome in self._solve(question, deque(missing.values()), distance):
             records[task.key] = self._keep(question, task, outcome)
             self._bar.update()
+        if any(record.assumptions for record in records.values()):
+            self._begin()
         return [records[key] for key in keys]
 
     def has_answer(self, question: Question, point: Point) -> bool:
@@ -143,10 +159,7 @@ class Runner:
             while waiting or running:
                 collect_if_due()
                 capacity = self._workers.capacity()
-                # A second attempt runs alone, so that it cannot take another job down with it.
                 while waiting and len(running) < capacity:
-                    if running and any(task.attempts for task in [waiting[0], *running.values()]):
-                        break
                     task = waiting.popleft()
                     running[self._workers.submit(self._job(question, task, distance))] = task
                 for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
@@ -181,9 +194,11 @@ class Runner:
         return _Task(key, family, stencil, problems, descriptions[0])
 
     def _stored(self, key: str) -> Record | None:
-        record = self._store.find(key)
-        if record is None or record.answer.verdict in DECIDED or key in self._solved:
+        record = self._solved.get(key) or self._store.find(key)
+        if record is None or key in self._solved:
             return record
+        if record.answer.verdict in DECIDED:
+            return None if record.is_rougher_than(self._solver_text) else record
         return record if record.is_undecided_by(self._solver_text) and not self._retry else None
 
     def _job(self, question: Question, task: _Task, distance: Distance) -> Job:
@@ -205,8 +220,8 @@ class Runner:
             outcome.seconds,
             outcome.hot,
         )
-        self._add(record)
-        self._solved.add(task.key)
+        self._begin()
+        self._solved[task.key] = self._add(record)
         if outcome.state and outcome.answer.verdict in DECIDED:
             self._checkpoints.add(task.key, task.family, point, outcome.state)
         return record
@@ -248,21 +263,12 @@ class Runner:
         except Exception:
             return  # may be this point's fault, so it is recorded when its turn comes
 
-    def _mark_current(self) -> None:
-        """Set aside the rows at whose parameters the function now makes other assumptions."""
-
-        def assumptions(point: Point) -> Any:
-            try:
-                return statement_of(self.problem(point)).description
-            except Exception:
-                return None
-
-        self._store.mark(
-            [
-                (old.key, canonical_json(assumptions(old.point)) == canonical_json(old.assumptions))
-                for old in self._store.records(current_only=False)
-            ]
-        )
+    def _begin(self) -> None:
+        """Set aside rows of other assumptions, once a run has an answer and so is not refused."""
+        if not self._has_begun:
+            self._store.show_only({record.key for record in self.current_records()})
+            self._checkpoints.prune()
+            self._has_begun = True
 
 
 class _NoProblem(InputError):

@@ -3,9 +3,11 @@
 Only the driver writes to it, one transaction for each point, so a kill loses no finished row.
 """
 
+import errno
+import fcntl
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from fractions import Fraction
@@ -15,7 +17,7 @@ from typing import Any
 from ...common.errors import FileError
 from ...common.exact import exact_text
 from ...common.files import PathLike, as_path, atomic_output, check_replaceable
-from .questions import Answer, Record
+from .questions import DECIDED, Answer, Record
 
 VERSION = 1
 _APPLICATION = b"SgBt"  # SQLite keeps it at byte 68 of the file
@@ -43,16 +45,19 @@ CREATE TABLE results (
 
 
 class Store:
-    def __init__(self, path: PathLike, *, create: bool) -> None:
-        self.path = as_path(path).absolute()
+    def __init__(self, path: PathLike, *, create: bool, is_private: bool = False) -> None:
+        """A private store is a scratch file that no other process opens, so it needs no locks."""
+        self.path, self._is_private = as_path(path).absolute(), is_private
         if create and not check_replaceable(path, _is_store).exists():
-            with atomic_output(path, _is_store) as draft, _connection(draft, "rwc") as database:
-                database.executescript(_SCHEMA)
+            with atomic_output(path, _is_store) as draft:
+                draft.touch()
+                with self._transaction(draft) as database:
+                    database.executescript(_SCHEMA)
         if not self.path.exists():
             raise FileError(f"There is no store at {path}. Check the path, or run the scan first.")
         if not _is_store(self.path):
             raise FileError(f"{path} is not the store of a sage_boot scan.")
-        with _connection(self.path) as database:
+        with self._transaction() as database:
             (version,) = database.execute("PRAGMA user_version").fetchone()
         if version > VERSION:
             raise FileError(
@@ -83,24 +88,45 @@ class Store:
             datetime.now(UTC).isoformat(timespec="seconds"),
             True,
         )
-        with _connection(self.path) as database:
-            database.execute(f"REPLACE INTO results VALUES ({', '.join('?' * len(row))})", row)
+        with self._transaction() as database:
+            old = database.execute("SELECT verdict FROM results WHERE key = ?", row[:1]).fetchone()
+            # A rough answer outlasts a failed attempt at a finer one.
+            if answer.verdict in DECIDED or not old or old["verdict"] not in DECIDED:
+                database.execute(f"REPLACE INTO results VALUES ({', '.join('?' * len(row))})", row)
 
-    def mark(self, currency: Iterable[tuple[str, bool]]) -> None:
-        """Say for each key whether its row still answers what the scan's function asks."""
-        with _connection(self.path) as database:
-            database.executemany(
-                "UPDATE results SET current = :current WHERE key = :key AND current != :current",
-                ({"key": key, "current": current} for key, current in currency),
-            )
+    def show_only(self, keys: Collection[str]) -> None:
+        """Make these the rows that hold under the latest run's assumptions."""
+        with self._transaction() as database:
+            rows = database.execute("SELECT key, current FROM results").fetchall()
+            changed = [(key,) for key, current in rows if current != (key in keys)]
+            database.executemany("UPDATE results SET current = NOT current WHERE key = ?", changed)
 
     def _select(self, condition: str, value: object) -> list[Record]:
-        with _connection(self.path) as database:
+        with self._transaction() as database:
             rows = database.execute(f"SELECT * FROM results {condition}", (value,)).fetchall()
         try:
             return [_record(row) for row in rows]
         except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
             raise FileError(f"The store {self.path} has a damaged row: {error}.") from None
+
+    @contextmanager
+    def _transaction(self, draft: Path | None = None) -> Iterator[sqlite3.Connection]:
+        """No connection stays open, so threads and forks share none."""
+        path = draft or self.path
+        if not self._is_private and not _has_locks(path):
+            raise FileError(
+                f"Cannot use the store {self.path}: its file system has no locks, which keep a "
+                "store whole. Put the store elsewhere, such as in your home folder or on a local "
+                "disk. The workers need no access to it."
+            )
+        try:
+            address = f"{path.as_uri()}?mode=rw&nolock={self._is_private:d}"
+            opened = sqlite3.connect(address, _PATIENCE_SECONDS, uri=True)
+            with closing(opened) as database, database:
+                database.row_factory = sqlite3.Row
+                yield database
+        except sqlite3.Error as error:
+            raise FileError(f"Cannot use the store {self.path}: {error}.") from None
 
 
 def canonical_json(value: Any) -> str:
@@ -142,13 +168,11 @@ def _is_store(path: Path) -> bool:
     return header.startswith(b"SQLite format 3\0") and header[68:] == _APPLICATION
 
 
-@contextmanager
-def _connection(path: Path, mode: str = "rw") -> Iterator[sqlite3.Connection]:
-    """Yield one transaction. No connection stays open, so threads and forks share none."""
+def _has_locks(path: Path) -> bool:
+    """Ask first, since SQLite takes their lack for a broken disk or for a busy store."""
     try:
-        opened = sqlite3.connect(f"{path.as_uri()}?mode={mode}", _PATIENCE_SECONDS, uri=True)
-        with closing(opened) as database, database:
-            database.row_factory = sqlite3.Row
-            yield database
-    except sqlite3.Error as error:
-        raise FileError(f"Cannot use the store {path}: {error}.") from None
+        with path.open("rb") as file:
+            fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)
+    except OSError as error:
+        return error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+    return True

@@ -89,7 +89,7 @@ def run_pickled(job: bytes, threads: int, ticket: str = "") -> Outcome:
 @contextmanager
 def limited_threads(threads: int, **more_variables: str) -> Iterator[None]:
     """Limit the threads of this process, and of any program that it starts."""
-    variables = thread_variables(threads) | more_variables
+    variables = _thread_variables(threads) | more_variables
     before = {name: os.environ[name] for name in variables if name in os.environ}
     os.environ.update(variables)
     try:
@@ -101,62 +101,75 @@ def limited_threads(threads: int, **more_variables: str) -> Iterator[None]:
         os.environ.update(before)
 
 
-def thread_variables(threads: int) -> dict[str, str]:
+def _thread_variables(threads: int) -> dict[str, str]:
     """BLAS gets one thread, since each of our threads and each MPI rank of SDPB calls it."""
     blas = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     return blas | {THREADS_VARIABLE: str(threads)}
 
 
-def end_with_parent(parent: int) -> None:
+def _end_with_parent(parent: int) -> None:
     """Stop this process and its solver if ``parent`` is killed, so that no core stays busy."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(_WATCH_SECONDS)
-        for child in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error):
-                child.terminate()
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+    while os.getppid() == parent:
+        time.sleep(_WATCH_SECONDS)
+    _end_descendants(os.getpid())
+    os._exit(1)
 
 
-class _Child:
-    """A plain subprocess, since Dask's workers are daemons and multiprocessing refuses them."""
+class Child:
+    """A process that runs jobs, one at a time. If it dies, no other job is lost.
+
+    It is a plain subprocess, since Dask's workers are daemons and multiprocessing refuses them.
+    """
 
     def __init__(self, threads: int) -> None:
-        self.connection, theirs = Pipe()
+        self._connection, theirs = Pipe()
         code = f"from {__name__} import serve; serve({theirs.fileno()}, {os.getpid()})"
         path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         with theirs:
-            self.process = subprocess.Popen(
+            self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", code],
                 stdin=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                env=os.environ | thread_variables(threads) | path,
+                env=os.environ | _thread_variables(threads) | path,
             )
-        weakref.finalize(self, _dismiss, self.process)
+        self.end = weakref.finalize(self, _end, self._process)
+
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def run(self, job: bytes, threads: int) -> Outcome:
+        try:
+            self._connection.send((job, threads))
+            return self._connection.recv()
+        except (EOFError, OSError):
+            status = self._process.wait()
+            raise WorkerDied(f"The solver's process ended with status {status}") from None
 
 
-def _dismiss(process: "subprocess.Popen[bytes]") -> None:
-    process.kill()
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    if process.poll() is None:
+        _end_descendants(process.pid)
+        process.kill()
     process.wait()
+
+
+def _end_descendants(pid: int) -> None:
+    with suppress(psutil.Error):
+        for each in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                each.terminate()
 
 
 def _run_in_child(job: bytes, threads: int) -> Outcome:
     child = getattr(_children, "child", None)
-    if child is None or child.process.poll() is not None:
-        child = _children.child = _Child(threads)
-    try:
-        child.connection.send((job, threads))
-        return child.connection.recv()
-    except (EOFError, OSError):
-        raise WorkerDied(f"The solver's process ended with status {child.process.wait()}") from None
+    if child is None or not child.is_alive():
+        child = _children.child = Child(threads)
+    return child.run(job, threads)
 
 
 def serve(descriptor: int, parent: int) -> None:
     """The child's loop."""
-    end_with_parent(parent)
+    threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
     connection = Connection(descriptor)
     with suppress(EOFError, ConnectionError, KeyboardInterrupt):
         while True:

@@ -5,6 +5,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -15,6 +16,7 @@ from ising_problems import single
 from stand_ins import UNIT_SQUARE, begun, disc, wait_until
 
 import sage_boot as sb
+from sage_boot.studies.scans import workers
 
 POINTS = 30
 
@@ -105,3 +107,28 @@ def test_a_killed_driver_resumes(client, undisturbed, tmp_path):
     subprocess.run(command, env=environment, check=True, timeout=120)
     assert rows(store) == undisturbed
     assert len(begun(log)) <= POINTS + 2  # only the points that were running are begun again
+
+
+@pytest.mark.parametrize("as_executor", [False, True])
+def test_a_closed_client_is_named(client, as_executor):
+    with Client(client.scheduler.address, set_as_default=False) as other:
+        scan = sb.Scan(disc(), executor=other.get_executor() if as_executor else other)
+    with pytest.raises(sb.SageBootError, match="takes no more jobs"):
+        scan.points({"x": 0, "y": 0})
+
+
+def test_a_scan_without_workers_says_so_and_goes_on_when_one_joins(client, monkeypatch):
+    monkeypatch.setattr(workers, "_QUIET_SECONDS", 1)
+    client.cluster.scale(0)
+    wait_until(lambda: not client.nthreads())
+    said = []
+
+    def start_a_worker(message, *_):
+        said.append(str(message))
+        client.cluster.scale(1)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = start_a_worker
+        (row,) = sb.Scan(disc(), executor=client).points({"x": 0, "y": 0})
+    assert row.verdict == "excluded" and "waiting for a worker" in said[0]

@@ -1,11 +1,15 @@
 import csv
 import json
 import math
+import os
 import sqlite3
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
-from ising_problems import single
+from ising_problems import EVEN, single
 from stand_ins import Formula, begun, disc, summary
 
 import sage_boot as sb
@@ -61,6 +65,118 @@ def test_a_real_problem_that_changes_is_solved_again(store, change):
     assert execute(store, "SELECT current FROM results ORDER BY rowid") == [(0,), (1,)]
 
 
+def typo(x, y):
+    raise NameError("name 'sistem' is not defined")
+
+
+def closed_pool():
+    with ThreadPoolExecutor(1) as pool:
+        return pool
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda store: sb.Scan(typo, store, checkpoints=0).grid(LINE),
+        lambda store: sb.Scan(typo, store).refine({"x": (0, 1), "y": (0, 1)}),
+        lambda store: sb.Navigator(typo, {"x": (0, 1), "y": 0.5}, store).descend({"x": 0}),
+        lambda store: sb.Scan(lambda x, y: disc(assumption="new")(0, y), store).grid(LINE),
+        lambda store: sb.Scan(disc(assumption="new"), store).curve(LINE, sb.max_gap, "no", 0),
+        lambda store: sb.Scan(disc(assumption="new"), store, executor=closed_pool()).grid(LINE),
+    ],
+)
+def test_a_refused_run_leaves_its_store_as_it_was(store, call):
+    def files():
+        return {path: path.read_bytes() for path in store.parent.rglob("*") if path.is_file()}
+
+    sb.Scan(disc(), store, workers=1).grid(LINE)
+    before = files()
+    with pytest.raises(sb.SageBootError):
+        call(store)
+    assert len(sb.Scan(typo, store).results) == 0
+    assert files() == before and len(sb.load_scan(store)) == 2
+
+
+def test_a_run_that_makes_no_problem_hides_no_row(store):
+    sb.Scan(disc(), store, workers=1).grid(LINE)
+    with pytest.warns(UserWarning, match="sistem"):
+        sb.Scan(typo, store).points({"x": 1, "y": 1})
+    assert [row.verdict for row in sb.load_scan(store)] == ["excluded", "allowed", "failed"]
+
+
+def test_an_optimum_that_was_found_roughly_is_found_again(store):
+    def charge(**settings):
+        solver = sb.EmbeddedSolver(**settings)
+        scan = sb.Scan(lambda sigma: single(sigma, derivatives=3), store, solver=solver)
+        (row,) = scan.curve({"sigma": 0.52}, sb.min_central_charge)
+        return row
+
+    true = sb.min_central_charge(single("0.52", derivatives=3)).value
+    rough = charge(duality_gap=0.01)
+    assert abs(rough.numbers["value"] - true) > 1e-8
+    with pytest.warns(UserWarning, match="failed"):
+        charge(max_iterations=1)
+    assert sb.load_scan(store)[0].numbers == rough.numbers
+    fine = charge()
+    assert abs(fine.numbers["value"] - true) < 1e-20
+    assert charge(duality_gap=0.01).seconds == fine.seconds and len(sb.load_scan(store)) == 1
+
+
+def test_a_verdict_needs_no_duality_gap(store):
+    def seconds(**settings):
+        solver = sb.EmbeddedSolver(**settings)
+        scan = sb.Scan(lambda sigma: single(sigma, derivatives=1), store, solver=solver)
+        gap = scan.curve({"sigma": 0.52}, sb.max_gap, EVEN, 0, tolerance=1)
+        return [row.seconds for row in gap + scan.points({"sigma": 0.52})]
+
+    assert seconds(duality_gap=0.01) == seconds()
+
+
+def test_a_checkpoint_that_cannot_be_written_or_removed_stops_no_scan(store):
+    scan = sb.Scan(disc(), store, workers=1, checkpoints=1)
+    scan.points({"x": 0, "y": 0})
+    (path,) = store.parent.glob("*.checkpoints/*")
+    path.unlink()
+    path.parent.rmdir()
+    path.parent.touch()
+    with pytest.warns(UserWarning, match="Cannot write a checkpoint"):
+        assert [row.verdict for row in scan.grid(LINE)] == ["excluded", "allowed"]
+
+
+NO_LOCKS = """
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#define WRAP(name) int name(int fd, int cmd, ...) { \\
+    va_list a; va_start(a, cmd); void *p = va_arg(a, void *); va_end(a); \\
+    if (cmd == F_SETLK || cmd == F_SETLKW || cmd == F_GETLK) { errno = CODE; return -1; } \\
+    return ((int (*)(int, int, ...))dlsym(RTLD_NEXT, #name))(fd, cmd, p); }
+WRAP(fcntl) WRAP(fcntl64)
+"""
+WITHOUT_LOCKS = """
+import sage_boot as sb
+from stand_ins import disc
+print(sb.Scan(disc()).points({"x": 0, "y": 0})[0].verdict)
+sb.Scan(disc(), "a.sqlite")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs LD_PRELOAD")
+@pytest.mark.parametrize("code", ["ENOLCK", pytest.param("ENOSYS", marks=pytest.mark.slow)])
+def test_a_file_system_without_locks_is_named_at_once(tmp_path, code):
+    library = tmp_path / "no_locks.so"
+    build = ["cc", "-shared", "-fPIC", f"-DCODE={code}", "-xc", "-", "-o", library, "-ldl"]
+    subprocess.run(build, input=NO_LOCKS, text=True, check=True)
+    own = os.environ | {"LD_PRELOAD": str(library), "PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-c", WITHOUT_LOCKS]
+    run = subprocess.run(command, env=own, cwd=tmp_path, capture_output=True, text=True)
+    assert run.stdout == "excluded\n"
+    assert "/a.sqlite: its file system has no locks" in run.stderr
+    assert list(tmp_path.iterdir()) == [library]
+
+
 def test_a_row_holds_the_exact_parameters_assumptions_and_settings(store):
     sigma = "0.518148900000000000000000000000001"
     solver = sb.EmbeddedSolver(max_iterations=321)
@@ -98,7 +214,7 @@ def test_checkpoints_are_pruned_and_other_files_left_alone(store):
     (folder / "mine.checkpoint").write_text("precious")
     sb.Scan(disc(), store, workers=1, checkpoints=3).grid({"x": range(9), "y": 0})
     assert len(list(folder.iterdir())) == 4
-    sb.Scan(disc(), store, checkpoints=0)
+    sb.Scan(disc(), store, checkpoints=0).points({"x": 0, "y": 0})
     assert [path.read_text() for path in folder.iterdir()] == ["precious"]
 
 

@@ -74,6 +74,26 @@ def test_a_point_that_kills_its_process_fails_alone(tmp_path, in_threads):
     assert [row.verdict for row in results] == ["failed", "allowed", "allowed", "allowed"]
 
 
+def test_a_second_attempt_runs_beside_other_points(tmp_path):
+    """The second point ends only once the first has begun again."""
+    log = tmp_path / "log"
+
+    def problem(x):
+        fate = {0: "die once", 1: "await a second attempt"}[x]
+        return Formula((str(x),), -1, log=log, fate=fate)
+
+    assert len(sb.Scan(problem).grid({"x": [0, 1]}).allowed) == 2
+    assert sorted(line[2] for line in begun(log)) == ["0", "0", "1"]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_worker_that_grows_is_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_MEMORY_LEAK_SIZE", "1")  # a pool that took growth for a leak
+    log = tmp_path / "log"
+    sb.Scan(disc(log=log, seconds=0.6)).grid({"x": range(8), "y": 0})
+    assert len({line[0] for line in begun(log)}) == 2
+
+
 def test_a_dead_executor_stops_the_scan_and_blames_no_point(tmp_path):
     executor = ThreadPoolExecutor(1)
     executor.shutdown()
