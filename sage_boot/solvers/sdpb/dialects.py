@@ -70,7 +70,7 @@ class Dialect(ABC):
             steps = [float(step) for step in line.split()[self._steps]]
         except ValueError:
             return None
-        return steps if len(steps) == 2 and _ITERATION.match(line) else None
+        return steps if len(steps) == 2 and is_iteration(line) else None
 
     def _spelled(self, path: Path) -> Path:
         """SDPB refuses a path with a space. It runs in ``folder``, so the rest of one will do."""
@@ -182,3 +182,8 @@ def _output(
 def _empty(folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
+
+
+def is_iteration(line: str) -> bool:
+    """Tell whether a line of SDPB's output is a row of its table of iterations."""
+    return bool(_ITERATION.match(_RANK_LABEL.sub("", line)))

@@ -14,7 +14,8 @@ from sdpb_cases import far_zero, pmp, program_of, recorded_objective
 import sage_boot as sb
 from sage_boot.arithmetic import BigArray
 from sage_boot.program.formats import read_program
-from sage_boot.solvers.sdpb.failures import tells_of_failure
+from sage_boot.solvers.sdpb.failures import describe, tells_of_failure
+from sage_boot.solvers.sdpb.process import Ending
 from sage_boot.solvers.solution import Status, Task
 
 PRIMAL_JUMP = "primal feasible jump detected"
@@ -130,6 +131,21 @@ def test_a_crash_is_a_failure_with_its_cause(tmp_path, contradiction, run, cause
     assert solution.reason.count(cause) >= 1 and solution.reason.count("|") <= 1
     assert not any(noise in solution.reason for noise in ("Stacktrace", "MPI", "Process"))
     assert solution.needs_precision == needs_precision
+
+
+@pytest.mark.parametrize(
+    ("code", "last", "described"),
+    [
+        (-11, "", "signal 11 (Segmentation fault)"),
+        (139, "", "signal 11 (Segmentation fault), by its launcher's exit status 139"),
+        (-6, "what(): bad_alloc", "signal 6 (Aborted): what(): bad_alloc"),
+        (1, "", "exit status 1"),
+        (1, "Disk full", "exit status 1: Disk full"),
+    ],
+)
+def test_iterations_are_never_quoted_as_the_cause(code, last, described):
+    rows = [f"{n}  0 1.0e+40  +0.00  +0.00  0.00  +1.00  +1.00  +2.88  1  1  0.3\n" for n in (1, 2)]
+    assert describe(Ending(code, ["SDPB version: 3.1.0\n", *rows, last])) == described
 
 
 def test_a_misreported_factorisation_is_solved_again_with_more_bits(tmp_path):
