@@ -42,6 +42,8 @@ class Solution:
     needs_precision: bool = False  # undecided, and more bits should decide it
     # What the same kind of solver needs for a hot start. It can be pickled.
     restart: object | None = None
+    # The certificate lies on a face of the cone, so it holds only up to the rounding of the data.
+    is_on_face: bool = False
 
 
 class Solver(Protocol):
