@@ -1,4 +1,4 @@
-"""Solve an input of SDPB: pmp.json, XML, .m files, a .nsv list, a directory or sdp.zip.
+"""Solve an input of SDPB: pmp.json, XML, .m files, a .nsv list, a directory, a .zip or a .tar.
 
 The exit status is 0 for an answer, 3 if the solve is undecided, and 1 for an error.
 """

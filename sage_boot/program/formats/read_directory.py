@@ -18,7 +18,7 @@ def read_directory(folder: Path, precision: int) -> SampledProgram:
     if not (folder / "control.json").exists():
         raise FileError(
             f"{folder} is a folder without control.json, so it is not an SDPB directory. "
-            "Give the folder that pmp2sdp wrote, or a .json, .xml, .m, .nsv or .zip file."
+            "Give the folder that pmp2sdp wrote, or a .json, .xml, .m, .nsv, .zip or .tar file."
         )
     count = load_json(folder / "control.json")["num_blocks"].count()
     objectives = load_json(folder / "objectives.json")

@@ -14,7 +14,7 @@ from ...common.garbage import collector_held
 from ...common.progress import progress_bar
 from ...common.threads import threaded_map
 from ..sampled import Normalization, SampledProgram
-from .archive import unpacked
+from .archive import TAR_ENDINGS, unpacked
 from .conventions import with_guard
 from .digits import stored_bits
 from .fields import Field, rational
@@ -68,10 +68,11 @@ def _read(sources: list[Path], precision: int, keep_exact: bool) -> FileProgram:
             neighbours = source.parent.iterdir() if source.parent.is_dir() else ()
             hint = suggestion(source.name, (neighbour.name for neighbour in neighbours))
             raise FileError(f"There is no file or folder {source}.{hint}")
-        if source.is_dir() or _format_of(source) == ".zip":
+        kind = "" if source.is_dir() else _format_of(source)
+        if source.is_dir() or kind in (".zip", ".tar"):
             if len(sources) > 1:
                 raise FileError(f"{source} is a whole program, so give it alone.")
-            with nullcontext(source) if source.is_dir() else unpacked(source) as folder:
+            with nullcontext(source) if source.is_dir() else unpacked(source, kind) as folder:
                 return _read_folder(folder, precision, keep_exact)
     return _read_polynomials(sources, precision, keep_exact)
 
@@ -124,7 +125,7 @@ def _parts(path: Path, lists: tuple[Path, ...]) -> Iterator[ProgramInput]:
         yield _READERS[suffix](path)
         return
     if suffix != ".nsv":
-        others = "or a .nsv list" if lists else "a .nsv list, or an SDPB directory or its .zip"
+        others = "or a .nsv list" if lists else "a .nsv list, or an SDPB directory or its archive"
         raise FileError(f"{path} is not pmp.json, XML, a .m file, {others}.")
     if path.resolve() in lists or len(lists) > _DEEPEST_LIST:
         raise FileError(f"{path} lists itself, directly or through other lists.")
@@ -147,11 +148,15 @@ def _format_of(path: Path) -> str:
     suffix = path.suffix.lower()
     if suffix in (*_READERS, ".nsv", ".zip"):
         return suffix
+    if path.name.lower().endswith(TAR_ENDINGS):
+        return ".tar"
     try:
         with path.open("rb") as file:
             first = file.read(_SNIFFED_BYTES).lstrip(_MARKS_AND_SPACE)
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror}.") from None
+    if first.startswith(b"\x1f\x8b") or b"\0ustar" in first:  # gzip's mark, and tar's
+        return ".tar"
     return next((kind for start, kind in _BEGINNINGS.items() if first.startswith(start)), suffix)
 
 

@@ -1,10 +1,14 @@
 """Mathematica's files, archives, and the liberties that SDPB allows in any format."""
 
+import gzip
+import io
 import json
 import shutil
 import sys
+import tarfile
 import zipfile
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from sdpb_cases import assert_same_program, mixed, parabola, pmp, program_of, save
@@ -99,10 +103,11 @@ def directory(tmp_path):
     return write_program(program_of(mixed(), tmp_path), tmp_path / "sdp")
 
 
+@pytest.mark.parametrize("kind", ["zip", "tar", "gztar"])
 @pytest.mark.parametrize("inside_a_folder", [False, True])
-def test_an_archive_is_its_directory(tmp_path, directory, inside_a_folder):
+def test_an_archive_is_its_directory(tmp_path, directory, inside_a_folder, kind):
     places = (tmp_path, "sdp") if inside_a_folder else (directory,)
-    archive = shutil.make_archive(tmp_path / "packed", "zip", *places)
+    archive = shutil.make_archive(tmp_path / "packed", kind, *places)
     nameless = shutil.copy(archive, tmp_path / "nameless")
     for path in (archive, nameless):
         assert_same_program(read_program(path, 384), read_program(directory, 384), 384)
@@ -121,6 +126,33 @@ def test_archives_that_are_refused(tmp_path, directory, name, size, words):
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(name, bytes(size))
     assert words in refusal(path)
+    member = tarfile.TarInfo(name)
+    member.size = size
+    with tarfile.open(tmp_path / "sdp.tgz", "w:gz", compresslevel=1) as archive:
+        archive.add(directory, ".")
+        archive.addfile(member, io.BytesIO(bytes(size)))
+    assert words in refusal(tmp_path / "sdp.tgz")
+
+
+def test_a_link_in_an_archive_is_not_followed(tmp_path, directory):
+    (directory / "objectives.json").rename(tmp_path / "elsewhere.json")
+    (directory / "objectives.json").symlink_to(tmp_path / "elsewhere.json")
+    assert "not a plain file" in refusal(shutil.make_archive(tmp_path / "sdp", "tar", directory))
+
+
+@pytest.mark.parametrize("kind", ["tar", "gztar", "bztar", "xztar"])
+def test_a_tar_file_that_is_cut_short(tmp_path, directory, kind):
+    path = Path(shutil.make_archive(tmp_path / "sdp", kind, directory))
+    assert_same_program(read_program(path, 384), read_program(directory, 384), 384)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 3])
+    assert path.name in refusal(path)
+
+
+def test_a_damaged_digit_in_a_compressed_archive(tmp_path, directory):
+    plain = Path(shutil.make_archive(tmp_path / "sdp", "tar", directory)).read_bytes()
+    packed = gzip.compress(plain, compresslevel=0)
+    (tmp_path / "sdp.tar.gz").write_bytes(packed.replace(b'"constant": "0"', b'"constant": "7"'))
+    assert "CRC" in refusal(tmp_path / "sdp.tar.gz")
 
 
 def test_errors_name_the_archive(tmp_path, directory):
