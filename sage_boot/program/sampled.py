@@ -7,7 +7,7 @@ Row p of a block stands for an entry (r, s), r <= s, of its matrix at the sample
 SDPB's order: ``p = (s (s + 1) / 2 + r) * len(points) + k``.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -94,3 +94,6 @@ class SampledProgram:
     # Otherwise the precision is a ceiling, and a solver may work with fewer bits while they do.
     is_precision_fixed: bool = True
     estimate: Estimate | None = None
+    # While it has no feasible y, a solver may call this with its count of iterations. True means
+    # that the caller has found its answer another way, and the solve can end undecided.
+    is_superseded: Callable[[int], bool] | None = None

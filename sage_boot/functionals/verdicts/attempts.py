@@ -3,26 +3,31 @@
 There are three remedies: fewer equations, more bits, and more spins or poles.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from ...assembly.builder import Builder
 from ...assembly.goals import CouplingGoal, Goal, has_objective
 from ...common.errors import InputError, brief
+from ...program.sampled import SampledProgram
 from ...solvers.embedded import EmbeddedSolver
 from ...solvers.solution import Solution, Solver, Status, Task
 from ...solvers.structure import check_start, fits
 from ...statement.statement import Statement
 from .finding import UNDECIDED, Finding
 from .navigator_sign import NavigatorSign
-from .subsystems import heavy_externals, without_idle_externals
+from .subsystems import IdleExternals
 from .truncation_check import Losses, truncation_losses
 
 # A solve that a limit stopped sooner than this has not stalled.
 _STALLED_ITERATIONS = 100
 # A lower bound on a square that is this small is not worth a finer truncation.
 _NEGLIGIBLE = 1e-20
+
+# A goal that depends on the program's components is given as a function of its builder.
+Aim = CouplingGoal | Callable[[Builder], Goal] | None
 
 
 def checked_solver(solver: Any) -> Solver:
@@ -71,7 +76,7 @@ class Attempts:
         if self._start is not None:
             truncation = truncation.at_least(self._start.statement.truncation)
         while True:
-            found = self._solve_truncated(replace(statement, truncation=truncation), goal)
+            found = self.solve_truncated(replace(statement, truncation=truncation), goal)
             if not checks or max(losses := truncation_losses(found)) < 1:
                 return found
             if _is_negligible_lower_bound(found):
@@ -80,55 +85,95 @@ class Attempts:
             if truncation == found.statement.truncation:
                 return _with_failed_check(found, losses)
 
-    def solve_once(self, builder: Builder, goal: Goal | CouplingGoal | None) -> Finding:
-        if goal is None and self._sign and self._sign.applies_to(builder.statement):
-            solution = self._sign.solve(builder.statement, self._solver, self._start)
-            if (found := self._counted(builder, goal, solution)).verdict != UNDECIDED:
-                return found
-        program = builder.program(goal)
+    def solve_truncated(self, statement: Statement, aim: Aim) -> Finding:
+        """Keep the spins and poles, and try fewer equations or more bits where they are needed."""
+        idle = IdleExternals(statement, self._start)
+        found = self._solve_or_reduce(statement, aim, idle)
+        has_stalled = found.solution.iterations >= _STALLED_ITERATIONS
+        if found.verdict == UNDECIDED and (found.solution.needs_precision or has_stalled):
+            found = self._functional_of(idle.subsystem(), aim) or found
+        while found.solution.needs_precision and (more := statement.truncation.with_more_bits()):
+            statement, self._start = replace(statement, truncation=more), found
+            found = self._solve_plainly(_builder(statement, aim), aim, self._solver)
+        return found
+
+    def _solve_or_reduce(self, statement: Statement, aim: Aim, idle: IdleExternals) -> Finding:
+        """Solve all equations, unless those of the externals that are not idle answer first."""
+        reduced: Finding | None = None
+
+        def is_answered(iterations: int) -> bool:
+            nonlocal reduced
+            reduced = reduced or self._functional_of(idle.subsystem(iterations), aim)
+            return reduced is not None
+
+        if not is_answered(0):
+            builder = _builder(statement, aim)
+            # With an idle external the navigator has no interior, whatever the verdict is.
+            until_idle = _Until(self._solver, lambda count: is_answered(count) or bool(idle.names))
+            found = None if idle.names else self._solve_by_sign(builder, aim, until_idle)
+            if reduced is None:
+                until_answered = _Until(self._solver, is_answered)
+                found = found or self._solve_plainly(builder, aim, until_answered)
+        answer = reduced or found
+        assert answer is not None
+        return self._with_totals(answer.builder, answer.goal, answer.solution)
+
+    def _functional_of(self, part: Statement | None, aim: Aim) -> Finding | None:
+        """Return a functional of fewer equations, which is one of the whole system too."""
+        if part is None:
+            return None
+        self._had_idle, builder = True, _builder(part, aim)
+        if isinstance(aim, CouplingGoal) and not builder.weights(aim):
+            return None
+        found = self._solve_by_sign(builder, aim, self._solver)
+        found = found or self._solve_plainly(builder, aim, self._solver)
+        return found if found.has_functional else None
+
+    def _solve_by_sign(self, builder: Builder, aim: Aim, solver: Solver) -> Finding | None:
+        if aim is not None or not self._sign or not self._sign.applies_to(builder.statement):
+            return None
+        before = self._seconds
+        self._count(solution := self._sign.solve(builder.statement, solver, self._start), before)
+        found = self._with_totals(builder, None, solution)
+        return None if found.verdict == UNDECIDED else found
+
+    def _solve_plainly(self, builder: Builder, aim: Aim, solver: Solver) -> Finding:
+        goal = aim(builder) if callable(aim) else aim
+        program, before = builder.program(goal), self._seconds
         task = Task.OPTIMUM if has_objective(goal) else Task.FEASIBILITY
         start = None if self._start is None else self._start.solution
-        solution = self._solver.solve(
-            program, task, start if start and fits(program, start) else None
-        )
-        return self._counted(builder, goal, solution)
+        solution = solver.solve(program, task, start if start and fits(program, start) else None)
+        self._count(solution, before)
+        return self._with_totals(builder, goal, solution)
 
-    def _counted(
+    def _count(self, solution: Solution, seconds_before: float) -> None:
+        """A solve's seconds include those of any that ran while it waited."""
+        self._iterations += solution.iterations
+        self._seconds = seconds_before + solution.seconds
+
+    def _with_totals(
         self, builder: Builder, goal: Goal | CouplingGoal | None, solution: Solution
     ) -> Finding:
-        self._iterations += solution.iterations
-        self._seconds += solution.seconds
         total = replace(solution, iterations=self._iterations, seconds=self._seconds)
         found = Finding(builder.statement, total, goal, self._had_idle)
         vars(found)["builder"] = builder  # spares the cached property its work
         return found
 
-    def _solve_truncated(self, statement: Statement, goal: CouplingGoal | None) -> Finding:
-        # Looking for idle externals costs a small solve each, so a start that had none spares it.
-        may_idle = self._start is None or self._start.had_idle
-        suspects = heavy_externals(statement) if may_idle else []
-        found = self._without_idle(statement, suspects, goal)
-        found = found or self.solve_once(Builder(statement), goal)
-        has_stalled = found.solution.iterations >= _STALLED_ITERATIONS
-        if found.verdict == UNDECIDED and (found.solution.needs_precision or has_stalled):
-            others = [name for name in statement.dimensions if name not in suspects]
-            found = self._without_idle(statement, others, goal) or found
-        while found.solution.needs_precision and (more := statement.truncation.with_more_bits()):
-            statement, self._start = replace(statement, truncation=more), found
-            found = self.solve_once(Builder(statement), goal)
-        return found
 
-    def _without_idle(
-        self, statement: Statement, suspects: list[str], goal: CouplingGoal | None
-    ) -> Finding | None:
-        """Return a functional of fewer equations, which is one of the whole system too."""
-        if (part := without_idle_externals(statement, suspects)) is None:
-            return None
-        self._had_idle, builder = True, Builder(part)
-        if goal is not None and not builder.weights(goal):
-            return None
-        found = self.solve_once(builder, goal)
-        return found if found.has_functional else None
+@dataclass(frozen=True)
+class _Until:
+    """A solver that may give up once ``is_superseded`` says so."""
+
+    solver: Solver
+    is_superseded: Callable[[int], bool]
+
+    def solve(self, program: SampledProgram, task: Task, start: Solution | None = None) -> Solution:
+        return self.solver.solve(replace(program, is_superseded=self.is_superseded), task, start)
+
+
+def _builder(statement: Statement, aim: Aim) -> Builder:
+    """A goal that is computed from the blocks keeps them, so that the program can use them too."""
+    return Builder(statement, keeps={} if callable(aim) else None)
 
 
 def _is_negligible_lower_bound(found: Finding) -> bool:

@@ -29,6 +29,7 @@ class Outcome:
     reason: str
     needs_precision: bool = False
     has_stalled: bool = False  # so that another start may help, and more time would not
+    is_superseded: bool = False
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Loop:
     deadline: float
     checkpoint: Checkpoint | None
     progress: Any
+    is_superseded: Callable[[int], bool] | None
 
     def run(
         self, state: State, find_ray: Callable[[History], Solution | None]
@@ -50,7 +52,7 @@ class Loop:
         ``find_ray`` is asked once whether the program has no optimum, if the starts suggest so.
         """
         outcome, has_asked = self._iterate(state), False
-        while outcome.has_stalled:
+        while outcome.has_stalled and not outcome.is_superseded:
             if not has_asked and self.starts.suggest_ray(state.history):
                 has_asked = True
                 if found := find_ray(state.history):
@@ -165,7 +167,12 @@ class Loop:
         return self.termination.face_status() if is_due else None
 
     def _stall(self, state: State) -> Outcome | None:
-        if not self.starts.has_stalled(state.history):
+        history = state.history
+        ask = None if history.is_dual_feasible else self.is_superseded
+        if ask and ask(history.iterations):
+            reason = "another method gave the answer"
+            return Outcome(Status.UNDECIDED, reason, has_stalled=True, is_superseded=True)
+        if not self.starts.has_stalled(history):
             return None
         reason = "the steps became too short; the program may lie on the boundary of feasibility"
         return Outcome(Status.UNDECIDED, reason, has_stalled=True)

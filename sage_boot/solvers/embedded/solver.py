@@ -145,7 +145,15 @@ class _Solve:
                 system, search, self.blocks, given_b, constant, self.limits, program.estimate
             )
             loop = Loop(
-                system, task, starts, tests, self.limits, self.deadline, checkpoint, self.progress
+                system,
+                task,
+                starts,
+                tests,
+                self.limits,
+                self.deadline,
+                checkpoint,
+                self.progress,
+                program.is_superseded,
             )
             outcome = loop.run(state, self._find_ray)
         if checkpoint and (
@@ -180,7 +188,9 @@ class _Solve:
 
         def run(search: Search) -> Solution:
             left = self.limits.max_iterations - history.iterations
-            found = replace(self, limits=replace(self.limits, max_iterations=left)).run(search)
+            limits = replace(self.limits, max_iterations=left)
+            program = replace(self.program, is_superseded=None)
+            found = replace(self, program=program, limits=limits).run(search)
             history.iterations += found.iterations
             return found
 

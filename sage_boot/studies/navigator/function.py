@@ -19,7 +19,7 @@ from typing import Any
 from ...assembly.builder import Builder
 from ...assembly.sigma import VERSION, plus_sigma
 from ...functionals.verdicts.attempts import Attempts
-from ...functionals.verdicts.finding import Finding
+from ...functionals.verdicts.finding import UNDECIDED, Finding
 from ...functionals.verdicts.navigator_sign import SIGN_SHARE, navigator_goal, sign_of
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import Result, finding_of, statement_of
@@ -72,10 +72,11 @@ class NavigatorQuestion:
             statements = [statement.lifted(free) for statement in stated]
         earlier = finding_of(start)
         own = _Estimating(solver, self.share, earlier) if self.share else solver
-        found = _solve(statements[0], own, earlier)
+        found = Attempts(own, earlier).solve_truncated(statements[0], navigator_goal)
         solution = found.solution
         if solution.status is not Status.OPTIMAL:
-            return Answer("undecided", solution.reason, {}, solution.iterations), None
+            cause = f"The navigator has no value here ({solution.reason})"
+            return _plain_answer(stated[0], solver, cause, {}, solution.iterations), None
         assert solution.primal_objective is not None and solution.dual_objective is not None
         middle = (solution.primal_objective + solution.dual_objective) / 2
         numbers = {VALUE: _rounded(middle if self.share else solution.dual_objective)}
@@ -87,12 +88,11 @@ class NavigatorQuestion:
         if is_doubtful and not self.needs_verdict:
             verdict = "undecided"
             reason += " Its functional fails the check of the truncation; evaluate() decides."
-        elif free or is_doubtful:
-            plain = Attempts(solver, None).solve(stated[0])
-            verdict = plain.verdict
-            reason = (
-                f"The navigator's sign is not reliable here, so a solve decided: {plain.reason}"
-            )
+        # What fewer equations allow, all of them might still exclude.
+        elif free or is_doubtful or (found.had_idle and verdict != "excluded"):
+            cause = "The navigator's sign is not reliable here"
+            answer = _plain_answer(stated[0], solver, cause, numbers, solution.iterations)
+            return answer, Result(found)
         elif verdict == "excluded":
             reason = f"{reason} {found.warning}".strip()
         return Answer(verdict, reason, numbers, solution.iterations), Result(found)
@@ -102,7 +102,10 @@ class NavigatorQuestion:
     ) -> dict[str, Fraction]:
         @cache
         def lagrangian(index: int) -> Fraction:
-            moved = replace(statements[index], truncation=found.statement.truncation)
+            solved = found.statement
+            moved = replace(
+                statements[index], truncation=solved.truncation, equations=solved.equations
+            )
             builder = Builder(moved, found.builder) if index else found.builder
             return _lagrangian(builder, found.solution)
 
@@ -147,12 +150,14 @@ class _Estimating:
         return self._solver.solve(replace(program, estimate=self._estimate), task, start)
 
 
-def _solve(statement: Statement, solver: Any, start: Finding | None) -> Finding:
-    builder = Builder(statement, keeps={})
-    found = Attempts(solver, start).solve_once(builder, navigator_goal(builder))
-    if found.solution.needs_precision and (more := statement.truncation.with_more_bits()):
-        return _solve(replace(statement, truncation=more), solver, None)
-    return found
+def _plain_answer(
+    statement: Statement, solver: Solver, cause: str, numbers: dict[str, Fraction], iterations: int
+) -> Answer:
+    """Return the verdict of a plain solve, with what the navigator's solve gave and took."""
+    plain = Attempts(solver, None).solve(statement)
+    outcome = "a solve was tried" if plain.verdict == UNDECIDED else "a solve decided"
+    reason = f"{cause}, so {outcome}: {plain.reason}"
+    return Answer(plain.verdict, reason, numbers, iterations + plain.solution.iterations)
 
 
 def _lagrangian(builder: Builder, solution: Solution) -> Fraction:

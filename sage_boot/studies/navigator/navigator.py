@@ -23,6 +23,7 @@ from ..scans.workers import DaskClient, Workers
 from .boundary import Boundary, trace
 from .climbing import at_order, checked_orders, next_search
 from .extents import Extent, Extents, end_at
+from .function import VALUE
 from .searches import Searches, lowest_of, why_stopped
 
 _DUALITY_GAP = "1e-12"
@@ -149,7 +150,8 @@ class Navigator:
         with self._runner.session("descending", first):
             path, model = self._searches.descend(first, minimum, most)
         lowest = lowest_of(path)
-        if model is None or lowest.answer.verdict != "allowed":
+        is_cut_short = model is None and VALUE in lowest.answer.numbers
+        if is_cut_short or lowest.answer.verdict != "allowed":
             warnings.warn(why_stopped(lowest, model, most), stacklevel=2)
         return ScanResults([*(record for record in path if record is not lowest), lowest])
 

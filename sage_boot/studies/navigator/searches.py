@@ -51,7 +51,8 @@ class Searches:
         lowest = lowest_of(path)
         # Near a minimum the value changes by less than an estimate can tell.
         is_inside = lowest.answer.verdict == "allowed"
-        if (is_inside and not minimum) or model is None or not self._has_estimates(path):
+        is_done = is_inside and not (minimum and lowest.answer.gradient)
+        if is_done or model is None or not self._has_estimates(path):
             return path, model
         # The lowest point is solved again, and takes the place of its estimate.
         path.remove(lowest)
@@ -62,8 +63,11 @@ class Searches:
     def enter(self, first: Point, most: int) -> tuple[list[Record], list[Quadratic]]:
         """Descend to an allowed point, which there must be."""
         path, model = self.descend(first, False, most)
-        if model is None or lowest_of(path).answer.verdict != "allowed":
-            raise SageBootError(why_stopped(lowest_of(path), model, most))
+        lowest = lowest_of(path)
+        if lowest.answer.verdict != "allowed":
+            raise SageBootError(why_stopped(lowest, model, most))
+        if model is None or not lowest.answer.gradient:
+            raise _no_value(lowest, "the allowed point")
         return path, [model]
 
     def tips(
@@ -111,8 +115,12 @@ class Searches:
         *,
         in_full: bool = False,
         is_tamed: bool = True,
+        allowed_ends: bool = False,
     ) -> tuple[list[list[Record]], list[Any]]:
-        """Return the records that each search visits, and what it finds in ``most`` steps."""
+        """Return the records that each search visits, and what it finds in ``most`` steps.
+
+        With ``allowed_ends``, an allowed row ends its search whatever the navigator's value is.
+        """
         paths: list[list[Record]] = [[] for _ in searches]
         found: list[Any] = [None] * len(searches)
         replies: dict[int, Sample | None] = dict.fromkeys(range(len(searches)))
@@ -129,7 +137,10 @@ class Searches:
             replies = {}
             for index, record in zip(wanted, self._records(points, in_full=in_full), strict=True):
                 paths[index].append(record)
-                replies[index] = self._sample(record, is_tamed=is_tamed)
+                sample = self._sample(record, is_tamed=is_tamed)
+                is_negative = sample is not None and sample.value < 0
+                if is_negative or not (allowed_ends and record.answer.verdict == "allowed"):
+                    replies[index] = sample
         return paths, found
 
     def _descend(
@@ -143,13 +154,16 @@ class Searches:
     ) -> tuple[list[Record], Quadratic | None]:
         (record,) = self._records([first], in_full=in_full)
         sample = self._sample(record)
+        if record.answer.verdict == "allowed" and (sample is None or not minimum):
+            return [record], sample and Quadratic.first(sample)
         if sample is None:
-            raise SageBootError(
-                f"The navigator has no value at the start, {point_text(first)}: "
-                f"{record.answer.reason}"
-            )
+            raise _no_value(record, "the start")
         search = descend(sample, minimum, None if like is None else like.hessian)
-        (path,), (last,) = self.follow([search], most - 1, in_full=in_full)
+        (path,), (last,) = self.follow(
+            [search], most - 1, in_full=in_full, allowed_ends=not minimum
+        )
+        if last is None and path and path[-1].answer.verdict == "allowed" and not minimum:
+            last = Quadratic.first(self._sample(path[-1]) or sample)
         return [record, *path], last
 
     def _is_confirmed(self, tip: Tip, direction: Floats, path: list[Record]) -> bool:
@@ -220,12 +234,18 @@ def _afresh(start: Floats, first: Quadratic, direction: Floats, tolerance: float
 
 
 def lowest_of(path: Sequence[Record]) -> Record:
-    values: dict[int, Fraction] = {
-        index: record.answer.numbers[VALUE]
-        for index, record in enumerate(path)
-        if VALUE in record.answer.numbers
-    }
-    return path[min(values, key=values.__getitem__)]
+    """Return the lowest row. An allowed one is below all others, even if it has no value."""
+
+    def height(record: Record) -> tuple[bool, Fraction | float]:
+        return record.answer.verdict != "allowed", record.answer.numbers.get(VALUE, math.inf)
+
+    return min(path, key=height)
+
+
+def _no_value(record: Record, place: str) -> SageBootError:
+    return SageBootError(
+        f"The search cannot go on from {place}, {point_text(record.point)}. {record.answer.reason}"
+    )
 
 
 def why_stopped(lowest: Record, model: Quadratic | None, most: int) -> str:

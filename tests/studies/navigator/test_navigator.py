@@ -5,6 +5,7 @@ import pytest
 from ising_problems import EEE, SSE, mixed, single, vector
 
 import sage_boot as sb
+from sage_boot.solvers.solution import Solution, Status, Task
 
 STEP = Fraction(1, 10**6)
 
@@ -182,3 +183,21 @@ def test_the_ising_island_is_reached_and_its_ends_divide_allowed_from_excluded()
             inside = {key: end[key] + (other[key] - end[key]) / 500 for key in end}
             assert problem(**inside).solve().verdict == "allowed"
             assert problem(**end | {name: end[name] + outwards}).solve().verdict == "excluded"
+
+
+class WithoutOptima:
+    """Finds the navigator only where it is clearly positive, and any plain verdict."""
+
+    def solve(self, program, task, start=None):
+        found = sb.EmbeddedSolver().solve(program, task, start)
+        if task is Task.OPTIMUM and found.dual_objective < 0:
+            return Solution(Status.UNDECIDED, "no optimum", found.iterations, 0)
+        return found
+
+
+@pytest.mark.parametrize("gap", [2, 1.2])
+def test_a_descent_stops_at_an_allowed_point_that_has_no_value(gap):
+    navigator = sb.Navigator(gap_problem, {"gap": (1, 2)}, solver=WithoutOptima(), workers=1)
+    *before, last = navigator.descend({"gap": gap})
+    assert last.verdict == "allowed" and not last.numbers and "no optimum" in last.reason
+    assert all(row.verdict == "excluded" for row in before)
