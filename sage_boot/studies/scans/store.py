@@ -121,7 +121,7 @@ class Store:
             )
         try:
             address = f"{path.as_uri()}?mode=rw&nolock={self._is_private:d}"
-            opened = sqlite3.connect(address, _PATIENCE_SECONDS, uri=True)
+            opened = sqlite3.connect(address, timeout=_PATIENCE_SECONDS, uri=True)
             with closing(opened) as database, database:
                 database.row_factory = sqlite3.Row
                 yield database
