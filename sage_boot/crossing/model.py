@@ -248,6 +248,7 @@ class Model(ABC):
     papers: tuple[str, ...] = ()  # to cite for it, as keys of functionals/citations.py
     least_d = 2
     has_line = False  # whether d = 1 works too
+    has_own_spectrum = False  # whether a sector has shifted blocks, or its own spins or bound
 
     @abstractmethod
     def keys(self, spins: Sequence[int]) -> Sequence[Key]:

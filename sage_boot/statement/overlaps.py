@@ -86,7 +86,7 @@ def external_square(
     wanted = ((external, coefficient),) * 2
     solved = _reduced_rows(by_term.values(), unknown, setting.precision).get(wanted, {})
     rounding = Fraction(1, 2 ** (setting.precision // 2))
-    if [pair for pair in unknown if abs(solved.get(pair, 0)) > rounding] != [wanted]:
+    if [pair for pair in unknown if abs(solved.get(pair, Fraction(0))) > rounding] != [wanted]:
         return None
     return [(*pair, x) for pair, x in solved.items() if pair not in unknown and abs(x) > rounding]
 

@@ -376,7 +376,7 @@ class Statement:
             for key, allowed in self._by_channel.items()
         ]
         unusual = {
-            "revision": 2 * checks.is_delicate(self.d, self.dimensions.values()),
+            "revision": self._revision(),
             "equations": sorted(self.equations or ()),
             "caveat": dict(self.model.facts()).get("caveat"),
             "arc": self.arc and repr(self.arc.terms),
@@ -399,6 +399,37 @@ class Statement:
             "poles": self.truncation.poles,
             "precision": self.truncation.precision,
         }
+
+    def _revision(self) -> int:
+        """Return which solver's stored rows count, where earlier ones could exclude falsely."""
+        points = [x.coupling[0] for x in self.values if x.coupling[0] in self._degenerate]
+        if (
+            len(set(points)) < len(points)
+            or len(self._own_values) < len(self.values)
+            or self.shared_currents
+            or any(self._has_companion(self._key_of(ward.current)) for ward in self.all_wards)
+            or self.model.has_own_spectrum
+        ):
+            return 3
+        return 2 * checks.is_delicate(self.d, self.dimensions.values())
+
+    @property
+    def revision_of_bounds(self) -> int:
+        """The same for a bound, which adds a conserved operator or singles out a named point."""
+        model, setting = self.model, self.setting
+        conserved = [*filter(None, [model.stress_tensor(setting)]), *model.currents(setting)]
+        keys = [model.key(each.key) for each in conserved]
+        known = (self._key_of(ward.current) for ward in self.all_wards)
+        return 3 * (
+            any(keys.count(key) > 1 for key in known)
+            or any(map(self._has_companion, keys))
+            or any(map(self._overlaps, self.operators))
+        )
+
+    def _has_companion(self, key: Key) -> bool:
+        """Tell whether an operator without a name is stated beside a conserved one."""
+        bound = self.bound(key)
+        return (bound, None) in self._assumed(key).points
 
     def facts(self, replacing: Mapping[Key, str] | None = None) -> list[Fact]:
         spectrum = {key: repr(x) for key, x in self._by_channel.items()} | dict(replacing or {})
@@ -454,9 +485,9 @@ class Statement:
                 yield f"every operator at {name} has the given ratios"
             if name in signed_points(self._own_values):
                 yield f"summed over the operators at {name}, products have the given signs"
-        for name in dict.fromkeys(x.coupling[0] for x in self.values if x not in self._own_values):
-            others = " and ".join(self._overlaps(name))
-            yield f"the values of {name} are lower limits on the sum with {others}"
+        for point in dict.fromkeys(x.coupling[0] for x in self.values if x not in self._own_values):
+            others = " and ".join(self._overlaps(point))
+            yield f"the values of {point} are lower limits on the sum with {others}"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Statement) and self.description == other.description

@@ -99,3 +99,22 @@ def test_what_a_line_lacks_is_refused(mistake, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(sb.SageBootError, match=message):
         mistake()
+
+
+def test_an_empty_spectrum_is_excluded_so_a_gap_needs_no_bracket():
+    """The generalised free fermion has the gap 2 Delta + 1."""
+    group = sb.group("Z2")
+    even, odd = group.irreps()
+    system = sb.CrossingSystem(group, {"phi": odd})
+    line = sb.Problem(system, d=1, dimensions={"phi": 3}, derivatives=11)
+    assert line.replace(spectrum={(even, 0): sb.nothing()}).solve().certify()
+    bracketed = sb.max_gap(line, even, 0, bracket=(7, 40), tolerance=0.01)
+    assert 7 < sb.max_gap(line, even, 0, tolerance=0.01).allowed < bracketed.excluded
+
+
+def test_a_twist_gap_of_every_spin_needs_no_bracket():
+    group = sb.group("Z2")
+    system = sb.CrossingSystem(group, {"phi": group.irreps()[1]})
+    problem = sb.Problem(system, d=3, dimensions={"phi": 0.6}, derivatives=3)
+    bound = sb.max_gap(problem, ..., sb.spins_from(0), tolerance=0.05)
+    assert 1.2 <= bound.excluded < 3

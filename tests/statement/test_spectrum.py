@@ -32,8 +32,9 @@ def test_a_point_outlasts_a_gap_that_covers_it():
     assert (below, start) == (sb.point(3), 3)
 
 
-def test_a_name_absorbs_the_same_point_without_one():
-    assert sb.point(3) | sb.point("3.0", name="T") == sb.point(3, name="T")
+def test_a_point_without_a_name_stays_beside_a_named_one():
+    both = sb.point(3) | sb.point("3.0", name="T") | sb.point(3)
+    assert repr(both) == "point(3) | point(3, name='T')"
 
 
 def test_a_spectrum_prints_as_it_was_typed():

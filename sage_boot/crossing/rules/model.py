@@ -68,6 +68,10 @@ class RulesModel(Model):
         self.fingerprint, self.externals = rules.fingerprint, dict.fromkeys(rules.externals)
         self._sectors = {(sector.name, sector.parity): sector for sector in self._data.sectors}
         self._setting = setting or Setting(Fraction(0), {}, 0, 0, _BITS)
+        self.has_own_spectrum = any(
+            any((s.spins, s.lowest_spin, s.bound, s.short, *(t.block.is_shifted for t in s.terms)))
+            for s in self._data.sectors
+        )
         self._evaluated: dict[Any, list[Evaluated]] = {}
 
     system = property(lambda self: self._rules)
@@ -318,7 +322,7 @@ class RulesModel(Model):
         """A null descendant makes an operator's coupling vanish; any other pole is refused."""
         has_plain_rows = has_one_pair_per_row(terms)
         for function, term in {term.function: term for term in terms}.items():
-            if is_own_pole(function, self._setting, spin, delta) or (
+            if is_own_pole(function, terms, self._setting, spin, delta) or (
                 not has_plain_rows and function.pole_order(self._setting, spin, delta)
             ):
                 raise _pole_error(sector, term, spin, delta)

@@ -117,12 +117,20 @@ def free_field_partners(
             for function in own
             for delta in partner_dimensions(setting.d, *pair, spin + function.spin)
         }
-        if dimensions and not any(is_own_pole(each, setting, spin, bound) for each in own):
+        if dimensions and not any(is_own_pole(each, terms, setting, spin, bound) for each in own):
             partners[row] = dimensions
     return partners
 
 
-def is_own_pole(function: Shifted, setting: Setting, spin: int, delta: Fraction) -> bool:
-    """Tell whether there is a pole, other than a plain block's at the usual unitarity bound."""
-    is_null_state = function.is_plain and delta == unitarity_bound(setting.d, spin)
+def is_own_pole(
+    function: Shifted, terms: Sequence[Evaluated], setting: Setting, spin: int, delta: Fraction
+) -> bool:
+    """Tell whether there is a pole, other than the operator's block's at its unitarity bound.
+
+    A shift that all ``terms`` share only counts the operator's numbers from elsewhere.
+    """
+    shifts = {(term.function.delta, term.function.spin) for term in terms}
+    is_primary = function.is_plain or (len(shifts) == 1 and not function.weight.factors)
+    bound = unitarity_bound(setting.d, spin + function.spin)
+    is_null_state = is_primary and delta + function.delta == bound
     return not is_null_state and function.pole_order(setting, spin, delta) > 0

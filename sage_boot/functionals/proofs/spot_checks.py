@@ -121,7 +121,7 @@ def _probes(action: Action, omitted: tuple[int, ...]) -> Iterator[Probe]:
 
 
 def _omitted_spins(truncation: Truncation) -> tuple[int, ...]:
-    kept, places = truncation.spins, set()
+    kept, places = truncation.spins, set[int]()
     for start in truncation.starts:
         own = tuple(spin - start for spin in kept if 0 <= spin - start <= HIGHEST_SPIN)
         places.update(_omitted_places(own))

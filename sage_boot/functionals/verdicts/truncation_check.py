@@ -65,7 +65,7 @@ class TruncationCheck:
         trials = count(int(2 * max(sums)) + order)
         horizon = next(x for x in trials if size + log2_contribution(x, sums, order) < 0)
 
-        tried, present = set(), set(truncation.spins)
+        tried, present = set[int](), set(truncation.spins)
         for spins, parity in product(statement.model.light_spins(statement.d, horizon), (0, 1)):
             # The lowest of each parity weigh the most, so they are tried more densely.
             own = [spin for spin in spins if spin % 2 == parity and spin not in present]

@@ -71,7 +71,8 @@ def test_a_named_point_is_the_stress_tensor_and_a_gap_leaves_room_for_it():
 
     named, added = bound(sb.point(3, name="T") | sb.gap(4)), bound(sb.gap(4))
     assert float(named.value) == pytest.approx(float(added.value))
-    assert "the stress tensor" in repr(added) and "the stress tensor" not in repr(named)
+    assert "name='the stress tensor'" in repr(added) and "T is the stress tensor" in repr(named)
+    assert "name='the stress tensor'" not in repr(named)
 
 
 def test_a_product_group_has_a_current_for_each_factor():
