@@ -3,35 +3,47 @@
 import os
 import signal
 import time
-from dataclasses import astuple, dataclass
+from fractions import Fraction
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 from threadpoolctl import threadpool_info
+from toy_model import MomentProblem
 
+import sage_boot as sb
 from sage_boot.common.threads import thread_count
-from sage_boot.problem import Problem
+from sage_boot.functionals.verdicts.finding import Finding
+from sage_boot.problem import Result, statement_of
+from sage_boot.solvers.solution import Solution, Status
 
 
-@dataclass(frozen=True)
-class Formula(Problem):
-    """Allowed where ``value`` is negative, and undecided where it is NaN."""
+class Named(MomentProblem):
+    def __init__(self, name):
+        self.externals, self.fingerprint = {"x": None}, name
 
-    where: tuple
-    value: float
-    assumption: str = ""
-    log: str | None = None  # a file that gets a line when a solve begins
-    seconds: float = 0
-    fate: str = ""  # "raise", "die", "die once" or "await a second attempt"
+    def external_bound(self, d, name):
+        return Fraction(0)
 
-    @property
-    def _statement(self):
-        description = {"d": "2", "dimensions": {"x": str(self.where[0])}, "revision": 2}
-        return SimpleNamespace(description=description | {"assumption": self.assumption})
+
+class Formula(sb.Problem):
+    """Allowed where ``value`` is negative, and undecided where it is NaN.
+
+    ``log`` is a file that gets a line when a solve begins. ``fate`` is "raise", "die", "die once"
+    or "await a second attempt".
+    """
+
+    def __init__(self, where, value, assumption="", log=None, seconds=0, fate=""):
+        self.arguments = where, value, assumption, log, seconds, fate
+        self.where, self.value, _, self.log, self.seconds, self.fate = self.arguments
+        places = [Fraction(x) for x in where]
+        spectrum = sb.gap(900)
+        for index, x in enumerate(places):
+            spectrum |= sb.point(300 + 200 * index + x, name=f"p{index}")
+        stated = {"dimensions": {"x": abs(places[0]) or 1}, "spectrum": {("x", 0): spectrum}}
+        super().__init__(Named(assumption), d=2, derivatives=1, spins=0, poles=9, **stated)
 
     def __reduce_ex__(self, protocol):
-        return Formula, astuple(self)
+        return Formula, self.arguments
 
     def solve(self, solver, start):
         if self.log:
@@ -39,24 +51,20 @@ class Formula(Problem):
                 print(os.getpid(), os.getppid(), *self.where, file=log)
         if self.fate == "raise":
             raise MemoryError("out of luck")
-        if self.fate == "die" or (self.fate == "die once" and self._attempts() == 1):
+        if self.fate == "die" or (self.fate == "die once" and self.attempts() == 1):
             os.kill(os.getpid(), signal.SIGKILL)
         if self.fate == "await a second attempt":
             wait_until(lambda: len(begun(self.log)) == 3, 60)
         time.sleep(self.seconds)
-        verdict = (
-            "undecided" if np.isnan(self.value) else ["excluded", "allowed"][int(self.value < 0)]
-        )
+        status = Status.INFEASIBLE if self.value < 0 else Status.FEASIBLE
         blas = max(pool["num_threads"] for pool in threadpool_info()) if self.log else 0
-        reason = f"from {start.where if start else None}; threads {thread_count()} {blas}"
-        return SimpleNamespace(verdict=verdict, reason=reason, iterations=1, where=self.label)
+        origin = None if start is None else getattr(start, "last", start).reason.split("; ")[1]
+        reason = f"from {origin}; {' '.join(self.where)}; threads {thread_count()} {blas}"
+        solution = Solution(Status.UNDECIDED if np.isnan(self.value) else status, reason, 1, 0.0)
+        return Result(Finding(statement_of(self), solution))
 
-    @property
-    def label(self):
-        return " ".join(map(str, self.where))
-
-    def _attempts(self):
-        return sum(line[2:] == self.label.split() for line in begun(self.log))
+    def attempts(self):
+        return sum(line[2:] == list(self.where) for line in begun(self.log))
 
 
 def begun(log):

@@ -23,8 +23,9 @@ from ...statement.checks import unitary
 from ...statement.patterns import SpinRange, is_pattern
 from ...statement.spectrum import Spectrum, dimension
 from ...statement.statement import Statement
+from ..driver.hints import Hints
 from .evidence import Bound, closing_facts
-from .search import Bracket, Effort, GapSearch, checked_tolerance, earlier_brackets
+from .search import Bracket, Effort, GapSearch, checked_tolerance, earlier_brackets, gap_hints
 from .spectra import spectrum_at_gap
 
 
@@ -73,6 +74,9 @@ class GapBound(Bound):
             effort.iterations,
         )
         self._key, self._bracket, self._effort, self._proof = key, bracket, effort, bracket.proof
+
+    def _hints(self) -> Hints:
+        return gap_hints(self._key, [self._bracket], self._effort)
 
     def __getstate__(self) -> dict[str, Any]:
         own = {"key": self._key, "bracket": self._bracket, "effort": self._effort}

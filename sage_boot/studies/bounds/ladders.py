@@ -21,8 +21,9 @@ from ...problem import Problem, Result, Start, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import SectorLabel, Spin
 from ...statement.spectrum import interval
+from ..driver.hints import Hints, Turn
 from .evidence import closing_facts
-from .search import Bracket, Effort, GapSearch, checked_tolerance, earlier_brackets
+from .search import Bracket, Effort, GapSearch, checked_tolerance, earlier_brackets, gap_hints
 
 _MOST_RUNGS = 100
 
@@ -79,6 +80,9 @@ class Ladder(Report):
             effort.iterations,
         )
         self._proofs = [bracket.proof for bracket in brackets if bracket.proof is not None]
+
+    def _hints(self) -> Hints:
+        return gap_hints(self._key, self._brackets, self._effort)
 
     def __getstate__(self) -> dict[str, Any]:
         own = {"key": self._key, "brackets": self._brackets, "effort": self._effort}
@@ -206,7 +210,7 @@ def ladder(
     return Ladder(problem, key, foot, brackets, search.effort)
 
 
-def _above(top: Fraction, earlier: list[Bracket]) -> Bracket | None:
+def _above(top: Fraction, earlier: list[Turn]) -> Turn | None:
     """Return the earlier rung that follows the one nearest to ``top``.
 
     Between nearby problems a rung may come or go, and the others then only change their numbers.

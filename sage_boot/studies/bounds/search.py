@@ -14,7 +14,7 @@ from typing import Any
 from ...common.errors import InputError, SageBootError
 from ...common.exact import exact, exact_text
 from ...common.stored import stored
-from ...crossing.model import Key
+from ...crossing.model import Key, key_text
 from ...functionals.verdicts.attempts import Attempts, checked_solver
 from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, UNDECIDED, Finding
 from ...functionals.verdicts.navigator_sign import NavigatorSign
@@ -23,6 +23,7 @@ from ...problem import finding_of
 from ...solvers.embedded import EmbeddedSolver
 from ...statement.spectrum import LARGEST_DIMENSION, Spectrum
 from ...statement.statement import Statement
+from ..driver.hints import Hints, SavedSolve, Turn, hints_of
 
 _LEAST_TOLERANCE = Fraction(1, 10**40)
 # Where the bracket is cut; the later ones serve when the solver cannot decide at the middle.
@@ -67,15 +68,16 @@ def checked_tolerance(tolerance: Any) -> Fraction:
     return value
 
 
-def earlier_brackets(start: Any, key: Key) -> list[Bracket]:
+def gap_hints(key: Key, brackets: list[Bracket], effort: Effort) -> Hints:
+    turns = tuple(Turn(b.allowed, b.excluded, b.proof and SavedSolve.of(b.proof)) for b in brackets)
+    solves = Hints.of(filter(None, [effort.last])).solves
+    return Hints(solves, None, key_text(key), turns, effort.by_navigator)
+
+
+def earlier_brackets(start: Any, key: Key) -> list[Turn]:
     """Return what a start found in this channel, if it is a gap bound or a ladder."""
-    state = _earlier_search(start, key)
-    return [state["bracket"]] if "bracket" in state else state.get("brackets", [])
-
-
-def _earlier_search(start: Any, key: Key) -> dict[str, Any]:
-    state = start.__getstate__() if hasattr(start, "last") else {}
-    return state if state.get("key") == key else {}
+    hints = hints_of(start)
+    return list(hints.turns) if hints.channel in ("", key_text(key)) else []
 
 
 class GapSearch:
@@ -90,8 +92,8 @@ class GapSearch:
     ) -> None:
         self._statement, self._key, self._tolerance, self._bar = statement, key, tolerance, bar
         self._solver, self._start = checked_solver(solver), finding_of(start)
-        earlier = _earlier_search(start, key).get("effort")
-        self.effort = Effort(None, by_navigator=bool(earlier and earlier.by_navigator))
+        by_navigator = bool(earlier_brackets(start, key)) and hints_of(start).by_navigator
+        self.effort = Effort(None, by_navigator=by_navigator)
         self._sign, self._iterations = NavigatorSign(key), list[int]()
         self._below = Spectrum()
         self._known: dict[Fraction | float, Finding] = {}  # by gap; an infinite one allows nothing
@@ -101,7 +103,7 @@ class GapSearch:
         self,
         below: Spectrum,
         ends: tuple[Fraction, Fraction | None],
-        earlier: Bracket | None,
+        earlier: Turn | None,
         check_ends: Callable[[], None],
     ) -> Bracket:
         """Find where the verdict turns between ``ends``, with ``below`` allowed throughout."""
@@ -189,7 +191,7 @@ class GapSearch:
         recent = self._iterations[1:][-_SLOW_SOLVES:]  # the first may have been cold
         self.effort.by_navigator |= sum(recent) >= _SLOW_SOLVES * _SLOW_MEAN_ITERATIONS
 
-    def _enclose(self, ends: tuple[Fraction, Fraction | None], earlier: Bracket) -> None:
+    def _enclose(self, ends: tuple[Fraction, Fraction | None], earlier: Turn) -> None:
         """Step away from an earlier answer, ever further, until the verdict turns."""
         low, high = ends
         if earlier.excluded is None:
@@ -197,7 +199,7 @@ class GapSearch:
                 self._settle(math.inf)
             return
         if earlier.proof and self._is_truncated_alike(earlier.proof):
-            self._start = earlier.proof
+            self._start = earlier.proof.as_start(self._statement)
         guess, stride, first = (earlier.allowed + earlier.excluded) / 2, self._tolerance, None
         while low < guess < (high or LARGEST_DIMENSION // 2) and stride < _STRIDE_GROWTH:
             verdict = self._settle(self._final_bracket_top(ends, guess)).verdict
@@ -206,9 +208,9 @@ class GapSearch:
             guess += stride if verdict == ALLOWED else -stride
             stride *= _STRIDE_GROWTH
 
-    def _is_truncated_alike(self, proof: Finding) -> bool:
+    def _is_truncated_alike(self, proof: SavedSolve) -> bool:
         """A start passes its truncation on, and a proof may have been refined for itself alone."""
-        theirs, ours = proof.statement.truncation, self._statement.truncation
+        theirs, ours = proof.truncation, self._statement.truncation
         levels = [ours.levels, self._start and self._start.statement.truncation.levels]
         return theirs.derivatives == ours.derivatives and theirs.levels in levels
 

@@ -23,11 +23,12 @@ from ...crossing.display.report import Fact, Report
 from ...functionals.citations import CUTTING_SURFACE, bibtex
 from ...functionals.verdicts.attempts import Attempts, checked_solver
 from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, UNDECIDED, Finding
-from ...problem import Problem, Result, Start, finding_of, problem_of, statement_of
+from ...problem import Problem, Result, Start, problem_of, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import ReturnedName
 from ...statement.ratios import ratio_text
 from ...statement.statement import Statement
+from ..driver.hints import Hints, hints_of
 from .certificate import CoveringCertificate
 from .covering import Covering, Cuts, Floats
 from .space import RatioSpace
@@ -119,6 +120,9 @@ class RatioSearch(Report):
     def __bool__(self) -> NoReturn:
         raise InputError('A search is neither true nor false: write found.verdict == "allowed".')
 
+    def _hints(self) -> Hints:
+        return Hints.of(self._starts or self._findings[-1:])
+
     def __getstate__(self) -> dict[str, Any]:
         own = {"findings": self._findings, "starts": self._starts, "covering": self._covering}
         said = {"verdict": self.verdict, "reason": self.reason}
@@ -165,9 +169,7 @@ def search_ope_ratios(
         ('allowed', 'allowed')
     """
     statement, most = statement_of(problem).changed(), whole(solves, "solves", 1)
-    starts = (
-        start.__getstate__()["starts"] if isinstance(start, RatioSearch) else [finding_of(start)]
-    )
+    starts = hints_of(start)
     with progress_bar("ratios", unit="solve") as bar:
         search = _Search(RatioSpace(statement), checked_solver(solver), starts, bar)
         verdict, reason, covering = search.run(most)
@@ -181,15 +183,15 @@ def search_ope_ratios(
 
 
 class _Search:
-    def __init__(self, space: RatioSpace, solver: Solver, starts: Sequence[Any], bar: Any) -> None:
-        self._space, self._solver, self._bar = space, solver, bar
-        self.starts: dict[str, Finding] = {_kind(x.statement): x for x in starts if x is not None}
+    def __init__(self, space: RatioSpace, solver: Solver, hints: Hints, bar: Any) -> None:
+        self._space, self._solver, self._bar, self._hints = space, solver, bar, hints
+        self.starts: dict[str, Finding] = {}
         self.findings: list[Finding] = []
 
     def run(self, most: int) -> tuple[str, str, Covering | None]:
-        space, near = self._space, self.starts.get("ratio")
-        if near is not None and near.verdict == ALLOWED and space.size:
-            gamma = space.direction_of(near.statement)
+        space = self._space
+        if self._hints.ratio and space.size:
+            gamma = space.direction_of(self._hints.ratio)
             if gamma is not None and self._solve(space.trial(gamma)).verdict == ALLOWED:
                 return self._allowed()
         plain = self._solve(space.statement)
@@ -238,7 +240,8 @@ class _Search:
         return self._space.trial(gamma)
 
     def _solve(self, statement: Statement) -> Finding:
-        found = Attempts(self._solver, self.starts.get(_kind(statement))).solve(statement)
+        start = self.starts.get(_kind(statement)) or self._hints.start(statement)
+        found = Attempts(self._solver, start).solve(statement)
         self.findings.append(found)
         if found.verdict != UNDECIDED:
             self.starts[_kind(statement)] = found

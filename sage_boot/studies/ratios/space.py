@@ -15,7 +15,7 @@ from ...functionals.polynomials import exact_products
 from ...functionals.verdicts.finding import Finding
 from ...program.sampled import entries
 from ...statement.known import Condition
-from ...statement.ratios import direction
+from ...statement.ratios import Direction
 from ...statement.statement import Statement
 from .covering import Floats, Form
 
@@ -70,9 +70,8 @@ class RatioSpace:
         order = np.argsort(np.array(lightest, float), kind="stable")
         return np.linalg.cholesky(moments[np.ix_(order, order)])[np.argsort(order)].astype(float)
 
-    def direction_of(self, other: Statement) -> Floats | None:
-        """Return the direction nearest to another statement's trial, if that is of these."""
-        tried = direction(other.trial or {})
+    def direction_of(self, tried: Direction) -> Floats | None:
+        """Return the direction nearest to another search's, if that is of these coefficients."""
         if set(tried) != {named.coupling for named in self._names}:
             return None
         values = [float(tried[named.coupling]) for named in self._names]

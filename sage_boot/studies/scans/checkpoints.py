@@ -11,28 +11,31 @@ from pathlib import Path
 
 from ...common.errors import FileError
 from ...common.files import atomic_output
+from ...common.stored import locate
+from ..driver.plain import to_plain
 from .parameters import Point
 from .store import json_numbers, numbers_json
 
-VERSION = 1
+VERSION = 2
 _MARK = b"sage_boot scan checkpoint "
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """A file with a line of JSON and then a pickle."""
+    """A file with a line of JSON, and then hints as plain data."""
 
     path: Path
     family: str  # equal for solves that are likely to have one structure
     point: Point
+    version: int = VERSION
 
     def state(self) -> bytes | None:
-        try:
-            with self.path.open("rb") as file:
-                file.readline()
-                return file.read()
-        except OSError:
-            return None
+        """Return the hints as plain data. A damaged file costs only a cold start."""
+        with suppress(Exception), self.path.open("rb") as file:
+            file.readline()
+            data = file.read()
+            return data if self.version > 1 else to_plain(locate("legacy.checkpoints:hints")(data))
+        return None
 
 
 class Checkpoints:
@@ -101,6 +104,6 @@ def _read(path: Path) -> Checkpoint | None:
                 f"The checkpoint {path} comes from a newer sage_boot. Upgrade sage_boot, or "
                 "remove the folder: it holds no results."
             )
-        return Checkpoint(path, header["family"], json_numbers(header["point"]))
+        return Checkpoint(path, header["family"], json_numbers(header["point"]), header["version"])
     except (OSError, ValueError, LookupError, TypeError):
         return None

@@ -24,11 +24,12 @@ from ...common.progress import progress_bar
 from ...functionals.verdicts.attempts import checked_solver
 from ...problem import Problem, statement_of
 from .checkpoints import Checkpoints
+from .job import Job
 from .parameters import Floats, Point, point_text
 from .questions import DECIDED, Question, Record
 from .results import sage_numbers
 from .store import Store, canonical_json
-from .worker import Job, Outcome, failure
+from .worker import Outcome, failure
 from .workers import Workers
 
 _ATTEMPTS = 2  # for a job whose process dies

@@ -12,20 +12,18 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe
-from typing import Any
+from typing import Protocol
 
-import cloudpickle
 import psutil
 from threadpoolctl import threadpool_limits
 
 from ...common.errors import SageBootError
 from ...common.threads import THREADS_VARIABLE
-from .parameters import Point
-from .questions import Answer, Question
+from .questions import Answer
 
 _WATCH_SECONDS = 1
 _children = threading.local()
@@ -35,14 +33,8 @@ class WorkerDied(SageBootError):
     """The process that ran a job ended without an answer."""
 
 
-@dataclass(frozen=True)
-class Job:
-    question: Question
-    stencil: Sequence[Point]
-    problems: Sequence[Any]
-    solver: Any
-    start: bytes | None
-    wants_state: bool
+class Job(Protocol):
+    def run(self) -> "Outcome": ...
 
 
 @dataclass(frozen=True)
@@ -50,31 +42,11 @@ class Outcome:
     answer: Answer
     seconds: float = 0.0
     hot: bool = False
-    state: bytes | None = None  # a pickled start for the neighbours
+    state: bytes | None = None  # hints for the neighbours, as plain data
 
 
 def failure(error: BaseException) -> Answer:
     return Answer("failed", f"{type(error).__name__}: {error}")
-
-
-def run(job: Job) -> Outcome:
-    """Answer the job in this process. An error is an outcome too."""
-    began = time.perf_counter()
-    try:
-        answer, restart, hot = _answer(job)
-        state = cloudpickle.dumps(restart) if job.wants_state and restart is not None else None
-    except Exception as error:
-        return Outcome(failure(error), time.perf_counter() - began)
-    return Outcome(answer, time.perf_counter() - began, hot, state)
-
-
-def _answer(job: Job) -> tuple[Answer, Any, bool]:
-    asked = job.stencil, job.problems, job.solver
-    if job.start:
-        # A checkpoint that does not fit, is damaged or is newer must cost only a cold start.
-        with suppress(Exception):
-            return *job.question.answer(*asked, pickle.loads(job.start)), True
-    return *job.question.answer(*asked, None), False
 
 
 def run_pickled(job: bytes, threads: int, ticket: str = "") -> Outcome:
@@ -83,7 +55,7 @@ def run_pickled(job: bytes, threads: int, ticket: str = "") -> Outcome:
         return _run_in_child(job, threads)
     loaded = pickle.loads(job)
     with limited_threads(threads, SAGE_BOOT_PROGRESS="0"):
-        return run(loaded)
+        return loaded.run()
 
 
 @contextmanager

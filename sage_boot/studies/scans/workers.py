@@ -80,7 +80,7 @@ class Workers:
         if self._executor is None and self._local == 1:
             done: Future[worker.Outcome] = Future()
             with worker.limited_threads(self._threads) if self._threads else nullcontext():
-                done.set_result(worker.run(job))
+                done.set_result(job.run())
             return done
         # This machine's processes share its cores; elsewhere a slot stands for one core.
         sharing = self._local if self._executor is None else self._size or MOST_WORKERS

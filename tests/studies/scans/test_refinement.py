@@ -30,7 +30,9 @@ def test_a_thin_slanted_island_is_followed_to_both_tips(angle):
     to_disc = to_disc / [0.4, 0.004] * [[1000], [1]]
 
     def problem(x, y):
-        return Formula((str(x),), np.linalg.norm(np.array([float(x), float(y)]) @ to_disc) - 1)
+        return Formula(
+            (str(x), str(y)), np.linalg.norm(np.array([float(x), float(y)]) @ to_disc) - 1
+        )
 
     seed = dict(zip("xy", np.array([0.6, 0.3]) @ np.linalg.inv(to_disc), strict=True))
     results = refine(problem, {"x": (-0.0005, 0.0005), "y": (-0.5, 0.5)}, seeds=seed, points=220)
@@ -54,7 +56,7 @@ def test_a_fixed_parameter_and_a_region_that_leaves_the_box():
 
 def test_an_island_beside_undecided_points_is_not_closed():
     def problem(x, y):
-        return Formula((str(x),), math.nan) if 0.7 < x < 0.9 else disc()(x, y)
+        return Formula((str(x), str(y)), math.nan) if 0.7 < x < 0.9 else disc()(x, y)
 
     results = refine(problem, UNIT_SQUARE, points=60)
     assert results.undecided and not results.is_closed()

@@ -267,7 +267,7 @@ def test_csv_has_every_row_and_replaces_only_its_own_kind(tmp_path):
     with path.open(newline="") as file:
         rows = list(csv.DictReader(file))
     assert [(row["x"], row["verdict"]) for row in rows] == [("1/3", "allowed"), ("0.9", "excluded")]
-    assert json.loads(rows[0]["assumptions"])["assumption"] == 'a, "b"'
+    assert json.loads(rows[0]["assumptions"])["system"] == 'a, "b"'
 
     path.write_text("x,y\n1,2\n")
     with pytest.raises(sb.SageBootError, match="left alone"):

@@ -6,7 +6,7 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.path import Path
-from stand_ins import UNIT_SQUARE, Formula, ball, disc
+from stand_ins import Formula, ball, disc
 
 import sage_boot as sb
 from sage_boot.studies.scans.questions import Answer, Record
@@ -43,7 +43,8 @@ def legend(axes):
 
 
 def test_an_island_is_drawn_from_the_store_alone(tmp_path):
-    sb.Scan(disc(), tmp_path / "s", workers=1).refine(UNIT_SQUARE, points=120)
+    box = {"x": (0.01, 1), "y": (0, 1)}
+    sb.Scan(disc(), tmp_path / "s", workers=1).refine(box, points=120)
     axes = sb.load_scan(tmp_path / "s").plot()
     segments = boundary(axes)
     assert abs(np.linalg.norm(segments - 0.5, axis=2) - 0.3).max() < 0.05
@@ -58,7 +59,7 @@ def test_an_island_is_drawn_from_the_store_alone(tmp_path):
 
 def test_undecided_points_have_their_own_mark_and_no_boundary():
     def problem(x, y):
-        return Formula((str(x),), math.nan if x == y == 2 else float(x) - 1.5)
+        return Formula((str(x), str(y)), math.nan if x == y == 2 else float(x) - 1.5)
 
     axes = sb.Scan(problem, workers=1).grid({"x": range(5), "y": range(5)}).plot()
     assert legend(axes) == ["excluded", "allowed", "undecided"]

@@ -1,0 +1,107 @@
+"""What one solve or search leaves for a nearby one. Hints save time, and decide nothing.
+
+They hold no system and no group, so that they can be kept as plain data.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ...common.stored import stored
+from ...crossing.model import key_text
+from ...functionals.verdicts.finding import ALLOWED, Finding
+from ...problem import Result, finding_of
+from ...solvers.solution import Solution
+from ...statement.ratios import Direction, direction
+from ...statement.spectrum import Spectrum
+from ...statement.statement import Statement
+from ...statement.truncation import Truncation
+
+
+@stored("saved solve")
+@dataclass(frozen=True, eq=False)
+class SavedSolve:
+    """A finding with only those parts of its statement that solves and searches change."""
+
+    solution: Solution
+    truncation: Truncation
+    dimensions: Mapping[str, Fraction]
+    equations: frozenset[int] | None = None
+    had_idle: bool = False
+    failed_check: str = ""
+    spectrum: Mapping[str, Spectrum] = field(default_factory=dict)  # by the text of each key
+
+    @staticmethod
+    def of(found: Finding) -> SavedSolve:
+        own = found.statement
+        spectrum = {key_text(key): allowed for key, allowed in own.spectrum.items()}
+        stated = own.truncation, dict(own.dimensions), own.equations
+        return SavedSolve(found.solution, *stated, found.had_idle, found.failed_check, spectrum)
+
+    def as_start(self, statement: Statement) -> Finding:
+        """Return this solve as one of the system of ``statement``, which is to start from it."""
+        earlier = replace(
+            statement,
+            truncation=statement.truncation.at_least(self.truncation),
+            dimensions={k: self.dimensions.get(k, x) for k, x in statement.dimensions.items()},
+            equations=self.equations,
+            spectrum={k: self.spectrum.get(key_text(k), x) for k, x in statement.spectrum.items()},
+        )
+        return Finding(earlier, self.solution, had_idle=self.had_idle)
+
+
+@stored("turn")
+class Turn(NamedTuple):
+    """Two gaps between which the verdict turned; ``excluded`` is None if it never did."""
+
+    allowed: Fraction
+    excluded: Fraction | None
+    proof: SavedSolve | None = None
+
+
+@stored("hints")
+@dataclass(frozen=True, eq=False)
+class Hints:
+    solves: Mapping[str, SavedSolve] = field(default_factory=dict)  # by ``program_kind``
+    ratio: Direction | None = None  # of the externals' OPE coefficients, which was allowed
+    channel: str = ""  # the text of the key in which a gap moved, if it may be another one
+    turns: tuple[Turn, ...] = ()  # of that gap, rung by rung
+    by_navigator: bool = False  # whether plain solves proved too slow for it
+
+    @staticmethod
+    def of(findings: Iterable[Finding]) -> Hints:
+        """Keep the last solve of each kind."""
+        latest = {program_kind(found.statement): found for found in findings}
+        tried = latest.get("ratio")
+        ratio = tried.statement.trial if tried and tried.verdict == ALLOWED else None
+        solves = {kind: SavedSolve.of(found) for kind, found in latest.items()}
+        return Hints(solves, direction(ratio) if ratio else None)
+
+    def start(self, statement: Statement) -> Finding | None:
+        """Return the solve that ``statement`` should start from."""
+        saved = self.solves.get(program_kind(statement))
+        return None if saved is None else saved.as_start(statement)
+
+
+def program_kind(statement: Statement) -> str:
+    """The programs of these kinds differ in structure, so each has its own start."""
+    return "ratio" if statement.trial else "arc" if statement.arc else "plain"
+
+
+@dataclass(frozen=True)
+class Resumed:
+    """Hints as the ``start`` of a solve or a bound."""
+
+    hints: Hints
+    last: Result
+
+
+def hints_of(start: Any) -> Hints:
+    if isinstance(start, Resumed):
+        return start.hints
+    if hasattr(start, "_hints"):
+        return start._hints()  # noqa: SLF001
+    return Hints.of(filter(None, [finding_of(start)]))
