@@ -6,6 +6,7 @@ A block is an array of fractions [row, column, component of z, power of x].
 import json
 import shutil
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 
@@ -344,3 +345,14 @@ def _xml(known):
         f"<sdp><objective>{tags('elt', _texts(objective))}</objective><polynomialVectorMatrices>"
         f"{tags('polynomialVectorMatrix', matrices)}</polynomialVectorMatrices></sdp>"
     )
+
+
+def assert_answer(report, status, value=None):
+    """Every printed digit is right, and there are many."""
+    assert report["status"] == status, report["reason"]
+    if status in ("infeasible", "unbounded"):
+        assert report["objective"] is None
+        return
+    error = abs(Fraction(report["objective"]) - value)
+    assert error <= Fraction(10) ** Decimal(report["objective"]).as_tuple().exponent
+    assert error <= (abs(value) or 1) * Fraction("1e-24")

@@ -5,23 +5,23 @@ The exit status is 0 for an answer, 3 if the solve is undecided, and 1 for an er
 
 import argparse
 import json
+from dataclasses import asdict
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import partial
 from math import ceil, log10
-from typing import Any
 
 from ..common.errors import InputError
 from ..common.exact import exact, whole
-from ..program.formats import read_files
+from ..solvers.accuracy import FileSolver
+from ..solvers.embedded import EmbeddedSolver
 from ..solvers.limits import Limits
-from ..solvers.presolved import Answer, PresolvingSolver
+from ..solvers.presolved import Answer
 from ..solvers.solution import Solver, Status
 
-_FIRST_PRECISION, _LAST_PRECISION = 512, 2048
 _UNDECIDED = 3
 _SPARE_DIGITS = 10
-_LIMITS = ("duality_gap", "error_threshold", "max_iterations", "time_limit")
-_OWN_FLAGS = {
+_SOLVER_FLAGS = {
     "embedded": ("checkpoint", "checkpoint_interval"),
     "sdpb": ("sdpb", "launcher"),
 }
@@ -33,12 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object")
     add("--solution", action="store_true", help="print the vectors y, z and x too")
     add("--feasibility", action="store_true", help="ignore the objective: is any y feasible?")
-    add("--precision", metavar="BITS", help="default: 512, raised if the solver asks for more")
+    add("--precision", metavar="BITS", help="default: 512, raised if the program needs more")
     add("--duality-gap", metavar="GAP", default="1e-30", help="default: 1e-30")
     add("--error-threshold", metavar="ERROR", help="default: 1e-30")
-    add("--max-iterations", metavar="N", help="default: 500")
+    add("--max-iterations", metavar="N", help="default: 500 for each 512 bits")
     add("--time-limit", metavar="SECONDS", help="default: none")
-    add("--solver", choices=tuple(_OWN_FLAGS), default="embedded", type=str.lower)
+    add("--solver", choices=tuple(_SOLVER_FLAGS), default="embedded", type=str.lower)
     add = parser.add_argument_group("the embedded solver").add_argument
     add("--checkpoint", metavar="FOLDER", help="save the state here, and resume from it")
     add("--checkpoint-interval", metavar="SECONDS", help="default: 60")
@@ -48,8 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    answer, precision = _solve(arguments, _solver(arguments))
-    report = _report(answer, precision, arguments)
+    answer = _solve(arguments)
+    report = _report(answer, arguments)
     if arguments.json:
         print(json.dumps(report))
     else:
@@ -59,57 +59,50 @@ def run(arguments: argparse.Namespace) -> int:
     return _UNDECIDED if answer.solution.status is Status.UNDECIDED else 0
 
 
-def _solver(arguments: argparse.Namespace) -> Solver:
+def _solver(arguments: argparse.Namespace, limits: Limits) -> Solver:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    for solver, flags in _OWN_FLAGS.items():
+    for solver, flags in _SOLVER_FLAGS.items():
         for flag in flags:
             if flag in given and solver != arguments.solver:
                 raise InputError(f"--{flag.replace('_', '-')} needs --solver {solver}.")
-    names = (*_LIMITS, *_OWN_FLAGS[arguments.solver])
-    settings = {name: given[name] for name in names if name in given}
+    settings = {name: given[name] for name in _SOLVER_FLAGS[arguments.solver] if name in given}
     if arguments.solver == "sdpb":
         from ..solvers.sdpb.solver import SDPB
 
-        return SDPB(settings.pop("sdpb", "sdpb"), **settings)
-    from ..solvers.embedded import EmbeddedSolver
-
-    return EmbeddedSolver(**settings)
+        return SDPB(settings.pop("sdpb", "sdpb"), **asdict(limits), **settings)
+    return EmbeddedSolver(**asdict(limits), **settings)
 
 
-def _solve(arguments: argparse.Namespace, solver: Solver) -> tuple[Answer, int]:
-    """Return the answer, and the precision that gave it."""
-    given = {name: getattr(arguments, name) for name in _LIMITS}
+def _solve(arguments: argparse.Namespace) -> Answer:
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
     limits = Limits.checked(
-        **{name: getattr(Limits, name) if value is None else value for name, value in given.items()}
+        **{name: given.get(name, usual) for name, usual in asdict(Limits()).items()}
     )
-    is_fixed = arguments.precision is not None
-    presolving = PresolvingSolver(
-        solver, limits, arguments.feasibility, arguments.solution, is_fixed
-    )
-    precision = whole(arguments.precision, "precision") if is_fixed else _FIRST_PRECISION
-    while True:
-        program = read_files(arguments.path, precision)
-        answer = presolving.solve(program, precision)
-        # With more bits than a file has, the solver would take its rounding for data.
-        most = min(program.bits, _LAST_PRECISION) if program.is_rounded else _LAST_PRECISION
-        if is_fixed or precision >= most or not answer.solution.needs_precision:
-            return answer, precision
-        precision = min(2 * precision, most)
+    _solver(arguments, limits)  # so that a wrong flag is reported before a long read
+    return FileSolver(
+        arguments.path,
+        partial(_solver, arguments),
+        limits,
+        precision=whole(given["precision"], "precision", 64) if "precision" in given else None,
+        is_iteration_limit_fixed="max_iterations" in given,
+        ignores_objective=arguments.feasibility,
+        needs_x=arguments.solution,
+    ).solve()
 
 
-def _report(answer: Answer, precision: int, arguments: argparse.Namespace) -> dict[str, Any]:
+def _report(answer: Answer, arguments: argparse.Namespace) -> dict[str, object]:
     solution, gap = answer.solution, exact(arguments.duality_gap, "duality_gap")
     objective = primal_objective = None
     if solution.status in (Status.OPTIMAL, Status.FEASIBLE):
         objective = _text(solution.dual_objective, answer.error, gap)
         primal_objective = _text(solution.primal_objective, answer.error, gap)
-    report: dict[str, Any] = {
+    report: dict[str, object] = {
         "status": solution.status.value,
         "objective": objective,
         "primal_objective": primal_objective,
         "iterations": solution.iterations,
         "seconds": round(solution.seconds, 3),
-        "precision": precision,
+        "precision": answer.precision,
         "reason": solution.reason,
     }
     if arguments.solution:

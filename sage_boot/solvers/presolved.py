@@ -4,12 +4,13 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import gmpy2
 
 from ..arithmetic import BigArray
+from ..arithmetic.encoding import exact_log2
 from ..program.formats import FileProgram
 from ..program.presolve.chain import Presolved, presolve, ray_program
 from ..program.presolve.faces import Face
@@ -19,6 +20,7 @@ from ..program.presolve.program import Block, PolynomialProgram
 from ..program.presolve.scaling import Scaling
 from ..program.presolve.to_samples import needs_new_samples, sampled, solved_normalization
 from ..program.sampled import SampledProgram
+from .embedded.faces import largest_coupling
 from .limits import Limits
 from .solution import Solution, Solver, Status, Task
 
@@ -26,10 +28,29 @@ from .solution import Solution, Solver, Status, Task
 _USUAL_BITS, _USUAL_BITS_PER_POINT = 16, 4
 
 
+# The condition of the Newton system grows as the square of the duality gap shrinks, or faster.
+_BITS_PER_GAP_BIT, _SPARE_BITS = 5 / 2, 134
+
+
+def bits_for_gap(gap: Fraction) -> int:
+    """Return a precision at which a solver can reach this duality gap."""
+    return math.ceil(_SPARE_BITS - _BITS_PER_GAP_BIT * exact_log2(gap))
+
+
+def gap_for_bits(precision: int) -> Fraction:
+    """The inverse of ``bits_for_gap``."""
+    return Fraction(2) ** math.ceil((_SPARE_BITS - precision) / _BITS_PER_GAP_BIT)
+
+
 @dataclass(frozen=True)
 class Answer:
     solution: Solution  # in the file's variables; a feasible one has its objective too
+    precision: int
     error: Fraction = Fraction(0)  # of an optimum
+    rounding: Fraction = Fraction(0)  # the part of the error that the file's own rounding causes
+
+    def changed(self, **fields: object) -> "Answer":
+        return replace(self, solution=replace(self.solution, **fields))  # type: ignore[arg-type]
 
 
 Reduced = tuple[Answer, Sequence[Number] | None]  # with z in the variables before the presolve
@@ -37,201 +58,204 @@ Reduced = tuple[Answer, Sequence[Number] | None]  # with z in the variables befo
 
 @dataclass
 class PresolvingSolver:
-    """One task, which may take several solves. Their iterations are added up."""
+    """One task at one precision, which may take several solves. Their iterations are added up."""
 
     solver: Solver
     limits: Limits
-    ignores_objective: bool = False
-    needs_x: bool = False
-    is_precision_fixed: bool = True
+    given: FileProgram
+    precision: int
+    is_precision_fixed: bool
+    ignores_objective: bool
+    needs_x: bool
+    began: float  # by time.monotonic()
     iterations: int = 0
-    began: float = field(default_factory=time.monotonic)
 
-    def solve(self, given: FileProgram, precision: int) -> Answer:
-        stated, program = at_precision(given.samples, precision), polynomial_program(given)
+    def solve(self) -> Answer:
+        stated = at_precision(self.given.samples, self.precision)
         answer = None
         with suppress(DigitsLost):
-            answer = self._presolved(program, given, stated) if program else None
-        answer = answer or self._scaled(stated)
+            if program := polynomial_program(self.given):
+                answer = self._presolved(program, stated)
+        answer = answer or self._scaled(stated, self.given.bits)
         solution = answer.solution
         if solution.status is Status.FEASIBLE and solution.dual_objective is None:
             assert solution.y is not None
             value = (stated.f + (stated.b * solution.y).sum()).fractions()
-            solution = replace(solution, dual_objective=value)
-        seconds = time.monotonic() - self.began
-        return Answer(replace(solution, iterations=self.iterations, seconds=seconds), answer.error)
+            return answer.changed(dual_objective=value)
+        return answer
 
-    def _presolved(
-        self, program: PolynomialProgram, given: FileProgram, stated: SampledProgram
-    ) -> Answer:
+    def may_go_on(self, solution: Solution) -> bool:
+        """Tell whether it is undecided for another cause than a limit that the user set."""
+        most = self.limits.max_iterations
+        was_stopped = solution.iterations >= most and most < Limits.max_iterations
+        return solution.status is Status.UNDECIDED and not (was_stopped or self._is_out_of_time())
+
+    def _presolved(self, program: PolynomialProgram, stated: SampledProgram) -> Answer:
         is_constant = program.constant_value(program.objective) is not None
         if self.ignores_objective and not is_constant:
             program = program.without_objective()
         presolved = presolve(program)
         is_changed = bool(presolved.reductions) or needs_new_samples(program)
         answer, z = (
-            self._reduced(presolved, stated.precision)
+            self._reduced(presolved)
             if is_changed
-            else (self._scaled(stated), None)
+            else (self._scaled(stated, self.given.bits), None)
         )
-        if self._may_go_on(answer.solution) and (
-            found := self._on_a_face(presolved, stated.precision)
-        ):
+        if self.may_go_on(answer.solution) and (found := self._on_a_face(presolved)):
             answer, z = found
         elif not is_changed:
             return answer
-        solution, error = _with_z(answer.solution, z, given, stated), answer.error
-        if solution.status is Status.FEASIBLE and not is_constant:
+        answer = replace(answer, solution=_with_z(answer.solution, z, self.given, stated))
+        if answer.solution.status is Status.FEASIBLE and not is_constant:
             if self.ignores_objective:
-                solution = replace(solution, dual_objective=None)
+                answer = answer.changed(dual_objective=None)
             else:  # the constraints leave the objective one value
-                value = solution.dual_objective
-                solution = replace(solution, status=Status.OPTIMAL, primal_objective=value)
-        if self.needs_x and solution.status is not Status.UNDECIDED:
-            solution = replace(solution, x=self._own_x(stated, solution, error))
-        return Answer(solution, error)
+                value = answer.solution.dual_objective
+                answer = answer.changed(status=Status.OPTIMAL, primal_objective=value)
+        if self.needs_x and answer.solution.status is not Status.UNDECIDED:
+            answer = answer.changed(x=self._stated_x(stated, answer))
+        return answer
 
-    def _on_a_face(self, presolved: Presolved, precision: int) -> Reduced | None:
+    def _on_a_face(self, presolved: Presolved) -> Reduced | None:
         """Try again without an interior that is missing, in the program or among its rays."""
         with suppress(DigitsLost):
-            if narrowed := self._narrowed(presolved, precision):
-                presolved, found = narrowed, self._reduced(narrowed, precision)
-                if not self._may_go_on(found[0].solution):
+            if narrowed := self._narrowed(presolved):
+                presolved, found = narrowed, self._reduced(narrowed)
+                if not self.may_go_on(found[0].solution):
                     return found
             rays = presolve(ray_program(presolved.program))
-            rays = self._narrowed(rays, precision) or rays
-            # The solver has itself looked for rays as they stand.
-            if rays.reductions and self._point(rays, precision)[0] is Status.FEASIBLE:
+            rays = self._narrowed(rays) or rays
+            if self._point(rays)[0] is Status.FEASIBLE:
                 program = presolved.program.without_objective()
                 found = self._reduced(
-                    replace(presolved, program=program, is_unbounded_if_feasible=True), precision
+                    replace(presolved, program=program, is_unbounded_if_feasible=True)
                 )
                 return None if found[0].solution.status is Status.UNDECIDED else found
         return None
 
-    def _narrowed(self, presolved: Presolved, precision: int) -> Presolved | None:
+    def _narrowed(self, presolved: Presolved) -> Presolved | None:
         """Add the equations that the solver's search for a feasible point leads to, if any."""
         narrowed = None
         while not presolved.is_infeasible and presolved.program.is_small:
             program = presolved.program
-            status, z = self._point(Presolved(program.without_objective()), precision)
+            status, z = self._point(Presolved(program.without_objective()))
             if status is Status.INFEASIBLE:
                 return presolved.with_equations([program.normalization])
             if status is Status.FEASIBLE or z is None or self._is_out_of_time():
                 break
             face = Face.near(program, z)
-            status, weights = self._point(presolve(face.weights), precision)
+            status, weights = self._point(presolve(face.weights))
             if status is not Status.FEASIBLE or not (equations := face.equations(weights or ())):
                 break
             narrowed = presolved = presolved.with_equations(equations)
         return narrowed
 
-    def _point(
-        self, presolved: Presolved, precision: int
-    ) -> tuple[Status, Sequence[Number] | None]:
-        answer, z = self._reduced(presolved, precision)
+    def _point(self, presolved: Presolved) -> tuple[Status, Sequence[Number] | None]:
+        answer, z = self._reduced(presolved)
         return answer.solution.status, z
 
-    def _own_x(
-        self, stated: SampledProgram, solution: Solution, error: Fraction
-    ) -> tuple[BigArray, ...] | None:
+    def _stated_x(self, stated: SampledProgram, answer: Answer) -> tuple[BigArray, ...] | None:
         """x belongs to the file's samples, so only a solve of those, if it agrees, can give it."""
-        own = self._scaled(stated)
-        ours, theirs = (each.dual_objective or Fraction(0) for each in (solution, own.solution))
-        is_near = solution.status is not Status.OPTIMAL or abs(ours - theirs) <= error + own.error
-        return own.solution.x if own.solution.status is solution.status and is_near else None
+        again, status = self._scaled(stated, self.given.bits), answer.solution.status
+        first, second = (each.solution.dual_objective or Fraction(0) for each in (answer, again))
+        is_near = status is not Status.OPTIMAL or abs(first - second) <= answer.error + again.error
+        return again.solution.x if again.solution.status is status and is_near else None
 
-    def _reduced(self, presolved: Presolved, precision: int) -> Reduced:
+    def _reduced(self, presolved: Presolved) -> Reduced:
         if presolved.is_infeasible:
             reason = "the presolve found that the constraints contradict each other"
-            return Answer(Solution(Status.INFEASIBLE, reason, 0, 0)), None
+            return self._without_solve(Status.INFEASIBLE, reason), None
         presolved = presolved.then(solved_normalization(presolved.program))
-        program = presolved.program
+        program, bits = presolved.program, presolved.program.known_bits()
         constant, size = fraction(program.objective[0]), len(program.objective)
         if program.blocks:
-            answer = self._scaled(sampled(_with_a_variable(program), precision))
-            solution, error = answer.solution, answer.error
-            y = None if solution.y is None else solution.y.fractions()[: size - 1]
+            least = bits_for_gap(self.limits.duality_gap)
+            answer = self._scaled(sampled(_with_a_variable(program), self.precision, least), bits)
+            y = None if answer.solution.y is None else answer.solution.y.fractions()[: size - 1]
         else:
-            reason = "the presolve left no constraint"
-            solution, error, y = (
-                Solution(Status.FEASIBLE, reason, 0, 0),
-                Fraction(0),
-                [0] * (size - 1),
-            )
-        if solution.status is Status.FEASIBLE:
-            solution = replace(solution, dual_objective=constant)
+            answer = self._without_solve(Status.FEASIBLE, "the presolve left no constraint")
+            y = [0] * (size - 1)
+        if answer.solution.status is Status.FEASIBLE:
+            rounding = abs(constant) / 2 ** int(bits - 1) if bits < math.inf else Fraction(0)
+            answer = replace(answer, error=rounding, rounding=rounding)
+            answer = answer.changed(dual_objective=constant)
             if presolved.is_unbounded_if_feasible or any(program.objective[1:]):
                 reason = (
                     "it is feasible, and the objective grows along a ray that no constraint stops"
                 )
-                solution = replace(solution, status=Status.UNBOUNDED, reason=reason)
-        if solution.dual_objective is not None and (bits := program.known_bits()) < math.inf:
-            error += (abs(solution.dual_objective) + abs(constant)) / 2 ** int(bits)
-        return Answer(solution, error), None if y is None else presolved.invert(
-            [ONE, *map(gmpy2.mpq, y)]
-        )
+                answer = answer.changed(status=Status.UNBOUNDED, reason=reason)
+        return answer, None if y is None else presolved.invert([ONE, *map(gmpy2.mpq, y)])
 
-    def _scaled(self, program: SampledProgram) -> Answer:
-        """Solve in the file's scale if that is usual, else in others until one is good enough."""
+    def _without_solve(self, status: Status, reason: str) -> Answer:
+        return Answer(Solution(status, reason, 0, 0), self.precision)
+
+    def _scaled(self, program: SampledProgram, bits: float) -> Answer:
+        """Solve in the file's scale if that is usual, else in others until one decides it.
+
+        The samples are right to so many ``bits``.
+        """
         if not len(program.b):
             reason = "there is no variable, and the samples have too few digits to decide the rest"
-            return Answer(Solution(Status.UNDECIDED, reason, 0, 0))
-        has_objective = program.b.signs().any() and not self.ignores_objective
-        task = Task.OPTIMUM if has_objective else Task.FEASIBILITY
+            return self._without_solve(Status.UNDECIDED, reason)
         scalings: list[Scaling | None] = [None]
         full = Scaling.of(program, scale_variables=True)
         points = max(block.bases[0].shape[1] for block in program.blocks)
         if full.largest_exponent() > _USUAL_BITS + _USUAL_BITS_PER_POINT * points:
             scalings = [full, Scaling.of(program, scale_variables=False), None]
-        answers = []
+        solutions = []
         for scaling in scalings:
-            answers.append(answer := self._once(program, task, scaling))
-            if self._is_final(answer):
+            solutions.append(solution := self._once(program, scaling))
+            # A face may be a narrow gap, or a narrow overlap, that rounding has closed.
+            if solution.is_on_face and self.precision < self.given.safe_precision:
+                reason = (
+                    f"the program may need {self.given.safe_precision} bits; raise the precision"
+                )
+                return self._without_solve(Status.UNDECIDED, reason).changed(needs_precision=True)
+            if not self.may_go_on(solution):
                 break
-        decided = [each for each in answers if each.solution.status is not Status.UNDECIDED]
-        if decided and decided[0].solution.status is Status.OPTIMAL:
-            optima = [each for each in decided if each.solution.status is Status.OPTIMAL]
-            return min(optima, key=lambda each: each.error)
-        return (decided or answers)[0]
+        if solution.status is Status.OPTIMAL:
+            return self._optimum(program, solution, bits)
+        solution = solutions[0] if solution.status is Status.UNDECIDED else solution
+        return Answer(solution, self.precision).changed(primal_objective=None, dual_objective=None)
 
-    def _is_final(self, answer: Answer) -> bool:
-        solution = answer.solution
-        if solution.status is Status.UNDECIDED:
-            return not self._may_go_on(solution)
-        size = max(abs(solution.dual_objective or Fraction(0)), Fraction(1))
-        return answer.error <= 4 * self.limits.duality_gap * size or self._is_out_of_time()
-
-    def _may_go_on(self, solution: Solution) -> bool:
-        """Tell whether it is undecided for another cause than a limit that the user set."""
-        most = self.limits.max_iterations
-        was_stopped = solution.iterations >= most and most < Limits.max_iterations
-        return solution.status is Status.UNDECIDED and not (was_stopped or self._is_out_of_time())
+    def _optimum(self, program: SampledProgram, solution: Solution, bits: float) -> Answer:
+        """Work out the error, from the duality gap and from the rounding of the samples."""
+        primal, dual = solution.primal_objective, solution.dual_objective
+        assert primal is not None and dual is not None and solution.x and solution.y is not None
+        terms = max(largest_coupling(program.blocks, solution.x, solution.y), program.f.log2())
+        lost = terms - min(bits, program.precision)
+        rounding = Fraction(2) ** math.ceil(lost + 1) if lost > -math.inf else Fraction(0)
+        # Two objectives may agree better by chance than the solver was asked to make them.
+        error = max(abs(primal - dual), self.limits.duality_gap * abs(dual)) + rounding
+        is_from_file = self.given.is_rounded and bits <= program.precision
+        return Answer(solution, self.precision, error, rounding if is_from_file else Fraction(0))
 
     def _is_out_of_time(self) -> bool:
         return time.monotonic() - self.began >= (self.limits.time_limit or math.inf)
 
-    def _once(self, program: SampledProgram, task: Task, scaling: Scaling | None) -> Answer:
+    def _once(self, program: SampledProgram, scaling: Scaling | None) -> Solution:
+        has_objective = program.b.signs().any() and not self.ignores_objective
         scaled = scaling.apply(program) if scaling else program
         solution = self.solver.solve(
-            replace(scaled, is_precision_fixed=self.is_precision_fixed), task
+            replace(scaled, is_precision_fixed=self.is_precision_fixed),
+            Task.OPTIMUM if has_objective else Task.FEASIBILITY,
         )
         self.iterations += solution.iterations
-        constant = program.f.fractions()
+        if scaling is None:
+            return solution
         primal, dual = (
-            scaling.invert_objective(value, constant) if scaling and value is not None else value
+            None if value is None else scaling.invert_objective(value, program.f.fractions())
             for value in (solution.primal_objective, solution.dual_objective)
         )
-        if scaling:
-            y = None if solution.y is None else scaling.invert_y(solution.y)
-            z = None if y is None else _expanded(program, y)
-            solution = replace(solution, y=y, z=z, x=solution.x and scaling.invert_x(solution.x))
-        if solution.status is not Status.OPTIMAL or primal is None or dual is None:
-            return Answer(replace(solution, primal_objective=None, dual_objective=None))
-        # Two objectives may agree better by chance than the solver was asked to make them.
-        error = max(abs(primal - dual), self.limits.duality_gap * abs(dual))
-        error += abs(constant) / 2**program.precision
-        return Answer(replace(solution, primal_objective=primal, dual_objective=dual), error)
+        y = None if solution.y is None else scaling.invert_y(solution.y)
+        return replace(
+            solution,
+            primal_objective=primal,
+            dual_objective=dual,
+            y=y,
+            z=None if y is None else _expanded(program, y),
+            x=solution.x and scaling.invert_x(solution.x),
+        )
 
 
 def _with_z(

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,7 @@ from .read_text_directory import read_text_directory
 from .read_xml import read_xml
 
 _PRECISIONS = (64, 4096)
+_TYPED_BITS = 128  # twice those of the numbers in a directory that is not rounded
 _DEEPEST_LIST = 50
 _SNIFFED_BYTES = 1024
 _MARKS_AND_SPACE = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"
@@ -50,6 +53,21 @@ class FileProgram:
     bits: int  # to which the samples are right
     coefficients: Coefficients | None = None
     is_rounded: bool = False  # in the file, so that no precision gives more than ``bits``
+
+    @cached_property
+    def finest_bits(self) -> int:
+        """A margin or an optimum that is not zero is expected to exceed 2 to minus this power."""
+        if self.coefficients is None:
+            return self.bits if self.is_rounded else _TYPED_BITS
+        exact = self.coefficients
+        polynomials = (p for matrix in exact.matrices for entry in matrix for p in entry)
+        numbers = chain(exact.objective, exact.normalization, *polynomials)
+        return 2 * max(max(abs(n.numerator), n.denominator).bit_length() for n in numbers)
+
+    @property
+    def safe_precision(self) -> int:
+        """With so many bits, a solver does not take that finest detail for rounding."""
+        return self.bits if self.coefficients is None else self.finest_bits * 8 // 7 + 128
 
 
 def read_program(path: PathLike, precision: int) -> SampledProgram:

@@ -20,7 +20,7 @@ _GUARD_BITS_PER_DEGREE = 4
 _FAR, _FAR_FOR_DEGREE = 4, 24
 _CANCELLED_BITS = 32
 # The solver takes 7/8 of its bits for data, and must not find an interior that rounding made.
-_BITS_PER_KNOWN_BIT, _LEAST_PRECISION, _LEAST_FOR_OPTIMUM = 8 / 7, 128, 384
+_BITS_PER_KNOWN_BIT, _LEAST_PRECISION = 8 / 7, 128
 
 
 def solved_normalization(program: PolynomialProgram) -> Substitution:
@@ -43,10 +43,13 @@ def needs_new_samples(program: PolynomialProgram) -> bool:
     )
 
 
-def sampled(program: PolynomialProgram, precision: int) -> SampledProgram:
-    """Sample a program in the variables (1, y), with fewer bits if its numbers are rounded."""
+def sampled(program: PolynomialProgram, precision: int, for_optimum: int) -> SampledProgram:
+    """Sample a program in the variables (1, y), with fewer bits if its numbers are rounded.
+
+    An objective gets at least ``for_optimum`` bits.
+    """
     known = min(program.known_bits(), precision)
-    least = _LEAST_FOR_OPTIMUM if any(program.objective[1:]) else _LEAST_PRECISION
+    least = for_optimum if any(program.objective[1:]) else _LEAST_PRECISION
     precision = min(precision, max(int(_BITS_PER_KNOWN_BIT * known), least))
     objective = _array(program.objective, precision)
     blocks = tuple(_sampled_block(block, precision) for block in program.blocks)

@@ -30,6 +30,7 @@ class Outcome:
     needs_precision: bool = False
     has_stalled: bool = False  # so that another start may help, and more time would not
     is_superseded: bool = False
+    is_on_face: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,8 @@ class Loop:
                 return Outcome(Status.UNDECIDED, "a waypoint asks for no answer")
             is_optimal = False
             if system.factored_mu:
-                if status := self._proven_status(history):
-                    return Outcome(status, REASONS[status])
+                if proven := self._proven(history):
+                    return proven
                 # An optimum far below 1 is followed further, but need not be reached.
                 is_optimal = self.termination.is_optimal()
                 self._adapt_precision(state)
@@ -156,15 +157,16 @@ class Loop:
             and self.termination.approaches_face()
         )
 
-    def _proven_status(self, history: History) -> Status | None:
+    def _proven(self, history: History) -> Outcome | None:
         # With more bits than the data have, an interior may be one that their rounding made.
         exceeds_data = self.system.precision > self._ceiling
         if not exceeds_data and (status := self.termination.status(history)):
-            return status
+            return Outcome(status, REASONS[status])
         # A face is where one side's residuals shrink on and on, and no step removes them.
         is_deep = 0 < history.least_residual < 2 ** (-self._ceiling / 4)
         is_due = (is_deep or exceeds_data) and history.own_iterations % _FACE_TEST_INTERVAL == 0
-        return self.termination.face_status() if is_due else None
+        status = self.termination.face_status() if is_due else None
+        return Outcome(status, REASONS[status], is_on_face=True) if status else None
 
     def _stall(self, state: State) -> Outcome | None:
         history = state.history

@@ -178,6 +178,7 @@ class _Solve:
             z=program.normalization.expand(y) if program.normalization else None,
             x=tuple(part.with_precision(precision) for part in x),
             needs_precision=outcome.needs_precision,
+            is_on_face=outcome.is_on_face,
             restart=Restart.of(state, task, outcome.needs_precision)
             if outcome.needs_precision or not outcome.has_stalled
             else None,
@@ -211,6 +212,7 @@ class _Solve:
             point,
             status=Status.UNBOUNDED,
             reason=REASONS[Status.UNBOUNDED],
+            is_on_face=point.is_on_face or ray.is_on_face,
             dual_objective=(f + (b * y).sum()).fractions(),
             y=y,
             z=rule.expand(y) if rule else None,

@@ -9,11 +9,18 @@ from random import Random
 import mpmath
 import numpy as np
 import pytest
-from disguised_programs import DISGUISES, FORMATS, STATUSES, disguised, known_program, written
+from disguised_programs import (
+    DISGUISES,
+    FORMATS,
+    STATUSES,
+    assert_answer,
+    disguised,
+    known_program,
+    written,
+)
 from sdpb_cases import full_matrix, mixed, parabola, pmp, save
 
 from sage_boot.arithmetic import BigArray
-from sage_boot.cli import main
 from sage_boot.program.formats import read_program, write_program
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -39,26 +46,6 @@ ANSWERS = {
     "07": ("optimal", OPTIMUM_07),
     "08": ("feasible", 5),
 }
-
-
-@pytest.fixture
-def solve(capsys):
-    def run(*arguments):
-        main(["solve", *map(str, arguments), "--json"])
-        return json.loads(capsys.readouterr().out)
-
-    return run
-
-
-def assert_answer(report, status, value=None):
-    """Every printed digit is right, and there are many."""
-    assert report["status"] == status, report["reason"]
-    if status in ("infeasible", "unbounded"):
-        assert report["objective"] is None
-        return
-    error = abs(Fraction(report["objective"]) - value)
-    assert error <= Fraction(10) ** Decimal(report["objective"]).as_tuple().exponent
-    assert error <= (abs(value) or 1) * Fraction("1e-24")
 
 
 @pytest.mark.parametrize("as_directory", [False, True])
