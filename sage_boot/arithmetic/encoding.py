@@ -57,16 +57,17 @@ def exact_log2(number: Fraction) -> float:
 
 
 def to_fraction(element: bytes) -> Fraction:
-    integer, power = _decode(element)
+    integer, power = to_dyadic(element)
     return Fraction(integer << power) if power >= 0 else Fraction(integer, 1 << -power)
 
 
 def to_mpfr(element: bytes) -> Any:
-    integer, power = _decode(element)
+    integer, power = to_dyadic(element)
     exact = gmpy2.mpz(integer) << power if power >= 0 else gmpy2.mpq(integer, 1 << -power)
     return gmpy2.mpfr(exact, 8 * (len(element) - 8))
 
 
-def _decode(element: bytes) -> tuple[int, int]:
+def to_dyadic(element: bytes) -> tuple[int, int]:
+    """Return the integer and the power of two whose product is the number."""
     sign, exponent = _HEAD.unpack_from(element)
     return sign * int.from_bytes(element[8:], "little"), exponent - 8 * (len(element) - 8)

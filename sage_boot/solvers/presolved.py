@@ -7,15 +7,15 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-import gmpy2
-
 from ..arithmetic import BigArray
 from ..arithmetic.encoding import exact_log2
+from ..common.exact import as_fraction
+from ..common.flint import ctx, fmpq
 from ..program.formats import FileProgram
 from ..program.presolve.chain import Presolved, presolve, ray_program
 from ..program.presolve.faces import Face
 from ..program.presolve.from_file import at_precision, polynomial_program
-from ..program.presolve.numbers import ONE, ZERO, DigitsLost, Number, fraction
+from ..program.presolve.numbers import ONE, WORKING_BITS, ZERO, DigitsLost, Number, midpoint
 from ..program.presolve.program import Block, PolynomialProgram
 from ..program.presolve.scaling import Scaling
 from ..program.presolve.to_samples import needs_new_samples, sampled, solved_normalization
@@ -73,7 +73,7 @@ class PresolvingSolver:
     def solve(self) -> Answer:
         stated = at_precision(self.given.samples, self.precision)
         answer = None
-        with suppress(DigitsLost):
+        with suppress(DigitsLost), ctx.workprec(WORKING_BITS):
             if program := polynomial_program(self.given):
                 answer = self._presolved(program, stated)
         answer = answer or self._scaled(stated, self.given.bits)
@@ -167,7 +167,7 @@ class PresolvingSolver:
             return self._without_solve(Status.INFEASIBLE, reason), None
         presolved = presolved.then(solved_normalization(presolved.program))
         program, bits = presolved.program, presolved.program.known_bits()
-        constant, size = fraction(program.objective[0]), len(program.objective)
+        constant, size = as_fraction(midpoint(program.objective[0])), len(program.objective)
         if program.blocks:
             least = bits_for_gap(self.limits.duality_gap)
             answer = self._scaled(sampled(_with_a_variable(program), self.precision, least), bits)
@@ -184,7 +184,9 @@ class PresolvingSolver:
                     "it is feasible, and the objective grows along a ray that no constraint stops"
                 )
                 answer = answer.changed(status=Status.UNBOUNDED, reason=reason)
-        return answer, None if y is None else presolved.invert([ONE, *map(gmpy2.mpq, y)])
+        return answer, None if y is None else presolved.invert(
+            [ONE, *(fmpq(*v.as_integer_ratio()) for v in y)]
+        )
 
     def _without_solve(self, status: Status, reason: str) -> Answer:
         return Answer(Solution(status, reason, 0, 0), self.precision)
@@ -222,7 +224,9 @@ class PresolvingSolver:
         """Work out the error, from the duality gap and from the rounding of the samples."""
         primal, dual = solution.primal_objective, solution.dual_objective
         assert primal is not None and dual is not None and solution.x and solution.y is not None
-        terms = max(largest_coupling(program.blocks, solution.x, solution.y), program.f.log2())
+        terms = max(
+            largest_coupling(program.blocks, solution.x, solution.y), float(program.f.log2())
+        )
         lost = terms - min(bits, program.precision)
         rounding = Fraction(2) ** math.ceil(lost + 1) if lost > -math.inf else Fraction(0)
         # Two objectives may agree better by chance than the solver was asked to make them.
@@ -264,7 +268,7 @@ def _with_z(
     """``z`` is the file's own if that has coefficients, and else (1, y)."""
     if z is None:
         return replace(solution, y=None, z=None, x=None)
-    vector = BigArray.of(list(map(fraction, z)), stated.precision)
+    vector = BigArray.of(list(map(midpoint, z)), stated.precision)
     if stated.normalization and given.coefficients:
         return replace(solution, y=stated.normalization.reduce(vector), z=vector, x=None)
     return replace(solution, y=vector[1:], z=_expanded(stated, vector[1:]), x=None)

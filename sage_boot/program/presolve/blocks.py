@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from functools import partial, reduce
 from random import Random
 
-import gmpy2
 import numpy as np
 
+from ...common.flint import fmpq
 from .linear import Form, Vector, kernel
-from .numbers import ONE, ZERO, DigitsLost, Number, Rounded, sign
+from .numbers import ONE, ZERO, DigitsLost, Number, sign
 from .polynomials import (
     Polynomial,
     combination,
@@ -24,6 +24,7 @@ from .polynomials import (
     common_positive_roots,
     derivative,
     divide,
+    is_exact,
     is_nonnegative,
     leading_minors,
     product,
@@ -32,7 +33,7 @@ from .polynomials import (
 from .program import Block, Entry, PolynomialProgram, degree, form_at, form_of_power
 
 # Two values of x at which no program has a feature.
-_GENERIC_POINTS = (gmpy2.mpq(982_451_653, 1_190_494_759), gmpy2.mpq(2_971_215_073, 433_494_437))
+_GENERIC_POINTS = (fmpq(982_451_653, 1_190_494_759), fmpq(2_971_215_073, 433_494_437))
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def equalised(block: Block) -> Block:
         return _in_square_root(block)
     for index, each in enumerate(degrees):
         if missing := (max(degrees) - each) // 2:
-            linear = [gmpy2.mpq(2) ** round(block.log2_of_roots() or 0), ONE]
+            linear = [fmpq(2) ** round(block.log2_of_roots() or 0), ONE]
             factor = reduce(product, [linear] * missing)
             block = _row_changed(block, index, partial(product, right=factor))
     return block
@@ -133,7 +134,7 @@ def _common_factor(block: Block) -> Finding:
     if not any(polynomial[0] for polynomial in polynomials):
         return [block.mapped(lambda polynomial: polynomial[1:])]
     # Only a root at x >= 0 does harm, and the next rules find those. Dividing would cost digits.
-    if any(isinstance(polynomial[-1], Rounded) for polynomial in polynomials):
+    if not is_exact(polynomials):
         return None
     factor = common_factor(polynomials)
     if len(factor) == 1 or not is_nonnegative(factor):
@@ -219,7 +220,7 @@ def _singular_points(block: Block) -> list[Number]:
     if block.degree == 0 or not block.is_small:
         return []
     random = Random(0)
-    points = [[random.randrange(1, 2**30) for _ in block.rows[0][0]] for _ in range(2)]
+    points = [[fmpq(random.randrange(1, 2**30)) for _ in block.rows[0][0]] for _ in range(2)]
     try:
         return common_positive_roots([leading_minors(matrix_at(block, z))[-1] for z in points])
     except DigitsLost:

@@ -3,13 +3,14 @@
 Least squares over all samples loses far fewer digits than elimination on the coefficients would.
 """
 
+import math
 from dataclasses import replace
 
-import gmpy2
 import numpy as np
 
 from ...arithmetic import BigArray, cholesky
-from ...arithmetic.encoding import MOST_BITS
+from ...arithmetic.encoding import MOST_BITS, to_dyadic
+from ...common.flint import arb
 from ..sampled import SampledProgram
 from .linear import Vector
 from .numbers import ONE, Rounded
@@ -50,7 +51,8 @@ def suggested_lines(program: SampledProgram, bits: int, trusted: float) -> dict[
         for i in others:
             log_error = float(largest - norms[i] + most_lost - trusted)
             if weights[i].log2() > log_error:
-                lines[j + 1][i + 1] = Rounded(weights[i].mpfr(), gmpy2.exp2(log_error), bits)
+                weight = arb(to_dyadic(weights[i].data.tobytes()), (1, math.ceil(log_error)))
+                lines[j + 1][i + 1] = Rounded(weight, bits)
     return lines
 
 

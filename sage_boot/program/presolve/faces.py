@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-import gmpy2
-
+from ...common.exact import as_fraction
+from ...common.flint import arb, ctx, fmpq
 from ..sampled import entries
 from .blocks import matrix_at
 from .linear import Form, Vector, dot, kernel
-from .numbers import ONE, ZERO, Number, fraction, log2, midpoint
+from .numbers import ONE, ZERO, Number, log2, midpoint
 from .polynomials import (
     Polynomial,
     coefficient,
@@ -30,7 +30,7 @@ from .polynomials import (
 )
 from .program import Block, Entry, PolynomialProgram, form_of_power
 
-_VANISHING = gmpy2.mpq(1, 2**60)  # relative to the terms of a sum
+_VANISHING = fmpq(1, 2**60)  # relative to the terms of a sum
 _GUESS_BITS, _LARGEST_DENOMINATOR = 160, 10**6
 
 
@@ -55,7 +55,7 @@ class Face:
         def entry(i: int, r: int, s: int) -> list[Polynomial]:
             return [trimmed([vector.get(places.index((i, r, s)), ZERO)]) for vector in basis]
 
-        trace = [dot([int(r == s) for _, r, s in places], vector) for vector in basis]
+        trace = [dot([fmpq(int(r == s)) for _, r, s in places], vector) for vector in basis]
         blocks = [Block.of(part.size, partial(entry, i)) for i, part in enumerate(parts)]
         return Face(found, PolynomialProgram([ZERO] * len(trace), trace, blocks))
 
@@ -88,7 +88,9 @@ def _constant_blocks(block: Block, z: Sequence[Number]) -> Iterator[Block]:
         yield block.mapped(partial(_term, power))
     rough = block.mapped(lambda polynomial: list(map(_shortened, polynomial)))
     slopes = (list(map(_shortened, derivative(p))) for p in leading_minors(matrix_at(rough, z)))
-    for x in sorted({_simple(x) for slope in slopes for x in common_positive_roots([slope])}):
+    with ctx.workprec(2 * _GUESS_BITS):
+        points = {_simple(x) for slope in slopes for x in common_positive_roots([slope])}
+    for x in sorted(points, key=midpoint):
         yield block.mapped(partial(_value, x))
 
 
@@ -105,17 +107,21 @@ def _near_kernel(block: Block, z: Sequence[Number]) -> list[Vector]:
     forms = [[list(map(_shortened, form_of_power(e, 0))) for e in row] for row in block.rows]
     matrix = [[dot(form, dict(enumerate(z))) for form in row] for row in forms]
     sizes = [
-        sum(abs(a) * max(abs(b), 1) for a, b in zip(row[r], z, strict=True))
+        sum(
+            abs(midpoint(a)) * max(abs(midpoint(b)), fmpq(1))
+            for a, b in zip(row[r], z, strict=True)
+        )
         for r, row in enumerate(forms)
     ]
     found: list[Vector] = []
-    kept: list[tuple[Vector, Number]] = []
+    kept: list[tuple[Vector, fmpq]] = []
     for r in range(block.size):
         vector = {r: ONE}
         for other, norm in kept:
             ratio = dot(matrix[r], other) / norm
             vector |= {s: vector.get(s, ZERO) - ratio * value for s, value in other.items()}
-        norm, terms = dot(matrix[r], vector), {s: v * v * sizes[s] for s, v in vector.items()}
+        norm = midpoint(dot(matrix[r], vector))
+        terms = {s: midpoint(v) ** 2 * sizes[s] for s, v in vector.items()}
         least = _VANISHING * sum(terms.values())
         if norm > least:
             kept.append((vector, norm))
@@ -125,10 +131,12 @@ def _near_kernel(block: Block, z: Sequence[Number]) -> list[Vector]:
 
 
 def _shortened(number: Number) -> Number:
-    return gmpy2.mpq(gmpy2.mpfr(midpoint(number), _GUESS_BITS))
+    with ctx.workprec(_GUESS_BITS):
+        return arb(midpoint(number)).mid().fmpq()
 
 
 def _simple(number: Number) -> Number:
     """Return the nearest simple fraction times a power of ten."""
     scale = Fraction(10) ** math.floor(log2(number) / math.log2(10))
-    return gmpy2.mpq((fraction(number) / scale).limit_denominator(_LARGEST_DENOMINATOR) * scale)
+    mantissa = (as_fraction(midpoint(number)) / scale).limit_denominator(_LARGEST_DENOMINATOR)
+    return fmpq(*(mantissa * scale).as_integer_ratio())

@@ -1,10 +1,14 @@
 """The polynomial program that a file states."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from numbers import Rational
 
+from ...common.flint import fmpq
 from ..formats import FileProgram
 from ..sampled import Normalization, SampledBlock, SampledProgram, entries
 from .from_samples import interpolated
+from .numbers import Number
 from .polynomials import trimmed
 from .program import Block, Entry, PolynomialProgram
 
@@ -15,10 +19,10 @@ def polynomial_program(given: FileProgram) -> PolynomialProgram | None:
     if exact is None:
         return interpolated(given.samples, given.bits)
     blocks = [
-        _block(block, [list(map(trimmed, entry)) for entry in matrix])
+        _block(block, [[trimmed(_numbers(p)) for p in entry] for entry in matrix])
         for block, matrix in zip(given.samples.blocks, exact.matrices, strict=True)
     ]
-    return PolynomialProgram(exact.objective, exact.normalization, blocks)
+    return PolynomialProgram(_numbers(exact.objective), _numbers(exact.normalization), blocks)
 
 
 def at_precision(program: SampledProgram, bits: int) -> SampledProgram:
@@ -40,6 +44,10 @@ def at_precision(program: SampledProgram, bits: int) -> SampledProgram:
     normalization = stated and Normalization(stated.vector.with_precision(bits), stated.pivot)
     f, b = program.f.with_precision(bits), program.b.with_precision(bits)
     return SampledProgram(bits, f, b, blocks, normalization)
+
+
+def _numbers(rationals: Iterable[Rational]) -> list[Number]:
+    return [fmpq(int(value.numerator), int(value.denominator)) for value in rationals]
 
 
 def _block(samples: SampledBlock, upper: list[Entry]) -> Block:

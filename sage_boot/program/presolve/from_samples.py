@@ -6,13 +6,13 @@ does neither, rounding hides the program's structure, and no conclusion is drawn
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
-import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arithmetic import BigArray
+from ...arithmetic.encoding import to_dyadic
+from ...common.flint import arb, fmpq
 from ..formats.monomials import interpolation_matrix
 from ..sampled import SampledBlock, SampledProgram, entries
 from .dependent_columns import suggested_lines
@@ -66,7 +66,7 @@ class _Interpolation:
         errors = np.array([(row[:, None] + log_errors).max(axis=0) for row in sizes])
         # The product is in fixed point, so the sizes of the points' samples move into the matrix.
         exponents = np.nan_to_num(np.round(-sizes.max(axis=0)), posinf=0).astype(int).tolist()
-        scales = BigArray.of([gmpy2.mpq(2) ** e for e in exponents], self.matrix.precision)
+        scales = BigArray.of([fmpq(2) ** e for e in exponents], self.matrix.precision)
         left, right = self.matrix * scales, samples / scales.reshape((-1, 1))
         coefficients = left @ right
         coefficients[:, ~samples.signs().any(axis=0)] = 0
@@ -131,30 +131,13 @@ def _log_errors(
     return sizes - _TRUSTED * bits
 
 
-class _Coefficient(Rounded):
-    """Converts its number when that is first used, which in a large program most never are."""
-
-    __slots__ = ("log_error", "place", "table")
-
-    def __init__(
-        self, table: BigArray, place: tuple[int, int], log_error: float, bits: int
-    ) -> None:
-        self.table, self.place, self.log_error, self.bits = table, place, log_error, bits
-
-    def __getattr__(self, name: str) -> Any:
-        self.value, self.radius = self.table[self.place].mpfr(), gmpy2.exp2(self.log_error)
-        return object.__getattribute__(self, name)
-
-
 def _rounded(values: BigArray, log_errors: NDArray[np.float64], bits: int) -> list[list[Number]]:
-    sizes = values.log2()
-    is_zero = sizes <= log_errors
-    if (~is_zero & (sizes < log_errors + bits // 4 + 1)).any():
-        raise DigitsLost
-    return [
-        [
-            ZERO if zero else _Coefficient(values, (row, column), error, bits)
-            for column, (error, zero) in enumerate(zip(*pair, strict=True))
-        ]
-        for row, pair in enumerate(zip(log_errors.tolist(), is_zero.tolist(), strict=True))
+    """Return a matrix as balls, with zero for each number that vanishes within its error."""
+    is_nonzero = values.log2() > log_errors
+    numbers = np.full(values.shape, ZERO)
+    radii = np.ceil(log_errors[is_nonzero]).astype(int).tolist()
+    numbers[is_nonzero] = [
+        Rounded(arb(to_dyadic(element), (1, radius)), bits)
+        for element, radius in zip(values.data[is_nonzero].tolist(), radii, strict=True)
     ]
+    return numbers.tolist()

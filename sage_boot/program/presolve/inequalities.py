@@ -72,5 +72,5 @@ def _cost(number: Number, steps: int) -> float:
     """Return the cost of an operation, once fractions have grown for ``steps`` steps."""
     if isinstance(number, Rounded):
         return _ROUNDED_COST
-    bits = number.numerator.bit_length() + number.denominator.bit_length()
+    bits = number.p.bit_length() + number.q.bit_length()
     return float(1 + steps * bits / 200)

@@ -4,7 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .numbers import ONE, PRIME, ZERO, Number, log2, residue, sign
+from ...common.flint import fmpq
+from .numbers import ONE, ZERO, Number, log2, sign
+
+_PRIME = 16_777_213  # small enough that 2^15 products of residues fit in 64 bits
 
 Form = Sequence[Number]  # the coefficients of a linear function
 Vector = dict[int, Number]  # the components that are not zero
@@ -42,16 +45,22 @@ def kernel_support(forms: Iterable[Form], size: int) -> list[int]:
     live = list(range(size))
     for form in forms:
         try:
-            values = basis[:, live] @ np.array([residue(form[index]) for index in live]) % PRIME
+            values = basis[:, live] @ np.array([_residue(form[index]) for index in live]) % _PRIME
         except ValueError:
             return list(range(size))
         if values.any():
             pivot = int(values.argmax())
-            ratios = values * pow(int(values[pivot]), -1, PRIME) % PRIME
-            basis = np.delete((basis - np.outer(ratios, basis[pivot])) % PRIME, pivot, 0)
+            ratios = values * pow(int(values[pivot]), -1, _PRIME) % _PRIME
+            basis = np.delete((basis - np.outer(ratios, basis[pivot])) % _PRIME, pivot, 0)
             if not (live := np.flatnonzero(basis.any(axis=0)).tolist()):
                 break
     return live
+
+
+def _residue(number: Number) -> int:
+    if not isinstance(number, fmpq):
+        raise ValueError("a rounded number has no residue")
+    return int(number.p % _PRIME) * pow(int(number.q % _PRIME), -1, _PRIME) % _PRIME
 
 
 def cancelling(forms: Sequence[Form]) -> list[Form]:

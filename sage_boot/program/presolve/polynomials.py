@@ -1,24 +1,12 @@
 """Polynomials in x, as lists of coefficients from the constant on, with no zero at the end."""
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import pairwise, zip_longest
-from typing import Any
+from typing import cast
 
-import gmpy2
-
-from .numbers import (
-    MOST_BITS,
-    ONE,
-    PRIME,
-    WIDE,
-    ZERO,
-    Number,
-    Rounded,
-    fraction,
-    rational,
-    residue,
-    sign,
-)
+from ...common.flint import acb, arb, arb_poly, ctx, fmpq_poly
+from .numbers import ONE, ZERO, Number, Rounded, ball, midpoint, sign
 
 Polynomial = list[Number]
 
@@ -33,7 +21,7 @@ def coefficient(polynomial: Polynomial, power: int) -> Number:
     return polynomial[power] if power < len(polynomial) else ZERO
 
 
-def combination(terms: Iterable[tuple[Number, Polynomial]]) -> Polynomial:
+def combination(terms: Iterable[tuple[Number | int, Polynomial]]) -> Polynomial:
     """Return the sum of the polynomials, each times its weight."""
     total: Polynomial = []
     for weight, polynomial in terms:
@@ -70,11 +58,15 @@ def value_at(polynomial: Polynomial, x: Number) -> Number:
     return total
 
 
+def is_exact(polynomials: Iterable[Polynomial]) -> bool:
+    return not any(isinstance(value, Rounded) for each in polynomials for value in each)
+
+
 def common_factor(polynomials: Iterable[Polynomial]) -> Polynomial:
     """Return the monic greatest common divisor."""
     ordered = sorted(filter(None, polynomials), key=len)
-    if _are_coprime_modulo_prime(ordered):
-        return [ONE]
+    if is_exact(ordered):
+        return list(reduce(fmpq_poly.gcd, map(_midpoints, ordered), fmpq_poly()).coeffs())
     factor: Polynomial = []
     for other in ordered:
         while other:
@@ -95,8 +87,14 @@ def common_positive_roots(polynomials: Sequence[Polynomial]) -> list[Number]:
     simple = divide(factor, common_factor([factor, derivative(factor)]))[0]
     if len(simple) == 2:
         return [-simple[0] / simple[1]]
-    exact = list(map(rational, simple))
-    return [_root(simple, _bisect(exact, *ends)) for ends in _isolating_intervals(exact)]
+    fractions = _midpoints(simple).roots() if is_exact([simple]) else []
+    balls = arb_poly(list(map(ball, simple)))
+    bits = min((value.bits for value in simple if isinstance(value, Rounded)), default=ctx.prec)
+    return [
+        next((root for root, _ in fractions if x.overlaps(arb(root))), None)
+        or Rounded(arb(x, abs(balls(x) / balls.derivative()(x))), bits)
+        for x in _positive_roots(simple, ctx.prec)
+    ]
 
 
 def is_nonnegative(polynomial: Polynomial) -> bool:
@@ -106,9 +104,9 @@ def is_nonnegative(polynomial: Polynomial) -> bool:
     # A root of multiplicity m is in the first m repeated divisors, so even ones cancel here.
     crossings, parity, rest = 0, 1, _without_root_at_zero(polynomial)
     while _sign_changes(rest):
-        chain = _sturm_chain(rest)
-        roots = _sign_changes(p[0] for p in chain) - _sign_changes(p[-1] for p in chain)
-        crossings, parity, rest = crossings + parity * roots, -parity, chain[-1]
+        repeated = common_factor([rest, derivative(rest)])
+        roots = len(_positive_roots(divide(rest, repeated)[0], bits=16))
+        crossings, parity, rest = crossings + parity * roots, -parity, repeated
     return crossings == 0
 
 
@@ -136,66 +134,13 @@ def _sign_changes(values: Iterable[Number]) -> int:
     return sum(a != b for a, b in pairwise(sign(value) for value in values if value))
 
 
-def _are_coprime_modulo_prime(polynomials: Sequence[Polynomial]) -> bool:
-    """Euclid's algorithm without the growth of its fractions; true only of coprime ones."""
-    factor: list[int] = []
-    for polynomial in polynomials:
-        try:
-            other = [residue(value) for value in polynomial]
-        except ValueError:
-            return False
-        while other and other[-1]:
-            inverse = pow(other[-1], -1, PRIME)
-            while len(factor) >= len(other):
-                ratio = factor.pop() * inverse
-                for index, value in enumerate(other[:-1], len(factor) - len(other) + 1):
-                    factor[index] = (factor[index] - ratio * value) % PRIME
-            factor, other = other, trimmed(factor)
-        if len(factor) == 1:
-            return True
-    return False
+def _midpoints(polynomial: Polynomial) -> fmpq_poly:
+    return fmpq_poly(list(map(midpoint, polynomial)))
 
 
-def _sturm_chain(polynomial: Polynomial) -> list[Polynomial]:
-    chain = [polynomial, derivative(polynomial)]
-    while rest := divide(chain[-2], chain[-1])[1]:
-        scale = -sign(rest[-1]) / rest[-1]
-        chain.append([scale * value for value in rest])
-    return chain
-
-
-def _isolating_intervals(polynomial: Polynomial) -> list[tuple[Any, Any]]:
-    """Return an interval (low, high] around each positive root; all roots are simple."""
-    chain = _sturm_chain(polynomial)
-    found, pending = [], [(ZERO, 1 + max(abs(value / polynomial[-1]) for value in polynomial))]
-    while pending:
-        low, high = pending.pop()
-        before, after = (_sign_changes(value_at(p, x) for p in chain) for x in (low, high))
-        if before - after == 1:
-            found.append((low, high))
-        elif before > after:
-            pending += [(low, (low + high) / 2), ((low + high) / 2, high)]
-    return found
-
-
-def _bisect(polynomial: Polynomial, low: Any, high: Any) -> Any:
-    beyond = sign(value_at(polynomial, high))
-    low, high, *values = (gmpy2.mpfr(value, WIDE.precision) for value in (low, high, *polynomial))
-    while beyond and gmpy2.mul_2exp(WIDE.sub(high, low), MOST_BITS + 64) > low:
-        middle, total = WIDE.mul(WIDE.add(low, high), 0.5), values[-1]
-        for value in reversed(values[:-1]):
-            total = WIDE.fma(total, middle, value)
-        low, high = (low, middle) if sign(total) == beyond else (middle, high)
-    return high
-
-
-def _root(polynomial: Polynomial, x: Any) -> Number:
-    """Return the root at ``x``: a fraction if it is one, else with its error."""
-    rounded = [(k, value) for k, value in enumerate(polynomial) if isinstance(value, Rounded)]
-    guess = gmpy2.mpq(fraction(x).limit_denominator(2 ** (MOST_BITS // 4)))
-    if not rounded and not value_at(polynomial, guess):
-        return guess
-    slope = value_at(derivative(list(map(rational, polynomial))), gmpy2.mpq(x))
-    radius = sum(value.radius * x**k for k, value in rounded) / abs(slope)
-    bits = min((value.bits for _, value in rounded), default=MOST_BITS)
-    return Rounded(x, radius + gmpy2.div_2exp(x, MOST_BITS), bits)
+def _positive_roots(polynomial: Polynomial, bits: int) -> list[arb]:
+    """Arb isolates each root, and gives a real one no imaginary part."""
+    with ctx.workprec(bits):
+        pairs = _midpoints(polynomial).numer().complex_roots()
+    roots = (root for root, _ in cast(list[tuple[acb, int]], pairs))  # its stub omits the counts
+    return [root.real for root in roots if root.imag.is_zero() and root.real > 0]

@@ -116,7 +116,10 @@ class PolynomialProgram:
         """Return the bits of the least accurate number, which is infinity if all are exact."""
         polynomials = [p for block in self.blocks for entry in block.entries() for p in entry]
         numbers = (number for each in (self.objective, *polynomials) for number in each)
-        return min((n.known_bits for n in numbers if isinstance(n, Rounded)), default=math.inf)
+        return min(
+            (n.ball.rel_accuracy_bits() for n in numbers if isinstance(n, Rounded)),
+            default=math.inf,
+        )
 
     def without_objective(self) -> "PolynomialProgram":
         return replace(self, objective=[ZERO] * len(self.objective))

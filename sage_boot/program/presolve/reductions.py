@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from .linear import Form, Vector, dot, kernel
-from .numbers import ZERO, DigitsLost, Number, rational, sign
+from .numbers import ZERO, DigitsLost, Number, midpoint, sign
 from .polynomials import coefficient, combination
-from .program import Block, PolynomialProgram
+from .program import Block, Entry, PolynomialProgram
 
 
 class Reduction(Protocol):
@@ -54,7 +54,7 @@ class Substitution:
                 try:
                     old[index] = old[index] + value * weight
                 except DigitsLost:  # a component that is tiny, which is no fault in a solution
-                    old[index] = rational(old[index]) + rational(value * weight)
+                    old[index] = midpoint(old[index]) + midpoint(value * weight)
         return old
 
 
@@ -102,13 +102,13 @@ class Slack:
         return replace(program, blocks=blocks, suggested_lines=None)
 
     def invert(self, z: Sequence[Number]) -> Sequence[Number]:
-        values, needed = list(map(rational, z)), [ZERO]
+        values, needed = list(map(midpoint, z)), [midpoint(ZERO)]
         for block in self.blocks:
-            entry = [list(map(rational, polynomial)) for polynomial in block.rows[0][0]]
+            entry: Entry = [list(map(midpoint, polynomial)) for polynomial in block.rows[0][0]]
             pairs = zip(
                 combination(zip(values, entry, strict=True)), entry[self.index], strict=False
             )
-            needed += [-total / abs(own) for total, own in pairs]
+            needed += [-midpoint(total) / abs(midpoint(own)) for total, own in pairs]
         return [
             *z[: self.index],
             values[self.index] + 2 * self.sign * max(needed),

@@ -1,11 +1,11 @@
 """Scaling a sampled program's rows, variables and objective by powers of two."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...arithmetic import BigArray
 from ..sampled import SampledBlock, SampledProgram, entries
@@ -87,11 +87,11 @@ def _column_exponents(table: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.round(columns - columns[0])
 
 
-def _exponents(values: Any) -> NDArray[np.int64]:
+def _exponents(values: ArrayLike) -> NDArray[np.int64]:
     return np.round(np.nan_to_num(values, posinf=0, neginf=0)).astype(np.int64)
 
 
-def _powers(exponents: Any, precision: int) -> BigArray:
+def _powers(exponents: Iterable[int], precision: int) -> BigArray:
     return BigArray.of([Fraction(2) ** int(exponent) for exponent in exponents], precision)
 
 
