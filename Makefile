@@ -3,7 +3,6 @@ PYTHON ?= python3
 VENV := .venv
 INSTALLED := $(VENV)/.installed
 WITH_TOOLS := $(VENV)/.with-tools
-BUILT_FROM := pyproject.toml setup.py $(wildcard sage_boot/*/kernel/*)
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 CHECK_PYTHON := import sys; (3, 11) <= sys.version_info[:2] < (3, 15) or sys.exit( \
 	"The passagemath wheels need Python 3.11 to 3.14, and %s is %d.%d. Choose another, as in: " \
@@ -45,13 +44,15 @@ wheel: venv
 	$(VENV)/bin/auditwheel repair --wheel-dir dist build/wheel/*.whl
 	cp build/wheel/*.tar.gz dist
 
-$(INSTALLED): $(BUILT_FROM) | venv
+$(INSTALLED): pyproject.toml setup.py $(wildcard sage_boot/*/kernel/*) | venv
 	$(VENV)/bin/pip install --editable ".[passagemath]"
 	touch $@
 
-$(WITH_TOOLS): $(BUILT_FROM) | venv
-	$(VENV)/bin/pip install --editable ".[passagemath,dev]"
-	touch $@ $(INSTALLED)
+# By its name pip takes the package that is installed, and does not compile the kernel again.
+$(WITH_TOOLS): $(INSTALLED)
+	$(VENV)/bin/pip show --quiet sage_boot
+	$(VENV)/bin/pip install "sage_boot[dev]"
+	touch $@
 
 venv:
 	@$(if $(wildcard $(VENV)/bin/pip),$(VENV)/bin/python,$(PYTHON)) -c '$(CHECK_PYTHON)'

@@ -1,7 +1,7 @@
 """Cold solves at default settings, beside the first release, from the problem to its verdict.
 
-    sage -python benchmarks/cold_solves.py --release FOLDER ising:19 ising:27 o2:19
-    sage -python benchmarks/cold_solves.py o2:25
+    python benchmarks/cold_solves.py --release FOLDER ising:19 ising:27 o2:19
+    python benchmarks/cold_solves.py o2:25
 
 A case is a function of problems.py, and Lambda. Each solve has a process of its own.
 """

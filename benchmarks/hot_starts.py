@@ -1,6 +1,6 @@
 """Iterations along a line of ten nearby points through the Ising island, cold and hot.
 
-sage -python benchmarks/hot_starts.py
+python benchmarks/hot_starts.py
 """
 
 from fractions import Fraction

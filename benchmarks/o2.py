@@ -1,6 +1,6 @@
 """The O(2) system {s, phi, t}, each job in a fresh process that also derives the equations.
 
-sage -python benchmarks/o2.py
+python benchmarks/o2.py
 """
 
 import argparse

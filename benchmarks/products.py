@@ -1,6 +1,6 @@
 """The cost of a multiply-add in a large product, and its share of the processor's peak.
 
-    sage -python benchmarks/products.py
+    python benchmarks/products.py
 
 The product has the shape of a strip of a Gram matrix of O(2) at Lambda = 25, and includes its
 packing. A number of n digits takes n^2 multiplications. The peak is the rate of a loop of nothing

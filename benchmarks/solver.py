@@ -1,6 +1,6 @@
 """The embedded solver beside SDPB 1.0, cold, on the mixed Ising program at the published point.
 
-    sage -python benchmarks/solver.py --sdpb sdpb --derivatives 11 19
+    python benchmarks/solver.py --sdpb sdpb --derivatives 11 19
 
 Both read the same XML file, at the same precision and thresholds, and are timed as whole commands.
 The speeds compare CPU times.

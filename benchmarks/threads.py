@@ -1,6 +1,6 @@
 """What a second thread gains, beside what the machine gives two separate processes.
 
-sage -python benchmarks/threads.py o2:19
+python benchmarks/threads.py o2:19
 """
 
 import argparse

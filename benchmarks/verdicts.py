@@ -1,6 +1,6 @@
 """Verdicts on seeded points, beside the first release's. Half lie within 1e-4 of a boundary.
 
-    sage -python benchmarks/verdicts.py --release FOLDER
+    python benchmarks/verdicts.py --release FOLDER
 
 Each boundary is a bound on a scalar gap, and has a near and a far point on each side. All solves
 are cold, and each of our exclusions is proved. The exit status is 1 if anything differs.

@@ -1,6 +1,6 @@
 """The allowed gaps of the parity-even and parity-odd scalars in J x J, for a conserved current.
 
-Compare arXiv:1705.04278, at Lambda = 23. Run it with ``sage -python examples/current.py``.
+Compare arXiv:1705.04278, at Lambda = 23. Run it with ``python examples/current.py``.
 """
 
 import argparse

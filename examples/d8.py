@@ -1,6 +1,6 @@
 """A singlet and a doublet of the dihedral group of order 8, from the group to two verdicts.
 
-This is the opening example of arXiv:2006.04173. Run it with ``sage -python examples/d8.py``.
+This is the opening example of arXiv:2006.04173. Run it with ``python examples/d8.py``.
 """
 
 import sage_boot as sb

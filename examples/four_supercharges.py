@@ -2,7 +2,7 @@
 
 The bound has a kink near Delta = 2/3, at the critical Wess-Zumino model. The rules are those of
 Bobev, El-Showk, Mazac and Paulos, arXiv:1503.02081, for four supercharges in any d.
-Run it with ``sage -python examples/four_supercharges.py``.
+Run it with ``python examples/four_supercharges.py``.
 """
 
 import argparse
@@ -48,7 +48,7 @@ def chiral(Phi, derivatives):
     return sb.Problem(rules, d=3, dimensions={"Phi": Phi}, derivatives=derivatives)
 
 
-if __name__ == "__main__":
+if __name__ in ("__main__", "sage.all"):  # the second is its name under Sage 10.9's `sage`
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--derivatives", type=int, default=13, help="Lambda")
     parser.add_argument("--steps", type=int, default=15, help="values of Delta, up to 3/4")

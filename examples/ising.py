@@ -1,6 +1,6 @@
 """The 3d Ising model: its crossing equations, a point that they allow and one that they exclude.
 
-Run it with ``sage -python examples/ising.py``.
+Run it with ``python examples/ising.py``.
 """
 
 import sage_boot as sb

@@ -1,6 +1,6 @@
 """The island of the 3d Ising model, in which sigma and epsilon are the only relevant scalars.
 
-Run it with ``sage -python examples/ising_island.py``. Stop it whenever you like: the next run
+Run it with ``python examples/ising_island.py``. Stop it whenever you like: the next run
 goes on from the store.
 """
 

@@ -1,6 +1,6 @@
 """The largest dimension of the first scalar in sigma x sigma, in d = 3.
 
-The bound has a kink at the Ising model. Run it with ``sage -python examples/ising_kink.py``.
+The bound has a kink at the Ising model. Run it with ``python examples/ising_kink.py``.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Sail from outside into the island of the 3d Ising model, and then to its four ends.
 
-Run it with ``sage -python examples/ising_navigator.py``.
+Run it with ``python examples/ising_navigator.py``.
 """
 
 import argparse

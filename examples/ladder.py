@@ -1,6 +1,6 @@
 """Bands that each hold an operator of the 3d Ising model (thesis 6.1).
 
-Run it with ``sage -python examples/ladder.py [LAMBDA]``. The result holds at the published
+Run it with ``python examples/ladder.py [LAMBDA]``. The result holds at the published
 dimensions of sigma and epsilon, if these are the only relevant scalars.
 """
 

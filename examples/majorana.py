@@ -1,7 +1,7 @@
 """The largest dimension of the first parity-odd scalar in psi x psi, for a Majorana fermion.
 
 At Lambda = 23 the bound jumps just above 1.28; compare arXiv:1508.00012.
-Run it with ``sage -python examples/majorana.py``.
+Run it with ``python examples/majorana.py``.
 """
 
 import argparse

@@ -1,8 +1,8 @@
 """The 22 crossing equations of s, phi and t in the O(2) model (section 6.2 of arXiv:2006.04173).
 
-Run it with ``sage -python examples/o2.py``. For a typeset page::
+Run it with ``python examples/o2.py``. For a typeset page::
 
-    sage -python examples/o2.py --latex > o2.tex && pdflatex o2.tex
+    python examples/o2.py --latex > o2.tex && pdflatex o2.tex
 """
 
 import argparse

@@ -1,9 +1,9 @@
 """The island of the 3d O(2) model, in which s, phi and t are the only relevant scalars of
 their irreps.
 
-    sage -python examples/o2_island.py --derivatives 11                  # the navigator's extents
-    sage -python examples/o2_island.py --derivatives 11 --scan 1000      # slices, by refinement
-    sage -python examples/o2_island.py --derivatives 25 --write o2.sdp   # one program for SDPB
+    python examples/o2_island.py --derivatives 11                  # the navigator's extents
+    python examples/o2_island.py --derivatives 11 --scan 1000      # slices, by refinement
+    python examples/o2_island.py --derivatives 25 --write o2.sdp   # one program for SDPB
 
 Stop it whenever you like: the next run goes on from the store.
 """

@@ -1,7 +1,7 @@
 """The largest dimension of the first O(N) singlet in d = 3, from N = 1.5 to 10.
 
 The equations are derived once. Between the integers no unitary theory is implied.
-Run it with ``sage -python examples/on_singlet.py``.
+Run it with ``python examples/on_singlet.py``.
 """
 
 import argparse

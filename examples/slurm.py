@@ -4,7 +4,7 @@ Each Slurm job holds one Dask worker on one node. The worker builds a point's pr
 job's cores, and then starts SDPB on them. Run this on a node that the jobs can reach, in an
 environment that they share, with sage_boot[cluster] installed:
 
-    sage -python examples/slurm.py --queue compute --interface ib0
+    python examples/slurm.py --queue compute --interface ib0
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """How heavy the lightest even and the lightest odd scalar in T x T can be, in any 3d CFT.
 
-arXiv:1708.05718 has 7.0 and 11.78, at Lambda = 19. Run ``sage -python examples/stress_tensor.py``.
+arXiv:1708.05718 has 7.0 and 11.78, at Lambda = 19. Run ``python examples/stress_tensor.py``.
 """
 
 import argparse

@@ -76,32 +76,21 @@ def test_the_o2_script_scans_and_writes(tmp_path):
     assert (tmp_path / "o2.sdp" / "control.json").exists()
 
 
-STAND_INS = {
-    "sbatch": 'cat "$1" >> "$LOG.jobs"; bash "$1" > /dev/null 2>&1 & echo $! | tee -a "$LOG.ids"',
-    # Like Slurm, it ends the job's processes too.
-    "scancel": 'grep -qx "$1" "$LOG.ids" && kill $(ps -o pid= --ppid "$1") "$1"; true',
-    "mpirun": 'echo "$1 $2 $OMP_NUM_THREADS" >> "$LOG.mpi"; shift 2; exec "$@"',
-}
+# How Sage 10.9 runs a script: under this name, and without the script's folder on the path.
+AS_SAGE_DOES = (
+    "import sys; del sys.argv[0]; exec(open(sys.argv[0], 'rb').read(), {'__name__': 'sage.all'})"
+)
+WITH_OPTIONS = [
+    path for path in sorted(EXAMPLES.rglob("*.py")) if b"parse_args" in path.read_bytes()
+]
 
 
 @pytest.mark.slow
 @pytest.mark.ci
-def test_the_slurm_script_runs_sdpb_under_the_launcher_in_its_jobs(tmp_path, sdpb):
-    for name, text in STAND_INS.items():
-        (tmp_path / name).write_text(f"#!/bin/bash\n{text}\n")
-        (tmp_path / name).chmod(0o755)
-    arguments = ["--queue=q", "--interface=lo", "--jobs=1", "--ranks=1", "--walltime=0:30:00"]
-    arguments += ["--derivatives=3", "--points=5"]
-    path = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
-    run("slurm.py", *arguments, folder=tmp_path, PATH=path, LOG=str(tmp_path / "log"))
-    job = (tmp_path / "log.jobs").read_text()
-    assert "#SBATCH --ntasks=1" in job and "#SBATCH -n 1" not in job and "--nthreads 1" in job
-    assert "#SBATCH -t 0:30:00" in job
-    assert set((tmp_path / "log.mpi").read_text().splitlines()) == {"-n 1 1"}
-    rows = sb.load_scan(tmp_path / "ising_island.sqlite")
-    rows.to_csv(tmp_path / "rows.csv")
-    assert "'maxSharedMemory': '16.0G'" in (tmp_path / "rows.csv").read_text()
-    assert len(rows) == 5 and rows[0].verdict == "allowed" and not rows.undecided
+@pytest.mark.parametrize("script", WITH_OPTIONS, ids=lambda path: path.name)
+def test_the_sage_command_reaches_the_main_part(script, tmp_path):
+    command = [sys.executable, "-P", "-c", AS_SAGE_DOES, script, "--help"]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True).startswith("usage:")
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
-"""`make` refuses a Python that the wheels do not support, before it installs anything."""
+"""`make` refuses a Python that the wheels do not support, and installs only what is needed."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -25,3 +26,15 @@ def test_the_python_version_is_checked_first(tmp_path, minor, supported):
     said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
     assert ("asked to install" in said) == supported
     assert ("need Python 3.11 to 3.14" in said and f"is 3.{minor}." in said) != supported
+
+
+def test_only_the_tests_install_the_tools(tmp_path):
+    for name in ("Makefile", "pyproject.toml", "setup.py"):
+        shutil.copy(ROOT / name, tmp_path)
+
+    def extras(target):
+        planned = subprocess.check_output(["make", "--dry-run", target], cwd=tmp_path, text=True)
+        return re.findall(r"pip install .*\[(.*)\]", planned)
+
+    assert extras("run") == ["passagemath"]
+    assert extras("test") == ["passagemath", "dev"]

@@ -1,4 +1,4 @@
-"""Draw every result in the current folder: ``sage -python figures.py``."""
+"""Draw every result in the current folder: ``python figures.py``."""
 
 import csv
 from itertools import pairwise

@@ -1,4 +1,9 @@
-"""The island of the 3d Ising model, as a closed curve: ``sage -python ising_boundary.py 27``."""
+"""The island of the 3d Ising model, as a closed curve: ``python ising_boundary.py 27``."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(sys.argv[0]).parent))  # which Sage 10.9's `sage` leaves out
 
 from common import ISING_BOX, ISING_POINT, SOLVER, ising, orders, parser, write
 

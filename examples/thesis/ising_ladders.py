@@ -1,9 +1,12 @@
-"""Three ladders across the Ising island: ``sage -python ising_ladders.py 27``.
+"""Three ladders across the Ising island: ``python ising_ladders.py 27``.
 
 A ladder is a chain of solves, so several cores do best with one process for each ``--ladders``.
 """
 
+import sys
 from pathlib import Path
+
+sys.path.insert(0, str(Path(sys.argv[0]).parent))  # which Sage 10.9's `sage` leaves out
 
 from common import EVEN, ISING_BOX, ISING_POINT, ODD, SOLVER, ising, orders, parser, write
 

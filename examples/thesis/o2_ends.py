@@ -1,4 +1,9 @@
-"""The six ends of the O(2) island, and its slices: ``sage -python o2_ends.py 25``."""
+"""The six ends of the O(2) island, and its slices: ``python o2_ends.py 25``."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(sys.argv[0]).parent))  # which Sage 10.9's `sage` leaves out
 
 from common import SOLVER, orders, parser, write
 

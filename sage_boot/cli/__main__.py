@@ -1,4 +1,4 @@
-"""``sage -python -m sage_boot.cli``, for installs whose scripts are not on the PATH."""
+"""``python -m sage_boot.cli``, for installs whose scripts are not on the PATH."""
 
 from . import main
 

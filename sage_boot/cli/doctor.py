@@ -15,7 +15,10 @@ from ..common.errors import SageBootError
 
 _SECONDS_FOR_SAGE = 300
 _OPTIONAL = ("SDPB",)
-_INSTALL_SAGE = "Install into a Sage with `sage -pip install`, or add the extra [passagemath]."
+_INSTALL_SAGE = (
+    "Install sage_boot with Sage's own pip (`pip` in an active conda environment, `sage -pip` on "
+    "Debian), or add the extra [passagemath], which brings a Sage: see docs/install.md."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     findings = {
         "sage_boot": (True, package_version()),
-        "Python": (True, f"{platform.python_version()} at {sys.executable}"),
+        "Python": (True, f"{platform.python_version()}; run scripts with {sys.executable}"),
         **_sage_findings(),
         "kernel": _check(_kernel),
         "SDPB": _check(lambda: _sdpb(arguments)),
@@ -89,7 +92,7 @@ def _sage_findings() -> dict[str, tuple[bool, str]]:
     advice = {
         "Sage": _INSTALL_SAGE,
         "GAP": _INSTALL_SAGE,
-        "SmallGrp": "Install GAP's package SmallGrp (on Debian: gap-smallgrp).",
+        "SmallGrp": "Install GAP's package SmallGrp (Debian: gap-smallgrp; conda: gap-defaults).",
     }
     return {
         name: (True, versions[name]) if name in versions else (False, f"{trouble}. {fix}")
