@@ -44,6 +44,17 @@ class BigArray:
         return BigArray(data.reshape(shape).copy(), precision)
 
     @staticmethod
+    def from_decimals(texts: Sequence[str], precision: int) -> BigArray:
+        result = BigArray.zeros(len(texts), precision)
+        joined = "\0".join(texts).encode(errors="replace")
+        if texts and joined.count(0) >= len(texts):
+            raise ValueError("a number holds a null character")
+        done = load().read_decimals(result.address, joined, len(texts), result.limbs)
+        if done < len(texts):
+            raise ValueError(f"{texts[done][:60]!r} is not a decimal number")
+        return result
+
+    @staticmethod
     def identity(size: int, precision: int) -> BigArray:
         result = BigArray.zeros((size, size), precision)
         result[np.diag_indices(size)] = 1
@@ -59,7 +70,7 @@ class BigArray:
         nested = np.array(values, dtype=object)
         flat = nested.ravel().tolist()
         if flat and all(isinstance(value, str) for value in flat):
-            return _read_decimals(flat, precision).reshape(nested.shape)
+            return BigArray.from_decimals(flat, precision).reshape(nested.shape)
         limbs = limbs_for(precision)
         elements = bytearray().join(
             BigArray.of(value, precision).data.tobytes()
@@ -304,17 +315,6 @@ def _address(data: NDArray[np.void]) -> int:
         return addressof(c_char.from_buffer(data))  # type: ignore[arg-type]
     except (TypeError, ValueError):
         return data.ctypes.data
-
-
-def _read_decimals(texts: list[str], precision: int) -> BigArray:
-    result = BigArray.zeros(len(texts), precision)
-    joined = "\0".join(texts).encode(errors="replace")
-    if joined.count(0) >= len(texts):
-        raise ValueError("a number holds a null character")
-    done = load().read_decimals(result.address, joined, len(texts), result.limbs)
-    if done < len(texts):
-        raise ValueError(f"{texts[done][:60]!r} is not a decimal number")
-    return result
 
 
 def _map_nested(function: Callable[[bytes], Any], nested: Any) -> Any:

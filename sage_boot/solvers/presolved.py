@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from ..arithmetic import BigArray
 from ..arithmetic.encoding import exact_log2
@@ -18,8 +19,10 @@ from ..program.presolve.from_file import at_precision, polynomial_program
 from ..program.presolve.numbers import ONE, WORKING_BITS, ZERO, DigitsLost, Number, midpoint
 from ..program.presolve.program import Block, PolynomialProgram
 from ..program.presolve.scaling import Scaling
+from ..program.presolve.screening import may_skip_presolve
 from ..program.presolve.to_samples import needs_new_samples, sampled, solved_normalization
 from ..program.sampled import SampledProgram
+from .embedded import EmbeddedSolver
 from .embedded.faces import largest_coupling
 from .limits import Limits
 from .solution import Solution, Solver, Status, Task
@@ -71,13 +74,13 @@ class PresolvingSolver:
     iterations: int = 0
 
     def solve(self) -> Answer:
-        stated = at_precision(self.given.samples, self.precision)
         answer = None
-        with suppress(DigitsLost), ctx.workprec(WORKING_BITS):
-            if program := polynomial_program(self.given):
-                answer = self._presolved(program, stated)
-        answer = answer or self._scaled(stated, self.given.bits)
-        solution = answer.solution
+        if not self._is_settled_as_stated():
+            with suppress(DigitsLost), ctx.workprec(WORKING_BITS):
+                if program := polynomial_program(self.given):
+                    answer = self._presolved(program)
+        answer = answer or self._as_stated
+        solution, stated = answer.solution, self._stated
         if solution.status is Status.FEASIBLE and solution.dual_objective is None:
             assert solution.y is not None
             value = (stated.f + (stated.b * solution.y).sum()).fractions()
@@ -90,22 +93,36 @@ class PresolvingSolver:
         was_stopped = solution.iterations >= most and most < Limits.max_iterations
         return solution.status is Status.UNDECIDED and not (was_stopped or self._is_out_of_time())
 
-    def _presolved(self, program: PolynomialProgram, stated: SampledProgram) -> Answer:
+    @cached_property
+    def _stated(self) -> SampledProgram:
+        return at_precision(self.given.samples, self.precision)
+
+    @cached_property
+    def _as_stated(self) -> Answer:
+        return self._scaled(self._stated, self.given.bits)
+
+    def _is_settled_as_stated(self) -> bool:
+        """Try without the presolve. A run of SDPB costs far more than that could save."""
+        bits = min(self.given.bits, self.precision)
+        if not isinstance(self.solver, EmbeddedSolver) or not may_skip_presolve(self._stated, bits):
+            return False
+        solution, error = self._as_stated.solution, self._as_stated.error
+        # Where a block is singular for every y, its rounding acts as a constraint, and shows here.
+        is_blurred = error**2 > self.limits.duality_gap * (solution.dual_objective or 0) ** 2
+        return not (solution.is_on_face or is_blurred or self.may_go_on(solution))
+
+    def _presolved(self, program: PolynomialProgram) -> Answer:
         is_constant = program.constant_value(program.objective) is not None
         if self.ignores_objective and not is_constant:
             program = program.without_objective()
         presolved = presolve(program)
         is_changed = bool(presolved.reductions) or needs_new_samples(program)
-        answer, z = (
-            self._reduced(presolved)
-            if is_changed
-            else (self._scaled(stated, self.given.bits), None)
-        )
+        answer, z = self._reduced(presolved) if is_changed else (self._as_stated, None)
         if self.may_go_on(answer.solution) and (found := self._on_a_face(presolved)):
             answer, z = found
         elif not is_changed:
             return answer
-        answer = replace(answer, solution=_with_z(answer.solution, z, self.given, stated))
+        answer = replace(answer, solution=_with_z(answer.solution, z, self.given, self._stated))
         if answer.solution.status is Status.FEASIBLE and not is_constant:
             if self.ignores_objective:
                 answer = answer.changed(dual_objective=None)
@@ -113,7 +130,7 @@ class PresolvingSolver:
                 value = answer.solution.dual_objective
                 answer = answer.changed(status=Status.OPTIMAL, primal_objective=value)
         if self.needs_x and answer.solution.status is not Status.UNDECIDED:
-            answer = answer.changed(x=self._stated_x(stated, answer))
+            answer = answer.changed(x=self._stated_x(answer))
         return answer
 
     def _on_a_face(self, presolved: Presolved) -> Reduced | None:
@@ -154,9 +171,9 @@ class PresolvingSolver:
         answer, z = self._reduced(presolved)
         return answer.solution.status, z
 
-    def _stated_x(self, stated: SampledProgram, answer: Answer) -> tuple[BigArray, ...] | None:
+    def _stated_x(self, answer: Answer) -> tuple[BigArray, ...] | None:
         """x belongs to the file's samples, so only a solve of those, if it agrees, can give it."""
-        again, status = self._scaled(stated, self.given.bits), answer.solution.status
+        again, status = self._as_stated, answer.solution.status
         first, second = (each.solution.dual_objective or Fraction(0) for each in (answer, again))
         is_near = status is not Status.OPTIMAL or abs(first - second) <= answer.error + again.error
         return again.solution.x if again.solution.status is status and is_near else None

@@ -7,10 +7,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import gmpy2
+import numpy as np
 
 from ...arithmetic import BigArray
 from ...common.errors import FileError, suggestion
@@ -19,6 +21,7 @@ from ...common.files import read_text
 
 # Five digits of exponent are far beyond any bootstrap program, and cheap to convert.
 _DECIMAL = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?0*\d{1,5})?", re.ASCII)
+_MOST_EXPONENT_BITS = 300_000
 _COUNT = re.compile(r"[-+]?\d{1,9}", re.ASCII)
 _SHOWN_CHARACTERS = 40
 # SDPB has no infinity, and reads the largest double in its place.
@@ -26,8 +29,10 @@ _LARGEST = str(int(sys.float_info.max))
 _INFINITIES = {"inf": _LARGEST, "+inf": _LARGEST, "-inf": "-" + _LARGEST}
 
 
-def rational(number: Any) -> Any:
-    """Return the value of what ``Field.decimal`` gave, as a gmpy2.mpq."""
+Numeral: TypeAlias = "str | gmpy2.mpq"  # a decimal's text, or a fraction of Mathematica's
+
+
+def rational(number: Numeral) -> gmpy2.mpq:
     if not isinstance(number, str):
         return number
     mantissa, _, exponent = number.lower().lstrip("+").partition("e")
@@ -37,7 +42,7 @@ def rational(number: Any) -> Any:
 
 
 @lru_cache(maxsize=1024)
-def _ten_to(power: int) -> Any:
+def _ten_to(power: int) -> gmpy2.mpz:
     return gmpy2.mpz(10) ** power
 
 
@@ -86,7 +91,7 @@ class Field:
             raise self._expected(f"at least {least}")
         return int(self.value)
 
-    def decimal(self) -> Any:
+    def decimal(self) -> Numeral:
         if isinstance(self.value, gmpy2.mpq):
             return self.value
         if isinstance(self.value, str) and self.value.strip() in _INFINITIES:
@@ -96,10 +101,9 @@ class Field:
         return self.value.strip()
 
     def fraction(self) -> Fraction:
-        value = rational(self.decimal())
-        return as_fraction(value)
+        return as_fraction(rational(self.decimal()))
 
-    def decimals(self, count: int | None = None) -> list[Any]:
+    def decimals(self, count: int | None = None) -> list[Numeral]:
         if count == 0 and self.value == [""]:  # a row of B, as we write it if there is no variable
             return []
         texts = self._list(count)
@@ -108,11 +112,36 @@ class Field:
         return [item.decimal() for item in self.items()]
 
     def vector(self, precision: int, count: int | None = None) -> BigArray:
-        return BigArray.of(self.decimals(count), precision)
+        values = _plain_decimals(self._list(count), precision)
+        return BigArray.of(self.decimals(), precision) if values is None else values
 
     def matrix(self, precision: int, rows: int, columns: int) -> BigArray:
-        texts = [text for row in self.items(rows) for text in row.decimals(columns)]
-        return BigArray.of(texts, precision).reshape((rows, columns))
+        lengths = self.lengths(rows)
+        if any(length != columns for length in lengths):
+            for row in self.items():
+                row.decimals(columns)  # which raises, unless the rows are empty
+        return self.padded(precision, columns)
+
+    def lengths(self, count: int | None = None) -> list[int]:
+        """Return the lengths of a list of lists."""
+        if not all(isinstance(row, list) for row in self._list(count)):
+            return [len(row.decimals()) for row in self.items()]
+        return list(map(len, self.value))
+
+    def padded(self, precision: int, columns: int) -> BigArray:
+        """Return a list of lists as a matrix, with zeros at the ends of short rows."""
+
+        def flat(rows: list[list[Numeral]]) -> list[Numeral]:
+            return list(chain.from_iterable(row + zeros[len(row) :] for row in rows))
+
+        zeros = ["0"] * columns
+        values = _plain_decimals(flat(self.value), precision)
+        if values is None:
+            values = BigArray.of(flat([row.decimals() for row in self.items()]), precision)
+        return values.reshape((len(self.value), columns))
+
+    def rationals(self) -> list[gmpy2.mpq]:
+        return list(map(rational, self.decimals()))
 
     def _members(self) -> dict[str, Any]:
         if not isinstance(self.value, dict):
@@ -134,6 +163,16 @@ class Field:
         if len(shown) > _SHOWN_CHARACTERS:
             shown = shown[:_SHOWN_CHARACTERS] + "..."
         return self.error(f"must be {kind}, not {shown}")
+
+
+def _plain_decimals(texts: list[Numeral], precision: int) -> BigArray | None:
+    """Let the kernel check the numbers as it reads them. After None, ``decimals`` has to."""
+    try:
+        values = BigArray.from_decimals(texts, precision)
+    except (TypeError, ValueError):
+        return None
+    sizes = values.reshape((1, -1)).largest_log2()
+    return values if (abs(sizes[np.isfinite(sizes)]) < _MOST_EXPONENT_BITS).all() else None
 
 
 def read_input(path: Path) -> str:

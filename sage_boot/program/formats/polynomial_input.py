@@ -5,8 +5,8 @@ The meaning and the default of each optional field are those of SDPB's manual, s
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
+import gmpy2
 import numpy as np
 
 from ...arithmetic import BigArray
@@ -14,7 +14,7 @@ from ...common.errors import InputError
 from ..sampled import Normalization, SampledBlock, entries
 from ..sampling import Prefactor, bilinear_bases, sample_points
 from .conventions import basis_heights, default_prefactor, with_guard
-from .fields import Field, rational
+from .fields import Field
 from .monomials import evaluate
 
 # Orthogonal polynomials lose a few bits for each degree when summed as monomials.
@@ -57,9 +57,9 @@ class SampledMatrix:
     scalings: BigArray
     bases: tuple[BigArray, BigArray]
     prefactor: Prefactor
-    # The exact coefficients [entry][component of z][power], if they were asked for and are what
-    # is sampled. With fewer poles, only the samples define the constraint.
-    coefficients: list[list[list[Any]]] | None
+    # Each entry's polynomials, if they are what is sampled. With fewer poles, only the samples
+    # define the constraint.
+    polynomials: list[Field] | None
 
     def block(self, normalization: Normalization, precision: int) -> SampledBlock:
         count = len(normalization.vector)
@@ -89,13 +89,12 @@ def eliminate(rows: BigArray, normalization: Normalization) -> tuple[BigArray, B
     return constants, rows[:, others] - constants.reshape((-1, 1)) * vector[others]
 
 
-def sample_matrix(matrix: MatrixInput, precision: int, keep_exact: bool) -> SampledMatrix:
+def sample_matrix(matrix: MatrixInput, precision: int) -> SampledMatrix:
     size = len(matrix.entries)
     components = len(matrix.entries[0][0].items())
     if components == 0:
         raise matrix.entries[0][0].error("has no polynomials")
-    texts = [[_polynomials(entry, components) for entry in row] for row in matrix.entries]
-    terms = max(1, *(len(text) for row in texts for entry in row for text in entry))
+    terms = max(1, *(max(entry.lengths(components)) for row in matrix.entries for entry in row))
     if terms > _HIGHEST_DEGREE + 1:
         raise matrix.place.error(f"has the degree {terms - 1}; the limit is {_HIGHEST_DEGREE}")
     working = with_guard(precision, _GUARD_BITS_PER_DEGREE * terms)
@@ -113,26 +112,24 @@ def sample_matrix(matrix: MatrixInput, precision: int, keep_exact: bool) -> Samp
 
     rows = []
     for r, s in entries(size):
-        coefficients = _coefficients(texts[r][s], terms, working)
-        if texts[s][r] != texts[r][s]:
-            mirrored = _coefficients(texts[s][r], terms, working)
-            if (coefficients - mirrored).signs().any():
-                other = matrix.entries[r][s].name
-                raise matrix.entries[s][r].error(f"differs from {other}; matrices are symmetric")
+        upper, lower = matrix.entries[r][s], matrix.entries[s][r]
+        coefficients = upper.padded(working, terms).T
+        if (
+            lower.value != upper.value
+            and (coefficients - lower.padded(working, terms).T).signs().any()
+        ):
+            raise lower.error(f"differs from {upper.name}; matrices are symmetric")
         rows.append(evaluate(coefficients, points) * scalings.reshape((-1, 1)))
+    is_exact = count == terms and not (scalings - reduced_scalings).signs().any()
     return SampledMatrix(
-        origin=replace(matrix.entries[0][0], value=None),
+        origin=matrix.entries[0][0],
         size=size,
         values=BigArray.concatenate(rows, 0),
         points=points.with_precision(precision),
         scalings=reduced_scalings.with_precision(precision),
         bases=_bases(matrix.bases, points, reduced_scalings, precision),
         prefactor=reduced,
-        coefficients=(
-            [[list(map(rational, text)) for text in texts[r][s]] for r, s in entries(size)]
-            if keep_exact and count == terms and not (scalings - reduced_scalings).signs().any()
-            else None
-        ),
+        polynomials=[matrix.entries[r][s] for r, s in entries(size)] if is_exact else None,
     )
 
 
@@ -162,16 +159,6 @@ def read_scalings(field: Field, count: int, precision: int) -> BigArray:
     if (scalings.signs() <= 0).any():
         raise field.error("must be positive")
     return scalings
-
-
-def _polynomials(field: Field, count: int | None = None) -> list[list[Any]]:
-    return [polynomial.decimals() for polynomial in field.items(count)]
-
-
-def _coefficients(polynomials: list[list[Any]], terms: int, precision: int) -> BigArray:
-    """Return the array of shape (terms, polynomials)."""
-    padded = [text for given in polynomials for text in given + ["0"] * (terms - len(given))]
-    return BigArray.of(padded, precision).reshape((len(polynomials), terms)).T
 
 
 def _reduced_prefactor(matrix: MatrixInput, prefactor: Prefactor) -> Prefactor:
@@ -235,28 +222,31 @@ def _sampled_basis(
     field: Field, height: int, points: BigArray, weights: BigArray
 ) -> BigArray | None:
     """Return None if the polynomials' degrees are too high for them to be a basis here."""
-    polynomials = _polynomials(field)[:height]
-    if len(polynomials) < height:
-        raise field.error(f"has {len(polynomials)} polynomials where the degree needs {height}")
+    lengths = field.lengths()[:height]
+    if len(lengths) < height:
+        raise field.error(f"has {len(lengths)} polynomials where the degree needs {height}")
     if height == 0:
         return BigArray.zeros((0, len(points)), points.precision)
-    _check_independent(field, polynomials)
-    coefficients = _coefficients(polynomials, max(height, *map(len, polynomials)), points.precision)
+    field = replace(field, value=field.value[:height])
+    coefficients = field.padded(points.precision, max(height, *lengths)).T
+    is_used = coefficients[:height].signs() != 0
+    if np.tril(is_used, -1).any() or not is_used.diagonal().all():  # or the degrees show it
+        _check_independent(field)
     if coefficients[height:].signs().any():
         return None
     return evaluate(coefficients, points).T * weights.sqrt()
 
 
-def _check_independent(field: Field, polynomials: list[list[Any]]) -> None:
-    by_degree: dict[int, dict[int, Any]] = {}
-    for index, texts in enumerate(polynomials):
-        terms = {power: value for power, value in enumerate(map(rational, texts)) if value}
+def _check_independent(field: Field) -> None:
+    by_degree: dict[int, dict[int, gmpy2.mpq]] = {}
+    for index, polynomial in enumerate(field.items()):
+        terms = {power: value for power, value in enumerate(polynomial.rationals()) if value}
         while terms and (other := by_degree.get(top := max(terms))):
             ratio = terms[top] / other[top]
             rest = ((k, terms.get(k, 0) - ratio * other.get(k, 0)) for k in range(top))
             terms = {power: value for power, value in rest if value}
         if not terms:
-            raise field.items()[index].error(
+            raise polynomial.error(
                 f"must be a polynomial of degree {index}, or another that is independent of "
                 "those before it"
             )

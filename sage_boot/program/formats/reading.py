@@ -1,12 +1,13 @@
 """From the path of any SDPB input to a sampled program."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import Any
+
+import gmpy2
 
 from ...arithmetic import BigArray
 from ...common.errors import FileError, suggestion
@@ -19,7 +20,7 @@ from ..sampled import Normalization, SampledProgram
 from .archive import TAR_ENDINGS, unpacked
 from .conventions import with_guard
 from .digits import stored_bits
-from .fields import Field, rational
+from .fields import Field
 from .polynomial_input import MatrixInput, ProgramInput, SampledMatrix, eliminate, sample_matrix
 from .read_directory import read_directory, read_normalization
 from .read_json import read_json
@@ -38,11 +39,11 @@ _BEGINNINGS = {b"{": ".json", b"<": ".xml", b"SDP[": ".m", b"(*": ".m", b"PK\3\4
 
 @dataclass(frozen=True)
 class Coefficients:
-    """A program exactly as its file states it, in gmpy2's rationals."""
+    """A program exactly as its file states it."""
 
-    objective: list[Any]
-    normalization: list[Any]
-    matrices: list[list[list[list[Any]]]]  # [block][entry][component of z][power]
+    objective: list[gmpy2.mpq]
+    normalization: list[gmpy2.mpq]
+    matrices: list[list[list[list[gmpy2.mpq]]]]  # [block][entry][component of z][power]
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,13 @@ class FileProgram:
 
     samples: SampledProgram
     bits: int  # to which the samples are right
-    coefficients: Coefficients | None = None
     is_rounded: bool = False  # in the file, so that no precision gives more than ``bits``
+    read_exactly: Callable[[], Coefficients] | None = None
+
+    @cached_property
+    def coefficients(self) -> Coefficients | None:
+        """Exact numbers are slow to make, and most large programs are solved without them."""
+        return self.read_exactly() if self.read_exactly else None
 
     @cached_property
     def finest_bits(self) -> int:
@@ -80,7 +86,7 @@ def read_files(paths: Sequence[PathLike], precision: int) -> FileProgram:
     return _read(list(map(as_path, paths)), whole(precision, "precision", *_PRECISIONS), True)
 
 
-def _read(sources: list[Path], precision: int, keep_exact: bool) -> FileProgram:
+def _read(sources: list[Path], precision: int, keep_digits: bool) -> FileProgram:
     for source in sources:
         if not source.exists():
             neighbours = source.parent.iterdir() if source.parent.is_dir() else ()
@@ -91,8 +97,8 @@ def _read(sources: list[Path], precision: int, keep_exact: bool) -> FileProgram:
             if len(sources) > 1:
                 raise FileError(f"{source} is a whole program, so give it alone.")
             with nullcontext(source) if source.is_dir() else unpacked(source, kind) as folder:
-                return _read_folder(folder, precision, keep_exact)
-    return _read_polynomials(sources, precision, keep_exact)
+                return _read_folder(folder, precision, keep_digits)
+    return _read_polynomials(sources, precision)
 
 
 def _read_folder(folder: Path, precision: int, keep_digits: bool) -> FileProgram:
@@ -104,7 +110,7 @@ def _read_folder(folder: Path, precision: int, keep_digits: bool) -> FileProgram
     return FileProgram(reader(folder, max(precision, bits)), bits, is_rounded=True)
 
 
-def _read_polynomials(sources: list[Path], precision: int, keep_exact: bool) -> FileProgram:
+def _read_polynomials(sources: list[Path], precision: int) -> FileProgram:
     objectives: list[Field] = []
     normalizations: list[Field] = []
 
@@ -117,7 +123,7 @@ def _read_polynomials(sources: list[Path], precision: int, keep_exact: bool) -> 
     sampled = []
     # A file has millions of parts and no cycles, so the collector would search them in vain.
     with collector_held(), progress_bar("reading", unit="block") as bar:
-        for matrix in threaded_map(lambda m: sample_matrix(m, precision, keep_exact), matrices()):
+        for matrix in threaded_map(lambda m: sample_matrix(m, precision), matrices()):
             sampled.append(matrix)
             bar.update()
     if not objectives:
@@ -127,13 +133,19 @@ def _read_polynomials(sources: list[Path], precision: int, keep_exact: bool) -> 
             f"{sources[0]} has no constraint: the field 'PositiveMatrixWithPrefactorArray' "
             "('polynomialVectorMatrices' in XML) is missing or empty."
         )
-    exact = [matrix.coefficients for matrix in sampled if matrix.coefficients]
+    exact = [matrix.polynomials for matrix in sampled if matrix.polynomials]
     program = _program(objectives, normalizations, sampled, precision)
-    if len(exact) < len(program.blocks):
-        return FileProgram(program, precision)
-    normalization = normalizations[0].decimals() if normalizations else ["1", *"0" * len(program.b)]
-    vectors = ([*map(rational, texts)] for texts in (objectives[0].decimals(), normalization))
-    return FileProgram(program, precision, Coefficients(next(vectors), next(vectors), exact))
+
+    def read_exactly() -> Coefficients:
+        unit = [gmpy2.mpq(1)] + [gmpy2.mpq(0)] * len(program.b)
+        return Coefficients(
+            objectives[0].rationals(),
+            normalizations[0].rationals() if normalizations else unit,
+            [[[p.rationals() for p in entry.items()] for entry in matrix] for matrix in exact],
+        )
+
+    is_exact = len(exact) == len(program.blocks)
+    return FileProgram(program, precision, read_exactly=read_exactly if is_exact else None)
 
 
 def _parts(path: Path, lists: tuple[Path, ...]) -> Iterator[ProgramInput]:

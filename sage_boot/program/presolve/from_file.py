@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Rational
+
+import gmpy2
 
 from ...common.flint import fmpq
 from ..formats import FileProgram
@@ -46,7 +47,7 @@ def at_precision(program: SampledProgram, bits: int) -> SampledProgram:
     return SampledProgram(bits, f, b, blocks, normalization)
 
 
-def _numbers(rationals: Iterable[Rational]) -> list[Number]:
+def _numbers(rationals: Iterable[gmpy2.mpq]) -> list[Number]:
     return [fmpq(int(value.numerator), int(value.denominator)) for value in rationals]
 
 

@@ -30,13 +30,10 @@ _LEAST_BITS_TO_GUESS, _MOST_GUARD_BITS = 256, 192
 
 def interpolated(program: SampledProgram, bits: int) -> PolynomialProgram | None:
     """Return the program in z = (1, y) whose samples have ``bits`` bits, if they determine it."""
-    # Solving the normalization subtracted c times these from the columns of B.
-    subtracted = np.full(len(program.b), np.nan)
-    if program.normalization:
-        subtracted = program.normalization.reduce(program.normalization.vector).log2()
+    subtracted = subtracted_sizes(program)
     objective = BigArray.concatenate([program.f.reshape((1,)), program.b]).reshape((1, -1))
     try:
-        (form,) = _rounded(objective, _log_errors(objective, subtracted, bits), bits)
+        (form,) = _rounded(objective, log_errors(objective.log2(), subtracted, bits), bits)
         blocks = [_block(block, subtracted, bits) for block in program.blocks]
     except (DigitsLost, ZeroDivisionError):
         return None
@@ -60,10 +57,12 @@ class _Interpolation:
     matrix: BigArray  # from samples to coefficients
     bits: int
 
-    def polynomials(self, samples: BigArray, log_errors: NDArray[np.float64]) -> list[Polynomial]:
+    def polynomials(
+        self, samples: BigArray, sample_errors: NDArray[np.float64]
+    ) -> list[Polynomial]:
         """Return a polynomial for each column."""
         sizes = self.matrix.log2()
-        errors = np.array([(row[:, None] + log_errors).max(axis=0) for row in sizes])
+        errors = np.array([(row[:, None] + sample_errors).max(axis=0) for row in sizes])
         # The product is in fixed point, so the sizes of the points' samples move into the matrix.
         exponents = np.nan_to_num(np.round(-sizes.max(axis=0)), posinf=0).astype(int).tolist()
         scales = BigArray.of([fmpq(2) ** e for e in exponents], self.matrix.precision)
@@ -77,22 +76,22 @@ class _Interpolation:
 
 def _block(block: SampledBlock, subtracted: NDArray[np.float64], bits: int) -> tuple[Block, bool]:
     """Return the block, and whether some polynomial was nothing but rounding."""
-    points, scalings = _sampling(block)
+    points, scalings = points_and_scalings(block)
     interpolation = _Interpolation(interpolation_matrix(points, scalings), bits)
     _check_bases(block, points, scalings, interpolation)
     values = BigArray.concatenate([block.c.reshape((-1, 1)), -block.B], axis=1)
-    log_errors = _log_errors(values, subtracted[block.columns], bits)
+    errors = log_errors(values.log2(), subtracted[block.columns], bits)
     found, is_cleaned = {}, False
     for index, place in enumerate(entries(block.size)):
         rows = slice(index * len(points), (index + 1) * len(points))
-        polynomials = interpolation.polynomials(values[rows], log_errors[rows])
+        polynomials = interpolation.polynomials(values[rows], errors[rows])
         is_cleaned |= sum(map(bool, polynomials)) < values[rows].signs().any(axis=0).sum()
         by_column = dict(zip([-1, *block.columns.tolist()], polynomials, strict=True))
         found[place] = [by_column.get(column, []) for column in range(-1, len(subtracted))]
     return Block.of(block.size, lambda r, s: found[r, s], (points, scalings)), bool(is_cleaned)
 
 
-def _sampling(block: SampledBlock) -> tuple[BigArray, BigArray]:
+def points_and_scalings(block: SampledBlock) -> tuple[BigArray, BigArray]:
     """Return points and scalings. Bases that begin with a constant tell them, up to factors."""
     if block.points is not None and block.scalings is not None:
         return block.points, block.scalings
@@ -117,25 +116,29 @@ def _check_bases(
             raise DigitsLost
 
 
-def _log_errors(
-    values: BigArray, subtracted: NDArray[np.float64], bits: int
+def subtracted_sizes(program: SampledProgram) -> NDArray[np.float64]:
+    """Return log2 of the multiples of c that the normalization took from B's columns, if known."""
+    if program.normalization is None:
+        return np.full(len(program.b), np.nan)
+    return program.normalization.reduce(program.normalization.vector).log2()
+
+
+def log_errors(
+    sizes: NDArray[np.float64], subtracted: NDArray[np.float64], bits: int
 ) -> NDArray[np.float64]:
-    """Return log2 of the errors of a constant column and of the slopes beside it."""
-    sizes = values.log2()
+    """Return log2 of the errors of a constant column and of the slopes, given their sizes."""
     constant, slopes = sizes[:, :1], sizes[:, 1:]
     is_noise = (slopes < constant - _TRUSTED * bits) & (slopes > constant - bits - _MOST_GUARD_BITS)
     guessed = np.where(is_noise & (bits >= _LEAST_BITS_TO_GUESS), 0, -np.inf)
-    sizes[:, 1:] = np.maximum(
-        slopes, constant + np.where(np.isnan(subtracted), guessed, subtracted)
-    )
-    return sizes - _TRUSTED * bits
+    terms = np.maximum(slopes, constant + np.where(np.isnan(subtracted), guessed, subtracted))
+    return np.c_[constant, terms] - _TRUSTED * bits
 
 
-def _rounded(values: BigArray, log_errors: NDArray[np.float64], bits: int) -> list[list[Number]]:
+def _rounded(values: BigArray, errors: NDArray[np.float64], bits: int) -> list[list[Number]]:
     """Return a matrix as balls, with zero for each number that vanishes within its error."""
-    is_nonzero = values.log2() > log_errors
+    is_nonzero = values.log2() > errors
     numbers = np.full(values.shape, ZERO)
-    radii = np.ceil(log_errors[is_nonzero]).astype(int).tolist()
+    radii = np.ceil(errors[is_nonzero]).astype(int).tolist()
     numbers[is_nonzero] = [
         Rounded(arb(to_dyadic(element), (1, radius)), bits)
         for element, radius in zip(values.data[is_nonzero].tolist(), radii, strict=True)

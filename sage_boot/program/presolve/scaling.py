@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...arithmetic import BigArray
 from ..sampled import SampledBlock, SampledProgram, entries
 
-_SWEEPS = 30
+_SWEEPS, _SETTLED_BITS = 30, 0.01
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,9 @@ def _column_exponents(table: NDArray[np.float64]) -> NDArray[np.float64]:
     columns = np.zeros(table.shape[1])
     for _ in range(_SWEEPS if len(sizes) else 0):
         rows = np.ma.median(sizes + columns, axis=1)
-        columns = -np.ma.median(sizes - rows[:, None], axis=0).filled(0)
+        previous, columns = columns, -np.ma.median(sizes - rows[:, None], axis=0).filled(0)
+        if np.ptp(columns - previous) < _SETTLED_BITS:
+            break
     return np.round(columns - columns[0])
 
 

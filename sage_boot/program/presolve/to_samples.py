@@ -38,7 +38,7 @@ def needs_new_samples(program: PolynomialProgram) -> bool:
     """Tell whether the file's own samples would misrepresent the program."""
     return (
         program.has_lost_rounding
-        or any(map(_misses_roots, program.blocks))
+        or any(map(_is_badly_sampled, program.blocks))
         or _normalization_cancels(program)
     )
 
@@ -74,19 +74,24 @@ def _normalization_cancels(program: PolynomialProgram) -> bool:
     return False
 
 
-def _misses_roots(block: Block) -> bool:
+def misses_roots(log2_of_roots: float, degree: int, points: BigArray) -> bool:
+    """Tell whether sample points lie far from roots of this mean size."""
+    sizes = points.log2()
+    distance = max(log2_of_roots - sizes.max(), sizes[np.isfinite(sizes)].min() - log2_of_roots)
+    return bool(distance > _FAR and distance * degree > _FAR_FOR_DEGREE)
+
+
+def _is_badly_sampled(block: Block) -> bool:
     roots = block.log2_of_roots()
     if roots is None or block.sampling is None:
         return False
-    points = block.sampling[0].log2()
-    distance = max(roots - points.max(), points[np.isfinite(points)].min() - roots)
-    return bool(distance > _FAR and distance * block.degree > _FAR_FOR_DEGREE)
+    return misses_roots(roots, block.degree, block.sampling[0])
 
 
 def _sampled_block(block: Block, precision: int) -> SampledBlock:
     count = max(block.degree, 0) + 1
     working = with_guard(precision, _GUARD_BITS_PER_DEGREE * count)
-    if block.sampling and not _misses_roots(block):
+    if block.sampling and not _is_badly_sampled(block):
         points, scalings = (array.with_precision(working) for array in block.sampling)
     else:
         prefactor = default_prefactor(count, working)
