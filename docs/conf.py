@@ -16,7 +16,7 @@ from sage_session import sage_environment  # noqa: E402
 
 project = html_title = "sage_boot"
 root_doc = "README"
-include_patterns = ["README.md", "docs/**", "examples/notebooks/*.md"]
+include_patterns = ["README.md", "CHANGELOG.md", "docs/**", "examples/notebooks/*.md"]
 exclude_patterns = [".*", "build", "sage_boot", "tests"]
 # MathJax comes from a package, so that a page fetches nothing.
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"]
@@ -44,7 +44,7 @@ html_show_copyright = html_show_sphinx = html_copy_source = False
 def _add_contents(app, name, source):
     """Make the README's table of pages the site's contents, so that there is one list."""
     if name == root_doc:
-        pages = re.findall(r"\((docs/[\w-]+)\.md\)", source[0].partition("## Manual")[2])
+        pages = re.findall(r"\(([\w/-]+)\.md\)", source[0].partition("## Manual")[2])
         notebooks = sorted(ROOT.glob("examples/notebooks/*.md"), reverse=True)
         parts = {
             "Manual": dict.fromkeys(pages),
