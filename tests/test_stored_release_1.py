@@ -237,13 +237,22 @@ def test_scan_results_are_drawn():
     assert opened("refined").plot().has_data() and opened("gap_curve").plot().has_data()
 
 
-@pytest.mark.parametrize(
-    ("kind", "pickled"), [("scan", False), ("scan", True), ("navigator", False)]
-)
-def test_a_store_answers_its_script_without_a_solve(kind, pickled, no_solver):
-    study = opened(kind) if pickled else getattr(scripts, kind)()
-    for name, answer in getattr(scripts, f"{kind}_script")(study).items():
+@pytest.mark.parametrize("pickled", [False, True])
+def test_a_store_answers_its_script_without_a_solve(pickled, no_solver):
+    for name, answer in scripts.scan_script(opened("scan") if pickled else scripts.scan()).items():
         assert_holds(answer, FACTS[name], name)
+
+
+def test_a_navigator_answers_its_stored_points_without_a_solve(no_solver):
+    navigator, rows = scripts.navigator(), sb.load_scan("navigator.db")
+    assert [navigator.evaluate(row).seconds for row in rows] == [row.seconds for row in rows] != []
+    assert_holds(navigator.descend({"gap": 1.9}), FACTS["navigator_descent"], "descent")
+
+
+def test_a_navigator_finds_the_end_that_it_found():
+    assert (
+        abs(scripts.navigator().extents({"gap": 1.9})["gap"].upper - opened("extent").upper) < 1e-4
+    )
 
 
 def test_a_store_is_loaded_without_its_script():

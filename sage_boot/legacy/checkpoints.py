@@ -72,13 +72,13 @@ def hints(pickled: bytes) -> Hints:
 def _solve(found: _Call) -> SavedSolve:
     own = found.data["statement"].data
     parts = found.data["solution"], own["truncation"], own["dimensions"], own["equations"]
-    return SavedSolve(*_built(parts), had_idle=found.data["had_idle"])
+    return SavedSolve(*_built((*parts, found.data["had_idle"])))
 
 
 def _solve_of_first_release(result: dict[str, Any]) -> SavedSolve:
     own = result["problem"].data
     parts = result["_solution"], own["_truncation"], own["_dimensions"], own["_equations"]
-    return SavedSolve(*_built(parts), had_idle=result["_had_idle"])
+    return SavedSolve(*_built((*parts, result["_had_idle"])))
 
 
 def _built(part: Any) -> Any:

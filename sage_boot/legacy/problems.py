@@ -16,7 +16,8 @@ from ..studies.bounds.central_charges import CentralChargeBound
 from ..studies.bounds.gaps import GapBound
 from ..studies.bounds.ladders import Ladder
 from ..studies.bounds.ope import OPEBound
-from ..studies.bounds.search import Bracket, Effort
+from ..studies.bounds.search import Bracket
+from ..studies.driver.driver import Effort
 from ..studies.navigator.extents import End, Extent
 from ..studies.scans.scan import Scan
 

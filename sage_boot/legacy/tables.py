@@ -41,6 +41,15 @@ MOVED: dict[str, dict[str, str]] = {
         "Violation": "functionals.proofs.spot_checks:Violation",
     },
     "studies.navigator.extents": {"_End": "legacy:Attributes"},
+    "studies.scans.checkpoints": dict.fromkeys(["Checkpoint", "Checkpoints"], "legacy:Attributes"),
+    "studies.scans.questions": {
+        "Answer": "studies.driver.records:Answer",
+        "Feasibility": "legacy:Attributes",
+        "Record": "studies.driver.records:Record",
+    },
+    "studies.scans.runner": {"Runner": "legacy:Attributes"},
+    "studies.scans.store": {"Store": "legacy:Attributes"},
+    "studies.scans.workers": {"Workers": "legacy:Attributes"},
     "verdicts.result": {"Result": "problem:Result"},
 }
 

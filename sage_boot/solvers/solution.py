@@ -44,6 +44,7 @@ class Solution:
     restart: object | None = None
     # The certificate lies on a face of the cone, so it holds only up to the rounding of the data.
     is_on_face: bool = False
+    has_failed: bool = False  # undecided by a crash or a kill, so that another try may decide it
 
 
 class Solver(Protocol):

@@ -82,7 +82,7 @@ def test_ordinary_claims_pass_with_the_defaults():
 
 def test_rows_that_the_first_release_may_have_got_wrong_are_solved_again(tmp_path):
     """The store is rewritten as that release keyed its rows, with every verdict false."""
-    from sage_boot.studies.scans.runner import _hash
+    from sage_boot.studies.driver.store import digest
 
     store, values = tmp_path / "scan.sqlite", {"sigma": [0.5, 0.52, 8]}
     sb.Scan(lambda sigma: single(sigma, derivatives=3), store, workers=1).grid(values)
@@ -92,7 +92,7 @@ def test_rows_that_the_first_release_may_have_got_wrong_are_solved_again(tmp_pat
             point = {"sigma": str(single(assumed["dimensions"]["sigma"]).dimensions["sigma"])}
             database.execute(
                 "UPDATE results SET key = ?, assumptions = ?, verdict = 'excluded' WHERE key = ?",
-                (_hash(point, {"kind": "verdict"}, [assumed]), json.dumps(assumed), key),
+                (digest(point, {"kind": "verdict"}, [assumed]), json.dumps(assumed), key),
             )
     with pytest.warns(UserWarning, match="2 of the rows"):
         assert len(sb.load_scan(store)) == 3

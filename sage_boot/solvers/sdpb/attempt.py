@@ -23,6 +23,7 @@ from .verdict import DIVERGED, OPTIMAL, Judgement, judge, small_objective_scale
 
 _PRIMAL_JUMP = "primal feasible jump detected"
 _ITERATION_LIMIT = "maxIterations exceeded"
+_TERMINATED = "SIGTERM signal received"
 _TIME_LIMIT = "maxRuntime exceeded"
 # Once x is feasible SDPB has no test for c.x < 0, so it is stopped this often for ours.
 _ITERATIONS_BETWEEN_CHECKS = 10
@@ -77,7 +78,7 @@ class Attempt:
                 output = job.files.read(job.program)
                 x = self._by_block(output)
             except (OSError, KeyError, ValueError, ArithmeticError) as error:
-                return self._undecided(f"SDPB left no readable result ({error!r})")
+                return self._failed(f"SDPB left no readable result ({error!r})")
             left = self.max_iterations - self.iterations
             if not feasibility and output.reason == OPTIMAL and self._tighten_gap(output):
                 allowance = left
@@ -144,7 +145,10 @@ class Attempt:
             return self._undecided("SDPB stalled")
         imprecise = lacked_precision(ending)
         advice = "; raise the precision" if imprecise else ""
-        return self._undecided(f"SDPB crashed with {describe(ending)}{advice}", imprecise)
+        return self._failed(f"SDPB crashed with {describe(ending)}{advice}", imprecise)
+
+    def _failed(self, reason: str, needs_precision: bool = False) -> Solution:
+        return replace(self._undecided(reason, needs_precision), has_failed=True)
 
     def _undecided(self, reason: str, needs_precision: bool = False) -> Solution:
         return Solution(
@@ -159,7 +163,8 @@ class Attempt:
         elif status is Status.UNDECIDED:
             at_limit = self.iterations >= self.max_iterations
             reason = _ITERATION_LIMIT if at_limit else output.reason
-            solution = self._undecided(_advice(reason), "precision" in _advice(reason))
+            outcome = self._failed if reason == _TERMINATED else self._undecided
+            solution = outcome(_advice(reason), "precision" in _advice(reason))
         else:
             solution = Solution(status, _FINDINGS[status], self.iterations, 0.0)
         normalization = self.job.program.normalization

@@ -21,10 +21,6 @@ _CAUSE = re.compile(
 )
 _NOT_POSITIVE = re.compile(r"cholesky|\bhpd\b|info == 0|not positive", re.IGNORECASE)
 _BAD_INDEX = re.compile(r"vector::_M_range_check: __n \(which is (\d+)\).*?\(which is (\d+)\)")
-# Scans find these words in the reasons that they stored, also in those of earlier releases.
-_FAILURE = re.compile(
-    r"SDPB (crashed|left no readable result|stopped without a certificate \(SIGTERM)"
-)
 
 
 def describe(ending: Ending) -> str:
@@ -46,11 +42,6 @@ def lacked_precision(ending: Ending) -> bool:
     # up in the list of its n blocks, and reports that mistake instead (SDPB's issue 295).
     indices = ((int(index), int(blocks)) for index, blocks in _BAD_INDEX.findall(causes))
     return bool(_NOT_POSITIVE.search(causes)) or any(index < 2 * n for index, n in indices)
-
-
-def tells_of_failure(reason: str) -> bool:
-    """Tell whether an undecided solve crashed or was killed, so that another may decide it."""
-    return bool(_FAILURE.search(reason))
 
 
 def _signal(ending: Ending) -> int | None:

@@ -23,7 +23,6 @@ from ..limits import Limits
 from ..solution import Solution, Status, Task
 from ..structure import check_start
 from .attempt import Attempt, Job
-from .failures import tells_of_failure
 from .installation import Installation, dialect_of
 from .options import check_known, checked_options, options_for
 
@@ -182,7 +181,7 @@ def _hot_then_cold(job: Job, start: Solution | None, max_iterations: int) -> Sol
     cold = Attempt(job, {}, max_iterations).solve()
     if hot is None:
         return with_restart(cold, cold.iterations)
-    fate = hot.reason.removeprefix("SDPB ") if tells_of_failure(hot.reason) else "stalled"
+    fate = hot.reason.removeprefix("SDPB ") if hot.has_failed else "stalled"
     reason = f"{cold.reason} (redone cold after the hot start {fate})"
     both = replace(cold, iterations=hot.iterations + cold.iterations, reason=reason)
     return with_restart(both, cold.iterations)

@@ -10,7 +10,6 @@ from fractions import Fraction
 from typing import Any
 
 from ...assembly.goals import CouplingGoal
-from ...common.aliases import SageReal
 from ...common.calls import checked_call
 from ...common.errors import InputError
 from ...common.stored import stored
@@ -33,7 +32,7 @@ class CentralChargeBound(Optimum):
     - ``value`` -- the bound, a Sage real, in units of the central charge of a free theory.
     - ``problem`` -- what was solved.
     - ``last`` -- the result of the solve.
-    - ``iterations`` -- the solver's.
+    - ``solves``, ``iterations`` -- count the work.
 
     EXAMPLES::
 
@@ -45,15 +44,13 @@ class CentralChargeBound(Optimum):
           ...
     """
 
-    value: SageReal
-
     def __init__(self, finding: Finding, quantity: str, value: Fraction) -> None:
         super().__init__(finding)
         self.value = sage_real(value, VALUE_BITS)
         self._quantity, self._value = quantity, value
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"finding": self._proof, "quantity": self._quantity, "value": self._value}
+        return {"finding": self._finding, "quantity": self._quantity, "value": self._value}
 
     def _headline(self) -> str:
         return f"{self._quantity} >= {rounded_outwards(self._value, upper=False)}"
@@ -127,7 +124,7 @@ def min_current_central_charge(
 
 
 def _bound(
-    statement: Statement, current: int | None, solver: Any, start: Any
+    statement: Statement, current: int | None, solver: Solver | None, start: Start | None
 ) -> CentralChargeBound:
     statement, ward = statement.with_ward(current)
     coupling, free_square = ward.largest(statement.model, statement.setting)

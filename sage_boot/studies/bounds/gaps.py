@@ -9,28 +9,29 @@ from ...common.aliases import Number, NumberPair, SageRational
 from ...common.calls import checked_call
 from ...common.errors import InputError
 from ...common.exact import exact_text, is_float, is_list, snapped
-from ...common.progress import progress_bar
+from ...common.files import PathLike
 from ...common.stored import stored
 from ...common.to_sage import sage_infinity, sage_rational
 from ...crossing.display.report import Fact
 from ...crossing.model import Key, key_text, typed_key
 from ...functionals.spectra.extremal import ExtremalSpectrum
 from ...functionals.verdicts.finding import ALLOWED
-from ...problem import Problem, Result, Start, statement_of
+from ...problem import Problem, Start, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import SectorLabels, Spins
 from ...statement.checks import unitary
 from ...statement.patterns import SpinRange, is_pattern
 from ...statement.spectrum import Spectrum, dimension
 from ...statement.statement import Statement
-from ..driver.hints import Hints
-from .evidence import Bound, closing_facts
-from .search import Bracket, Effort, GapSearch, checked_tolerance, earlier_brackets, gap_hints
+from ..driver.driver import Effort, searching
+from ..driver.records import UNCONVERGED
+from ..evidence import Bound, hints_of
+from .search import Bracket, Brackets, GapSearch, checked_tolerance
 from .spectra import spectrum_at_gap
 
 
 @stored("gap bound")
-class GapBound(Bound):
+class GapBound(Brackets, Bound):
     """What ``max_gap`` found: a gap that is allowed, and a larger one that is excluded.
 
     ATTRIBUTES:
@@ -55,28 +56,12 @@ class GapBound(Bound):
 
     allowed: SageRational
     excluded: SageRational
-    converged: bool
-    problem: Problem
-    last: Result
-    solves: int
-    iterations: int
 
     def __init__(self, problem: Problem, key: Key, bracket: Bracket, effort: Effort) -> None:
-        self.problem = problem
+        super().__init__(problem, key, [bracket], effort)
+        self._bracket, excluded = bracket, bracket.excluded
         self.allowed = sage_rational(bracket.allowed)
-        excluded = bracket.excluded
         self.excluded = sage_infinity() if excluded is None else sage_rational(excluded)
-        self.converged = not bracket.obstacle
-        assert effort.last is not None
-        self.last, self.solves, self.iterations = (
-            Result(effort.last),
-            effort.solves,
-            effort.iterations,
-        )
-        self._key, self._bracket, self._effort, self._proof = key, bracket, effort, bracket.proof
-
-    def _hints(self) -> Hints:
-        return gap_hints(self._key, [self._bracket], self._effort)
 
     def __getstate__(self) -> dict[str, Any]:
         own = {"key": self._key, "bracket": self._bracket, "effort": self._effort}
@@ -104,6 +89,9 @@ class GapBound(Bound):
         """
         return spectrum_at_gap(self._proof, self._key, self._bracket.allowed, solver)
 
+    def _numbers(self) -> dict[str, SageRational]:
+        return {"allowed": self.allowed, "excluded": self.excluded}
+
     def _kind(self) -> str:
         return "twist gap" if isinstance(self._key[1], SpinRange) else "gap"
 
@@ -121,9 +109,8 @@ class GapBound(Bound):
         below, _ = statement.allowed(self._key).without_gap()
         moving = f"{below} | " * (below != Spectrum()) + self._kind().replace(" ", "_") + "(x)"
         facts = statement.facts(replacing={self._key: moving})
-        if self._bracket.obstacle:
-            facts.insert(0, ("not converged", self._bracket.obstacle))
-        return [*facts, *closing_facts([self._proof], str(self._effort))]
+        causes = [(UNCONVERGED, cause) for cause in self._obstacles()]
+        return [*causes, *facts, *self._closing_facts(str(self._effort))]
 
 
 @checked_call
@@ -137,6 +124,7 @@ def max_gap(
     parity: str | None = None,
     solver: Solver | None = None,
     start: Start | None = None,
+    store: PathLike | None = None,
 ) -> GapBound:
     """Find the largest allowed gap in one sector and spin.
 
@@ -156,6 +144,8 @@ def max_gap(
     - ``start`` -- an earlier result or bound to start from, which saves iterations. Its problem may
       differ only in its numbers. A gap bound, also of a lower order, says where to look first,
       and the answer stays the same. By default the solver starts afresh.
+    - ``store`` -- the path of an SQLite file that keeps each solve. The same call then goes on
+      from the last one that finished. By default nothing is kept.
 
     OUTPUT: a bound, with the gaps ``allowed`` and ``excluded``. It can ``certify`` itself, and give
     its ``functional`` and its extremal ``spectrum``.
@@ -189,11 +179,11 @@ def max_gap(
                 "leave the bracket out."
             )
 
-    with progress_bar(f"gap in {key_text(key)}", unit="solve") as bar:
-        search = GapSearch(statement, key, within, solver, start, bar)
-        earlier = next(iter(earlier_brackets(start, key)), None)
-        found = search.bracket(below, (low, high), earlier, check_ends)
-    return GapBound(problem, key, found, search.effort)
+    hints = hints_of(start).about(key)
+    with searching(f"gap in {key_text(key)}", solver, hints, store) as driver:
+        search = GapSearch(statement, key, within, driver.solve, driver.is_navigating)
+        found = search.bracket(below, (low, high), next(iter(hints.turns), None), check_ends)
+    return GapBound(problem, key, found, driver.effort)
 
 
 def _checked_ends(statement: Statement, key: Key, bracket: Any) -> tuple[Fraction, Fraction]:

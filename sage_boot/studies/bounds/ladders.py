@@ -10,26 +10,26 @@ from ...common.aliases import Number, SageRational, WholeNumber
 from ...common.calls import checked_call
 from ...common.errors import InputError
 from ...common.exact import exact_text, whole
-from ...common.progress import progress_bar
+from ...common.files import PathLike
 from ...common.stored import stored
 from ...common.to_sage import sage_rational
-from ...crossing.display.report import Fact, Report
+from ...crossing.display.report import Fact
 from ...crossing.model import Key, key_text, typed_key
-from ...functionals.citations import bibtex
 from ...functionals.proofs.certificate import Certificate
 from ...problem import Problem, Result, Start, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import SectorLabel, Spin
 from ...statement.spectrum import interval
-from ..driver.hints import Hints, Turn
-from .evidence import closing_facts
-from .search import Bracket, Effort, GapSearch, checked_tolerance, earlier_brackets, gap_hints
+from ..driver.driver import Effort, searching
+from ..driver.hints import Turn
+from ..evidence import hints_of
+from .search import Bracket, Brackets, GapSearch, checked_tolerance
 
 _MOST_RUNGS = 100
 
 
 @stored("ladder")
-class Ladder(Report):
+class Ladder(Brackets):
     """What ``ladder`` found: bands of dimensions that each hold an operator.
 
     ATTRIBUTES:
@@ -58,31 +58,15 @@ class Ladder(Report):
     bands: tuple[tuple[SageRational, SageRational], ...]
     rungs: tuple[SageRational, ...]
     ended: bool
-    converged: bool
-    problem: Problem
-    last: Result
-    solves: int
-    iterations: int
 
     def __init__(
         self, problem: Problem, key: Key, foot: Fraction, brackets: list[Bracket], effort: Effort
     ) -> None:
-        self.problem, self._key, self._brackets, self._effort = problem, key, brackets, effort
+        super().__init__(problem, key, brackets, effort)
         self._ends = [foot, *(b.excluded for b in brackets if b.excluded is not None)]
         self.rungs = tuple(map(sage_rational, self._ends[1:]))
         self.bands = tuple(pairwise(map(sage_rational, self._ends)))
         self.ended = brackets[-1].excluded is None
-        self.converged = not any(bracket.obstacle for bracket in brackets)
-        assert effort.last is not None
-        self.last, self.solves, self.iterations = (
-            Result(effort.last),
-            effort.solves,
-            effort.iterations,
-        )
-        self._proofs = [bracket.proof for bracket in brackets if bracket.proof is not None]
-
-    def _hints(self) -> Hints:
-        return gap_hints(self._key, self._brackets, self._effort)
 
     def __getstate__(self) -> dict[str, Any]:
         own = {"key": self._key, "brackets": self._brackets, "effort": self._effort}
@@ -103,22 +87,8 @@ class Ladder(Report):
         """
         return tuple(Result(proof).certify() for proof in self._proofs)
 
-    def citations(self) -> str:
-        """Return BibTeX for the methods that this ladder used.
-
-        OUTPUT: the text of a .bib file, with a comment on what each paper is cited for.
-
-        EXAMPLES::
-
-            >>> even, odd = sb.group("Z2").irreps()
-            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
-            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
-            >>> print(sb.ladder(problem, even, 0, tolerance=0.5).citations())
-            % Bounds from linear functionals
-            @article{Rattazzi:0807.0004,
-            ...
-        """
-        return bibtex([*self._proofs, self._effort.last])
+    def _numbers(self) -> dict[str, Fraction]:
+        return {f"f{index}": end for index, end in enumerate(self._ends)}
 
     def _headline(self) -> str:
         return f"Ladder in {key_text(self._key)}: an operator lies in each band"
@@ -132,7 +102,7 @@ class Ladder(Report):
         if self.ended:
             facts.append(("end", "no further operator is needed at this order"))
         facts += statement_of(self.problem).facts()
-        return [*facts, *closing_facts(self._proofs, str(self._effort))]
+        return [*facts, *self._closing_facts(str(self._effort))]
 
 
 @checked_call
@@ -146,6 +116,7 @@ def ladder(
     tolerance: Number = "1e-3",
     solver: Solver | None = None,
     start: Start | None = None,
+    store: PathLike | None = None,
 ) -> Ladder:
     """Find f_1 < f_2 < ... with an operator between each two, above the problem's gap f_0.
 
@@ -165,6 +136,8 @@ def ladder(
     - ``start`` -- an earlier result or bound to start from, which saves iterations. Its problem may
       differ only in its numbers. A ladder, also of a lower order, says where to look first,
       and the answer stays the same. By default the solver starts afresh.
+    - ``store`` -- the path of an SQLite file that keeps each solve. The same call then goes on
+      from the last one that finished. By default nothing is kept.
 
     OUTPUT: a ladder, with its ``bands`` and ``rungs``.
 
@@ -196,9 +169,10 @@ def ladder(
                 f"{first.warning}".strip()
             )
 
-    with progress_bar(f"ladder in {key_text(key)}", unit="solve") as bar:
-        search = GapSearch(statement, key, within, solver, start, bar)
-        below, top, earlier = fixed, foot, earlier_brackets(start, key)
+    hints = hints_of(start).about(key)
+    with searching(f"ladder in {key_text(key)}", solver, hints, store) as driver:
+        search = GapSearch(statement, key, within, driver.solve, driver.is_navigating)
+        below, top, earlier = fixed, foot, hints.turns
         while len(brackets) < most:
             guide = _above(top, earlier) if brackets else next(iter(earlier), None)
             bracket = search.bracket(below, (top, None), guide, check_foot)
@@ -207,10 +181,10 @@ def ladder(
                 break
             top = bracket.excluded
             below = fixed | interval(foot, top)
-    return Ladder(problem, key, foot, brackets, search.effort)
+    return Ladder(problem, key, foot, brackets, driver.effort)
 
 
-def _above(top: Fraction, earlier: list[Turn]) -> Turn | None:
+def _above(top: Fraction, earlier: tuple[Turn, ...]) -> Turn | None:
     """Return the earlier rung that follows the one nearest to ``top``.
 
     Between nearby problems a rung may come or go, and the others then only change their numbers.

@@ -31,7 +31,7 @@ class OPEBound(Optimum):
     - ``squared`` -- the bound on its square.
     - ``problem`` -- what was solved.
     - ``last`` -- the result of the solve.
-    - ``iterations`` -- the solver's.
+    - ``solves``, ``iterations`` -- count the work.
 
     EXAMPLES::
 
@@ -44,7 +44,6 @@ class OPEBound(Optimum):
           ...
     """
 
-    value: SageReal
     squared: SageReal
 
     def __init__(
@@ -57,7 +56,7 @@ class OPEBound(Optimum):
 
     def __getstate__(self) -> dict[str, Any]:
         own = {"named": self._named, "square": self._square, "upper": self._upper}
-        return own | {"finding": self._proof}
+        return own | {"finding": self._finding}
 
     def _headline(self) -> str:
         if self._square is None:

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import decimal
 from fractions import Fraction
-from typing import Any
 
 from ...assembly.goals import CouplingGoal
+from ...common.aliases import SageReal
 from ...common.errors import InputError, SageBootError
 from ...crossing.display.report import Fact
 from ...functionals.spectra.extremal import ExtremalSpectrum
-from ...functionals.verdicts.attempts import Attempts
 from ...functionals.verdicts.finding import EXCLUDED, UNDECIDED, Finding
-from ...problem import Problem, Result, finding_of
+from ...problem import Problem, Start, problem_of
 from ...solvers.solution import Solver, Status
 from ...statement.statement import Statement
-from .evidence import Bound, closing_facts
+from ..driver.driver import Driver, Effort
+from ..driver.trial import Trial
+from ..evidence import Bound, hints_of
 from .spectra import spectrum_at_optimum
 
 VALUE_BITS = 100
@@ -23,10 +24,10 @@ _PRINTED_DIGITS = 10
 
 
 def upper_limit(
-    statement: Statement, goal: CouplingGoal, solver: Any, start: Any
+    statement: Statement, goal: CouplingGoal, solver: Solver | None, start: Start | None
 ) -> tuple[Finding, Fraction | None]:
     """Return a solve, and the limit on the goal's quadratic form unless there is none."""
-    result = Attempts(solver, finding_of(start)).solve(statement, goal)
+    result = Driver(solver, hints_of(start)).solve(Trial(statement, goal))
     if result.verdict == UNDECIDED:
         raise SageBootError(f"The solver left the bound undecided: {result.reason}")
     if result.verdict == EXCLUDED:
@@ -54,15 +55,12 @@ def rounded_outwards(value: Fraction, upper: bool, root: bool = False) -> str:
 class Optimum(Bound):
     """A bound from one solve, which is ``last``."""
 
-    problem: Problem
-    last: Result
-    iterations: int
-
-    _proof: Finding
+    value: SageReal
 
     def __init__(self, finding: Finding) -> None:
-        self.last, self._proof = Result(finding), finding
-        self.problem, self.iterations = self.last.problem, self.last.iterations
+        effort = Effort(finding, 1, finding.solution.iterations)
+        super().__init__(problem_of(finding.statement), effort, [finding])
+        self._finding = finding
 
     def spectrum(self, *, solver: Solver | None = None) -> ExtremalSpectrum[Problem]:
         """Return the operators and OPE coefficients of the solution that saturates the bound.
@@ -83,8 +81,11 @@ class Optimum(Bound):
             >>> abs(bound.spectrum().central_charge - bound.value) < 1e-12
             True
         """
-        return spectrum_at_optimum(self._proof, solver)
+        return spectrum_at_optimum(self._finding, solver)
+
+    def _numbers(self) -> dict[str, SageReal]:
+        return {"value": self.value}
 
     def _facts(self) -> list[Fact]:
         effort = f"{self.iterations} iterations in {self.last.seconds:.3g} s"
-        return [*self._proof.statement.facts(), *closing_facts([self._proof], effort)]
+        return [*self._finding.statement.facts(), *self._closing_facts(effort)]

@@ -6,24 +6,24 @@ Inside a small island such starts fail, and the search goes over to the navigato
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
+from ...common.aliases import Number
 from ...common.errors import InputError, SageBootError
 from ...common.exact import exact, exact_text
 from ...common.stored import stored
 from ...crossing.model import Key, key_text
-from ...functionals.verdicts.attempts import Attempts, checked_solver
 from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, UNDECIDED, Finding
-from ...functionals.verdicts.navigator_sign import NavigatorSign
 from ...functionals.verdicts.truncation_check import truncation_losses
-from ...problem import finding_of
-from ...solvers.embedded import EmbeddedSolver
+from ...problem import Problem
 from ...statement.spectrum import LARGEST_DIMENSION, Spectrum
 from ...statement.statement import Statement
-from ..driver.hints import Hints, SavedSolve, Turn, hints_of
+from ..driver.driver import Effort
+from ..driver.hints import Hints, SavedSolve, Turn
+from ..driver.trial import Solve, Trial
+from ..evidence import Evidence
 
 _LEAST_TOLERANCE = Fraction(1, 10**40)
 # Where the bracket is cut; the later ones serve when the solver cannot decide at the middle.
@@ -31,8 +31,6 @@ _CUTS = (Fraction(1, 2), Fraction(1, 4), Fraction(3, 4))
 # So many widening steps are taken before asking whether the gap is bounded at all.
 _HOPEFUL_STEPS = 3
 _STRIDE_GROWTH = 8  # of the steps away from an earlier answer
-# The navigator's sign takes about 20 iterations, so it pays if plain solves in a row take more.
-_SLOW_SOLVES, _SLOW_MEAN_ITERATIONS = 4, 30
 _LONGEST_WALK = 8  # in steps of 1, within a widening step
 
 
@@ -47,54 +45,55 @@ class Bracket:
     obstacle: str = ""  # why it could not be narrowed to the tolerance
 
 
-@stored("effort")
-@dataclass
-class Effort:
-    """The work of a search so far, and its last decided solve."""
+class Brackets(Evidence):
+    """The result of a search that moved a gap."""
 
-    last: Finding | None
-    solves: int = 0
-    iterations: int = 0
-    by_navigator: bool = False  # whether plain solves have proved too slow
+    converged: bool
 
-    def __str__(self) -> str:
-        return f"{self.solves} solves, {self.iterations} iterations"
+    def __init__(
+        self, problem: Problem, key: Key, brackets: Sequence[Bracket], effort: Effort
+    ) -> None:
+        super().__init__(problem, effort, [each.proof for each in brackets if each.proof])
+        self._key, self._brackets = key, brackets
+        self.converged = not self._obstacles()
+
+    def _obstacles(self) -> list[str]:
+        return [each.obstacle for each in self._brackets if each.obstacle]
+
+    def _hints(self) -> Hints:
+        turns = tuple(
+            Turn(each.allowed, each.excluded, SavedSolve.of(each.proof) if each.proof else None)
+            for each in self._brackets
+        )
+        solves = super()._hints().solves
+        return Hints(solves, None, key_text(self._key), turns, self._effort.by_navigator)
 
 
-def checked_tolerance(tolerance: Any) -> Fraction:
+def checked_tolerance(tolerance: Number) -> Fraction:
     value = exact(tolerance, "tolerance")
     if value < _LEAST_TOLERANCE:
         raise InputError(f"tolerance must be positive and at least 1e-40, not {tolerance}.")
     return value
 
 
-def gap_hints(key: Key, brackets: list[Bracket], effort: Effort) -> Hints:
-    turns = tuple(Turn(b.allowed, b.excluded, b.proof and SavedSolve.of(b.proof)) for b in brackets)
-    solves = Hints.of(filter(None, [effort.last])).solves
-    return Hints(solves, None, key_text(key), turns, effort.by_navigator)
-
-
-def earlier_brackets(start: Any, key: Key) -> list[Turn]:
-    """Return what a start found in this channel, if it is a gap bound or a ladder."""
-    hints = hints_of(start)
-    return list(hints.turns) if hints.channel in ("", key_text(key)) else []
-
-
 class GapSearch:
-    """Solves one problem with various spectra in one channel, each from the solve before.
+    """Tries one problem with various spectra in one channel.
 
     A bracket is always the one that plain bisection would end at. An earlier answer only chooses
     which gaps are solved first, and the verdicts that follow from theirs are not solved at all.
     """
 
     def __init__(
-        self, statement: Statement, key: Key, tolerance: Fraction, solver: Any, start: Any, bar: Any
+        self,
+        statement: Statement,
+        key: Key,
+        tolerance: Fraction,
+        solve: Solve,
+        needs_short_steps: Callable[[], bool] = lambda: False,
     ) -> None:
-        self._statement, self._key, self._tolerance, self._bar = statement, key, tolerance, bar
-        self._solver, self._start = checked_solver(solver), finding_of(start)
-        by_navigator = bool(earlier_brackets(start, key)) and hints_of(start).by_navigator
-        self.effort = Effort(None, by_navigator=by_navigator)
-        self._sign, self._iterations = NavigatorSign(key), list[int]()
+        self._statement, self._key, self._tolerance = statement, key, tolerance
+        self._solve, self._needs_short_steps = solve, needs_short_steps
+        self._near: SavedSolve | None = None  # for the next trial
         self._below = Spectrum()
         self._known: dict[Fraction | float, Finding] = {}  # by gap; an infinite one allows nothing
         self._checks_each = False
@@ -123,11 +122,11 @@ class GapSearch:
             found.proof = self._known[found.excluded]
             if self._checks_each or max(truncation_losses(found.proof)) < 1:
                 return found
-            coarse = self._statement, self._start
+            coarse = self._statement
             self._distrust_exclusions()
-            if (again := self._settle(found.excluded)).verdict == EXCLUDED:
+            if (again := self._settle(found.excluded, leads=(ALLOWED,))).verdict == EXCLUDED:
                 # Only its margin was too thin, so the coarse truncation can go on steering.
-                (self._statement, self._start), self._checks_each = coarse, False
+                self._statement, self._checks_each = coarse, False
                 found.proof = again
                 return found
 
@@ -151,45 +150,25 @@ class GapSearch:
         self._checks_each = True
         self._known = {x: own for x, own in self._known.items() if own.verdict == ALLOWED}
 
-    def _settle(self, lowest: Fraction | float) -> Finding:
+    def _settle(self, lowest: Fraction | float, leads: tuple[str, ...] = Trial.leads) -> Finding:
         for other, found in self._known.items():
             if other >= lowest if found.verdict == ALLOWED else other <= lowest:
                 return found
-        is_finite = lowest < math.inf
-        allowed = (
-            self._below | self._statement.gap(self._key, Fraction(lowest))
-            if is_finite
-            else self._below
-        )
-        statement, effort = self._statement.allowing(self._key, allowed), self.effort
-        # Without a gap no start fits, and a cold plain solve is the quicker.
-        sign = self._sign if self._is_navigated and is_finite else None
-        attempts = Attempts(self._solver, self._start, sign)
-        result = attempts.solve(statement, checks=self._checks_each)
+        allowed, moves = self._below, None
+        if lowest < math.inf:
+            allowed, moves = allowed | self._statement.gap(self._key, Fraction(lowest)), self._key
+        else:
+            leads = ()  # without a gap the program has another structure
+        statement, near, self._near = self._statement.allowing(self._key, allowed), self._near, None
+        trial = Trial(statement, checks=self._checks_each, moves=moves, near=near, leads=leads)
+        result = self._solve(trial)
         # A precision or truncation that one gap needed is kept for the next.
         self._statement = result.statement
         if result.verdict != UNDECIDED:
             # It says more than an earlier solve with the same verdict, whose iterate can go.
             others = {x: own for x, own in self._known.items() if own.verdict != result.verdict}
             self._known = others | {lowest: result}
-            if is_finite or effort.last is None:
-                self._start = effort.last = result
-        self._count(result.solution.iterations)
-        self._bar.set_postfix_str(f"{allowed}: {result.verdict}", refresh=False)
-        self._bar.update()
         return result
-
-    @property
-    def _is_navigated(self) -> bool:
-        """Another solver would follow the navigator to its optimum."""
-        return self.effort.by_navigator and isinstance(self._solver, EmbeddedSolver)
-
-    def _count(self, iterations: int) -> None:
-        self._iterations.append(iterations)
-        self.effort.solves += 1
-        self.effort.iterations += iterations
-        recent = self._iterations[1:][-_SLOW_SOLVES:]  # the first may have been cold
-        self.effort.by_navigator |= sum(recent) >= _SLOW_SOLVES * _SLOW_MEAN_ITERATIONS
 
     def _enclose(self, ends: tuple[Fraction, Fraction | None], earlier: Turn) -> None:
         """Step away from an earlier answer, ever further, until the verdict turns."""
@@ -198,8 +177,7 @@ class GapSearch:
             if high is None:
                 self._settle(math.inf)
             return
-        if earlier.proof and self._is_truncated_alike(earlier.proof):
-            self._start = earlier.proof.as_start(self._statement)
+        self._near = earlier.proof
         guess, stride, first = (earlier.allowed + earlier.excluded) / 2, self._tolerance, None
         while low < guess < (high or LARGEST_DIMENSION // 2) and stride < _STRIDE_GROWTH:
             verdict = self._settle(self._final_bracket_top(ends, guess)).verdict
@@ -207,12 +185,6 @@ class GapSearch:
                 return
             guess += stride if verdict == ALLOWED else -stride
             stride *= _STRIDE_GROWTH
-
-    def _is_truncated_alike(self, proof: SavedSolve) -> bool:
-        """A start passes its truncation on, and a proof may have been refined for itself alone."""
-        theirs, ours = proof.truncation, self._statement.truncation
-        levels = [ours.levels, self._start and self._start.statement.truncation.levels]
-        return theirs.derivatives == ours.derivatives and theirs.levels in levels
 
     def _final_bracket_top(
         self, ends: tuple[Fraction, Fraction | None], turn: Fraction
@@ -232,7 +204,7 @@ class GapSearch:
         step = 1
         while allowed + step <= LARGEST_DIMENSION:
             # Far beyond the turn the navigator is so large that no start from before it helps.
-            for nearer in range(1, min(step, _LONGEST_WALK) if self._is_navigated else 1):
+            for nearer in range(1, min(step, _LONGEST_WALK) if self._needs_short_steps() else 1):
                 self._settle(allowed + nearer)
             if self.decide(allowed + step).verdict == EXCLUDED:
                 return Bracket(allowed, allowed + step)

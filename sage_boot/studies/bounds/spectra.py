@@ -1,7 +1,6 @@
 """The solve from which a bound's extremal spectrum is read."""
 
 from fractions import Fraction
-from typing import Any
 
 from ...assembly.builder import Builder
 from ...assembly.goals import CouplingGoal
@@ -10,12 +9,11 @@ from ...common.exact import exact_text
 from ...crossing.model import Key
 from ...functionals.action import Action
 from ...functionals.eigen import eigensystem
-from ...functionals.functional import checked_proof
 from ...functionals.spectra.extremal import ExtremalSpectrum, spectrum_of
 from ...functionals.verdicts.attempts import Attempts
 from ...functionals.verdicts.finding import Finding
 from ...problem import problem_of
-from ...solvers.solution import Status
+from ...solvers.solution import Solver, Status
 from ...statement.patterns import first_keys, is_pattern
 from ...statement.spectrum import point
 
@@ -23,7 +21,7 @@ from ...statement.spectrum import point
 _LARGEST_GAP = Fraction(1, 10**27)
 
 
-def spectrum_at_optimum(found: Finding, solver: Any) -> ExtremalSpectrum:
+def spectrum_at_optimum(found: Finding, solver: Solver | None) -> ExtremalSpectrum:
     """Return the spectrum of an optimisation, which is solved again if it stopped too early."""
     if found.solution.status is Status.OPTIMAL and not _is_sharp(found):
         assert isinstance(found.goal, CouplingGoal)
@@ -32,14 +30,13 @@ def spectrum_at_optimum(found: Finding, solver: Any) -> ExtremalSpectrum:
 
 
 def spectrum_at_gap(
-    proof: Finding | None, key: Key, allowed: Fraction, solver: Any
+    proof: Finding, key: Key, allowed: Fraction, solver: Solver | None
 ) -> ExtremalSpectrum:
     """Maximise an OPE coefficient of an operator at the allowed gap.
 
     The bisection's own functionals are merely positive. This optimum has exact zeros, and as the
     tolerance shrinks it tends to the one solution that the bound leaves.
     """
-    proof = checked_proof(proof)
     below, excluded = proof.statement.allowed(key).without_gap()
     width = None if excluded is None else excluded - allowed
     statement = proof.statement.allowing(key, below | proof.statement.gap(key, allowed))

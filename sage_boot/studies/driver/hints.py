@@ -8,12 +8,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...common.stored import stored
-from ...crossing.model import key_text
+from ...crossing.model import Key, key_text
 from ...functionals.verdicts.finding import ALLOWED, Finding
-from ...problem import Result, finding_of
 from ...solvers.solution import Solution
 from ...statement.ratios import Direction, direction
 from ...statement.spectrum import Spectrum
@@ -52,6 +51,11 @@ class SavedSolve:
         )
         return Finding(earlier, self.solution, had_idle=self.had_idle)
 
+    def as_answer(self, statement: Statement) -> Finding:
+        """Return the finding that was saved, given the statement that was asked."""
+        solved = replace(statement, truncation=self.truncation, equations=self.equations)
+        return Finding(solved, self.solution, None, self.had_idle, self.failed_check)
+
 
 @stored("turn")
 class Turn(NamedTuple):
@@ -71,37 +75,26 @@ class Hints:
     turns: tuple[Turn, ...] = ()  # of that gap, rung by rung
     by_navigator: bool = False  # whether plain solves proved too slow for it
 
-    @staticmethod
-    def of(findings: Iterable[Finding]) -> Hints:
-        """Keep the last solve of each kind."""
-        latest = {program_kind(found.statement): found for found in findings}
-        tried = latest.get("ratio")
-        ratio = tried.statement.trial if tried and tried.verdict == ALLOWED else None
-        solves = {kind: SavedSolve.of(found) for kind, found in latest.items()}
-        return Hints(solves, direction(ratio) if ratio else None)
+    def then(self, findings: Iterable[Finding]) -> Hints:
+        """Return these hints with later solves, of which the last of each kind is kept."""
+        solves, ratio = dict(self.solves), self.ratio
+        for found in findings:
+            solves.pop(kind := program_kind(found.statement), None)
+            solves[kind] = SavedSolve.of(found)
+            if tried := found.statement.trial:
+                ratio = direction(tried) if found.verdict == ALLOWED else None
+        return replace(self, solves=solves, ratio=ratio)
 
-    def start(self, statement: Statement) -> Finding | None:
-        """Return the solve that ``statement`` should start from."""
-        saved = self.solves.get(program_kind(statement))
+    def about(self, key: Key) -> Hints:
+        """Leave out what concerns a gap in another channel."""
+        return self if self.channel in ("", key_text(key)) else Hints(self.solves)
+
+    def start(self, statement: Statement, kind: str = "") -> Finding | None:
+        """Return the solve of this kind, or by default the last, as a start for ``statement``."""
+        saved = self.solves.get(kind or next(reversed(list(self.solves)), ""))
         return None if saved is None else saved.as_start(statement)
 
 
 def program_kind(statement: Statement) -> str:
     """The programs of these kinds differ in structure, so each has its own start."""
     return "ratio" if statement.trial else "arc" if statement.arc else "plain"
-
-
-@dataclass(frozen=True)
-class Resumed:
-    """Hints as the ``start`` of a solve or a bound."""
-
-    hints: Hints
-    last: Result
-
-
-def hints_of(start: Any) -> Hints:
-    if isinstance(start, Resumed):
-        return start.hints
-    if hasattr(start, "_hints"):
-        return start._hints()  # noqa: SLF001
-    return Hints.of(filter(None, [finding_of(start)]))

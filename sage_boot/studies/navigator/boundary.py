@@ -16,8 +16,8 @@ from ...common.aliases import Axes, Number, PlotAxes, SageRational
 from ...common.errors import SageBootError
 from ...common.stored import stored
 from ...common.style import ALLOWED, ALLOWED_FILL
-from ..scans.parameters import Box, Floats, Point, known_name, steps_to_walls, varying
-from ..scans.questions import Record
+from ..driver.records import Record
+from ..parameters import Box, Floats, Point, known_name, steps_to_walls, varying
 from ..scans.results import ScanResults, sage_numbers
 from .extents import end_at
 from .function import VALUE
@@ -98,9 +98,9 @@ class _Vertex:
 
 
 def trace(searches: Searches, box: Box, first: Point, resolution: float, most: int) -> Boundary:
-    path, models = searches.enter(first, most)
+    path, model = searches.enter(first, most)
     name, ring = box.free[0], []
-    tips = searches.tips(name, path, models, resolution / 10, most)
+    tips = searches.tips(name, path, model, resolution / 10, most)
     for sign, tip in zip((-1, 1), tips, strict=True):
         if tip is None or tip.error is None:
             why = end_at(box, name, sign, path, tip).remark

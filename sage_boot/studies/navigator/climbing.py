@@ -12,8 +12,8 @@ from ...common.errors import InputError, brief
 from ...common.exact import exact, is_list, whole
 from ...problem import Problem
 from ...statement.truncation import MOST_DERIVATIVES
-from ..scans.parameters import Box, Point, as_point
-from ..scans.questions import Record
+from ..driver.records import Record
+from ..parameters import Box, Point, as_point
 from .extents import Extent
 
 # An end that does not move with the order must not lie on a wall of the next box.

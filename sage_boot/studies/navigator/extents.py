@@ -12,8 +12,8 @@ from ...common.exact import exact_text
 from ...common.stored import stored
 from ...common.to_sage import sage_rational
 from ...crossing.display.report import Fact, Report, parts_of, table_html
-from ..scans.parameters import Box, point_text
-from ..scans.questions import Record
+from ..driver.records import Record
+from ..parameters import Box, point_text
 from ..scans.results import sage_numbers
 from .function import VALUE
 from .quasi_newton import Tip

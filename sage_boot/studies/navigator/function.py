@@ -9,36 +9,35 @@ It is finite for any group and spectrum, and positive exactly where the problem 
 is the paper's Sigma-navigator.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 from ...assembly.builder import Builder
 from ...assembly.sigma import VERSION, plus_sigma
-from ...functionals.verdicts.attempts import Attempts
-from ...functionals.verdicts.finding import UNDECIDED, Finding
+from ...functionals.verdicts.finding import Finding
 from ...functionals.verdicts.navigator_sign import SIGN_SHARE, navigator_goal, sign_of
 from ...functionals.verdicts.truncation_check import truncation_losses
-from ...problem import Result, finding_of, statement_of
-from ...program.sampled import Estimate, SampledProgram
-from ...solvers.solution import Solution, Solver, Status, Task
+from ...problem import Problem, statement_of
+from ...solvers.solution import Solution, Solver, Status
 from ...statement.statement import Statement
-from ..scans.parameters import Box, Point
-from ..scans.questions import DERIVATIVE, Answer
+from ..driver.driver import Driver, answer_of
+from ..driver.hints import Hints
+from ..driver.records import DECIDED, DERIVATIVE, Answer
+from ..driver.trial import Solve, Trial
+from ..parameters import Box, Point
+from ..scans.questions import Question
 
 VALUE = "navigator"
 
 # Small enough for a difference, and large enough to survive a double in the user's function.
 _STEP = Fraction(1, 10**10)
-# A step changes the navigator by about its last value. A hot start goes back to this multiple.
-_START_GAP = 10
 _DIGITS = Context(prec=16)
 
 
-class NavigatorQuestion:
+class NavigatorQuestion(Question):
     """The navigator, and its derivatives along the free parameters of a box.
 
     The three kinds share a description, and so their hot starts. Their stencils tell their rows
@@ -50,7 +49,7 @@ class NavigatorQuestion:
 
     def __init__(self, box: Box) -> None:
         self._box = box
-        self.description: Mapping[str, Any] = {"kind": VALUE, "version": VERSION, "along": box.free}
+        self.description = {"kind": VALUE, "version": VERSION, "along": box.free}
 
     def stencil(self, point: Point) -> list[Point]:
         """Return the point, and then its neighbours in the box along each parameter."""
@@ -64,19 +63,18 @@ class NavigatorQuestion:
         return [max(point[name] - _STEP, low), min(point[name] + _STEP, high)]
 
     def answer(
-        self, stencil: Sequence[Point], problems: Sequence[Any], solver: Any, start: Any
-    ) -> tuple[Answer, Any]:
+        self, stencil: Sequence[Point], problems: Sequence[Problem], solver: Solver, hints: Hints
+    ) -> tuple[Answer, Hints]:
         stated = statements = list(map(statement_of, problems))
         # At a free field the navigator jumps, so it is taken just above.
         if free := set().union(*(statement.free_fields() for statement in stated)):
             statements = [statement.lifted(free) for statement in stated]
-        earlier = finding_of(start)
-        own = _Estimating(solver, self.share, earlier) if self.share else solver
-        found = Attempts(own, earlier).solve_truncated(statements[0], navigator_goal)
+        solve = Driver(solver, hints).solve
+        found = solve(Trial(statements[0], navigator_goal, refines=False, share=self.share))
         solution = found.solution
         if solution.status is not Status.OPTIMAL:
             cause = f"The navigator has no value here ({solution.reason})"
-            return _plain_answer(stated[0], solver, cause, {}, solution.iterations), None
+            return _plain_answer(stated[0], solve, cause, {}, solution.iterations), Hints()
         assert solution.primal_objective is not None and solution.dual_objective is not None
         middle = (solution.primal_objective + solution.dual_objective) / 2
         numbers = {VALUE: _rounded(middle if self.share else solution.dual_objective)}
@@ -91,11 +89,11 @@ class NavigatorQuestion:
         # What fewer equations allow, all of them might still exclude.
         elif free or is_doubtful or (found.had_idle and verdict != "excluded"):
             cause = "The navigator's sign is not reliable here"
-            answer = _plain_answer(stated[0], solver, cause, numbers, solution.iterations)
-            return answer, Result(found)
+            answer = _plain_answer(stated[0], solve, cause, numbers, solution.iterations)
+            return answer, Hints().then([found])
         elif verdict == "excluded":
             reason = f"{reason} {found.warning}".strip()
-        return Answer(verdict, reason, numbers, solution.iterations), Result(found)
+        return Answer(verdict, reason, numbers, solution.iterations), Hints().then([found])
 
     def _gradient(
         self, found: Finding, stencil: Sequence[Point], statements: Sequence[Statement]
@@ -138,26 +136,14 @@ class SignQuestion(NavigatorQuestion):
         return []
 
 
-class _Estimating:
-    """A solver that may stop once the objectives, which enclose the optimum, nearly agree."""
-
-    def __init__(self, solver: Solver, share: float, start: Finding | None) -> None:
-        value = start and start.solution.dual_objective
-        self._solver = solver
-        self._estimate = Estimate(share, _START_GAP * float(abs(value or 0)))
-
-    def solve(self, program: SampledProgram, task: Task, start: Solution | None = None) -> Solution:
-        return self._solver.solve(replace(program, estimate=self._estimate), task, start)
-
-
 def _plain_answer(
-    statement: Statement, solver: Solver, cause: str, numbers: dict[str, Fraction], iterations: int
+    statement: Statement, solve: Solve, cause: str, numbers: dict[str, Fraction], iterations: int
 ) -> Answer:
     """Return the verdict of a plain solve, with what the navigator's solve gave and took."""
-    plain = Attempts(solver, None).solve(statement)
-    outcome = "a solve was tried" if plain.verdict == UNDECIDED else "a solve decided"
+    plain = answer_of(solve(Trial(statement, kind="without the navigator")))
+    outcome = "a solve decided" if plain.verdict in DECIDED else "a solve was tried"
     reason = f"{cause}, so {outcome}: {plain.reason}"
-    return Answer(plain.verdict, reason, numbers, iterations + plain.solution.iterations)
+    return Answer(plain.verdict, reason, numbers, iterations + plain.iterations)
 
 
 def _lagrangian(builder: Builder, solution: Solution) -> Fraction:
@@ -178,5 +164,5 @@ def _verdict(solution: Solution) -> tuple[str, str]:
     return "undecided", "The navigator is zero within the duality gap. Lower the solver's."
 
 
-def _rounded(number: Any) -> Fraction:
+def _rounded(number: Fraction) -> Fraction:
     return Fraction(_DIGITS.divide(int(number.numerator), int(number.denominator)))

@@ -15,11 +15,11 @@ from ...common.files import PathLike
 from ...problem import Problem
 from ...solvers.embedded import EmbeddedSolver
 from ...solvers.solution import Solver
-from ..scans.parameters import MOST_POINTS, Box, Point, known_name
-from ..scans.questions import Record
+from ..driver.records import Record
+from ..driver.workers import DaskClient, Workers
+from ..parameters import MOST_POINTS, Box, Point, known_name
+from ..scans.points import Points
 from ..scans.results import ScanResults, ScanRow
-from ..scans.runner import Runner
-from ..scans.workers import DaskClient, Workers
 from .boundary import Boundary, trace
 from .climbing import at_order, checked_orders, next_search
 from .extents import Extent, Extents, end_at
@@ -86,14 +86,14 @@ class Navigator:
         solver = EmbeddedSolver(duality_gap=_DUALITY_GAP) if solver is None else solver
         pool = Workers(executor, workers, threads)
         self._function = function
-        self._runner = Runner(function, store, solver, pool, checkpoints, retry)
+        self._points = Points(function, store, solver, pool, checkpoints, retry)
         self._settings = store, solver, pool, checkpoints, retry
-        self._searches = Searches(self._runner, self._box)
+        self._searches = Searches(self._points, self._box)
 
     @property
     def results(self) -> ScanResults:
         """Every row of the store that holds under the function's present assumptions."""
-        return ScanResults(self._runner.current_records())
+        return ScanResults(self._points.current_records())
 
     def evaluate(self, point: ParameterPoint) -> ScanRow:
         """Find the navigator's value and gradient at one point.
@@ -116,7 +116,7 @@ class Navigator:
             ('excluded', True)
         """
         where = self._box.member(point)
-        with self._runner.session("navigator", where):
+        with self._points.session("navigator", where):
             return ScanRow(self._searches.evaluate(where))
 
     def descend(
@@ -147,7 +147,7 @@ class Navigator:
             ('excluded', 'allowed')
         """
         first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
-        with self._runner.session("descending", first):
+        with self._points.session("descending", first):
             path, model = self._searches.descend(first, minimum, most)
         lowest = lowest_of(path)
         is_cut_short = model is None and VALUE in lowest.answer.numbers
@@ -192,7 +192,7 @@ class Navigator:
         """
         first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
         along, share = self._chosen(names), _share(tolerance, "tolerance")
-        return _extents(self._runner, self._box, first, along, share, most)[0]
+        return _extents(self._points, self._box, first, along, share, most)[0]
 
     def boundary(
         self, start: ParameterPoint, *, resolution: Number = "0.02", points: WholeNumber = 300
@@ -226,7 +226,7 @@ class Navigator:
                 f"A boundary needs ranges for two parameters, not {len(self._box.free)}. Fix the "
                 "others in the box, for a slice."
             )
-        with self._runner.session("boundary", first):
+        with self._points.session("boundary", first):
             found = trace(self._searches, self._box, first, share, most)
         if not found.is_closed():
             warnings.warn(f"The boundary is rougher than asked for: {found.obstacle}", stacklevel=2)
@@ -266,14 +266,14 @@ class Navigator:
         share, most = _share(tolerance, "tolerance"), whole(points, "points", 1, MOST_POINTS)
         outside: list[Record] = []
         for order in checked_orders(derivatives):
-            runner = Runner(at_order(self._function, order), *self._settings)
-            found[order], path = _extents(runner, box, first, box.free, share, most, outside)
+            asked = Points(at_order(self._function, order), *self._settings)
+            found[order], path = _extents(asked, box, first, box.free, share, most, outside)
             outside = [record for record in path if record.answer.verdict != "allowed"]
             box, first = next_search(box, found[order], path[0])
         return found
 
     def __repr__(self) -> str:
-        return f"Navigator of {self._runner}"
+        return f"Navigator of {self._points}"
 
     def _chosen(self, names: Any) -> list[str]:
         if names is None:
@@ -283,7 +283,7 @@ class Navigator:
 
 
 def _extents(
-    runner: Runner,
+    asked: Points,
     box: Box,
     first: Point,
     names: Sequence[str],
@@ -291,11 +291,11 @@ def _extents(
     most: int,
     outside: Sequence[Record] = (),
 ) -> tuple[Extents, list[Record]]:
-    searches, extents = Searches(runner, box), Extents()
-    with runner.session("extents", first):
-        path, models = searches.enter(first, most)
+    searches, extents = Searches(asked, box), Extents()
+    with asked.session("extents", first):
+        path, model = searches.enter(first, most)
         for name in names:
-            tips = searches.tips(name, path, models, tolerance, most, outside)
+            tips = searches.tips(name, path, model, tolerance, most, outside)
             ends = zip((-1, 1), tips, strict=True)
             extents[name] = Extent(
                 name, *(end_at(box, name, sign, path, tip) for sign, tip in ends)

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..scans.parameters import Floats, steps_to_walls
+from ..parameters import Floats, steps_to_walls
 
 _FIRST_STEP = 0.2  # of the cube, as in arXiv:2104.09518
 _SUFFICIENT_DECREASE = 1e-4

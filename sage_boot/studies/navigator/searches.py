@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import SageBootError
+from ..driver.records import Record
+from ..parameters import Box, Floats, Point, point_text, scaled_distance
 from ..scans.dry_run import dry_run
-from ..scans.parameters import Box, Floats, Point, point_text
-from ..scans.questions import Record
-from ..scans.runner import Runner, scaled_distance
+from ..scans.points import Points
 from .function import VALUE, EstimateQuestion, NavigatorQuestion, SignQuestion
 from .quasi_newton import Quadratic, Sample, Search, Tip, beside_tip, descend, find_tip
 from .tangent_planes import find_corner
@@ -29,10 +29,10 @@ _LARGE_VALUE = 10
 
 
 class Searches:
-    """Its methods run inside a session of the runner."""
+    """Its methods run inside a session of the points."""
 
-    def __init__(self, runner: Runner, box: Box) -> None:
-        self._runner, self._box = runner, box
+    def __init__(self, points: Points, box: Box) -> None:
+        self._points, self._box = points, box
         self._full, self._estimate = NavigatorQuestion(box), EstimateQuestion(box)
         self._distance = scaled_distance(box.free, np.diag(1 / box.widths))
         self._estimated: set[str] = set()  # the keys of rows
@@ -46,13 +46,13 @@ class Searches:
         """Return the rows on the way down, and the last model unless the points ran out."""
         box = self._box
         ends = [first | {name: end} for name in box.free for end in box.ranges[name]]
-        dry_run(self._runner.problem, self._full, [first, *ends])
+        dry_run(self._points.problem, self._full, [first, *ends])
         path, model = self._descend(first, minimum, most, in_full=False)
         lowest = lowest_of(path)
         # Near a minimum the value changes by less than an estimate can tell.
         is_inside = lowest.answer.verdict == "allowed"
         is_done = is_inside and not (minimum and lowest.answer.gradient)
-        if is_done or model is None or not self._has_estimates(path):
+        if is_done or model is None or self._estimated.isdisjoint(row.key for row in path):
             return path, model
         # The lowest point is solved again, and takes the place of its estimate.
         path.remove(lowest)
@@ -60,7 +60,7 @@ class Searches:
         rest, model = self._descend(lowest.point, minimum, most - len(path), like, in_full=True)
         return path + rest, model
 
-    def enter(self, first: Point, most: int) -> tuple[list[Record], list[Quadratic]]:
+    def enter(self, first: Point, most: int) -> tuple[list[Record], Quadratic]:
         """Descend to an allowed point, which there must be."""
         path, model = self.descend(first, False, most)
         lowest = lowest_of(path)
@@ -68,44 +68,40 @@ class Searches:
             raise SageBootError(why_stopped(lowest, model, most))
         if model is None or not lowest.answer.gradient:
             raise _no_value(lowest, "the allowed point")
-        return path, [model]
+        return path, model
 
     def tips(
         self,
         name: str,
         path: list[Record],
-        models: list[Quadratic],
+        model: Quadratic,
         tolerance: float,
         most: int,
         outside: Sequence[Record] = (),
     ) -> list[Tip | None]:
-        """Return the two ends along a parameter, and add to ``path`` and ``models``.
+        """Return the two ends along a parameter, and add to ``path``.
 
         ``outside`` are rows that were not allowed at a lower order.
         """
         axis = np.eye(len(self._box.free))[self._box.free.index(name)]
         directions = -axis, axis
-        if not self._has_estimates(path) and self._is_stored(find_tip(models, axis, tolerance)):
-            paths, tips = self.follow([find_tip(models, x, tolerance) for x in directions], most)
-        else:
-            known = (self._sample(record, is_tamed=False) for record in (*outside, *path))
-            samples = [sample for sample in known if sample]
-            searches = [find_corner(samples, way, tolerance) for way in directions]
-            paths, tips = self.follow(searches, most, is_tamed=False)
+        known = (self._sample(record, log_scaled=False) for record in (*outside, *path))
+        samples = [sample for sample in known if sample]
+        searches = [find_corner(samples, way, tolerance) for way in directions]
+        paths, tips = self.follow(searches, most, log_scaled=False)
         for index, (way, own, tip) in enumerate(zip(directions, paths, tips, strict=True)):
             path += own
-            if tip is None or tip.at_wall or not self._has_estimates(path):
+            if tip is None or tip.at_wall:
                 continue
             if tip.error is None or not self._is_confirmed(tip, way, path):
                 allowed = (
                     self._box.to_cube(r.point) for r in path if r.answer.verdict == "allowed"
                 )
-                again = _afresh(max(allowed, key=way.dot), models[0], way, tolerance)
+                again = _afresh(max(allowed, key=way.dot), model, way, tolerance)
                 (more,), (tip,) = self.follow([again], most - len(own), in_full=True)
                 path += more
                 is_doubtful = tip and tip.error and not self._is_confirmed(tip, way, path)
                 tips[index] = replace(tip, error=None) if is_doubtful else tip
-        models += [tip.model for tip in tips if tip and (tip.error or tip.at_wall)]
         return tips
 
     def follow(
@@ -114,7 +110,7 @@ class Searches:
         most: int,
         *,
         in_full: bool = False,
-        is_tamed: bool = True,
+        log_scaled: bool = True,
         allowed_ends: bool = False,
     ) -> tuple[list[list[Record]], list[Any]]:
         """Return the records that each search visits, and what it finds in ``most`` steps.
@@ -137,7 +133,7 @@ class Searches:
             replies = {}
             for index, record in zip(wanted, self._records(points, in_full=in_full), strict=True):
                 paths[index].append(record)
-                sample = self._sample(record, is_tamed=is_tamed)
+                sample = self._sample(record, log_scaled=log_scaled)
                 is_negative = sample is not None and sample.value < 0
                 if is_negative or not (allowed_ends and record.answer.verdict == "allowed"):
                     replies[index] = sample
@@ -155,7 +151,7 @@ class Searches:
         (record,) = self._records([first], in_full=in_full)
         sample = self._sample(record)
         if record.answer.verdict == "allowed" and (sample is None or not minimum):
-            return [record], sample and Quadratic.first(sample)
+            return [record], Quadratic.first(sample) if sample else None
         if sample is None:
             raise _no_value(record, "the start")
         search = descend(sample, minimum, None if like is None else like.hessian)
@@ -182,43 +178,29 @@ class Searches:
             ):
                 continue
             point = self._box.from_cube(beside, _ACCURACY)
-            path += self._runner.run(SignQuestion(self._box), [point], self._distance)
+            path += self._points.answers(SignQuestion(self._box), [point], self._distance)
             if path[-1].answer.verdict != verdict:
                 return False
         return True
 
-    def _is_stored(self, search: Search[Tip]) -> bool:
-        """Tell whether the first release began this search, which must then keep to its steps."""
-        first = next(search, None)
-        return first is None or self._runner.has_answer(
-            self._full, self._box.from_cube(first, _ACCURACY)
-        )
-
-    def _has_estimates(self, path: Sequence[Record]) -> bool:
-        return any(record.key in self._estimated for record in path)
-
     def _records(self, points: Sequence[Point], *, in_full: bool) -> list[Record]:
-        """A stored full solve serves for an estimate, so the first release's searches replay."""
-        runner = self._runner
-        is_full = [
-            in_full
-            or (runner.has_answer(self._full, p) and not runner.has_answer(self._estimate, p))
-            for p in points
-        ]
+        """A stored full solve serves for an estimate."""
+        has = self._points.has_answer
+        is_full = [in_full or (has(self._full, p) and not has(self._estimate, p)) for p in points]
         full, estimates = (
-            runner.run(question, chosen, self._distance) if chosen else []
+            self._points.answers(question, chosen, self._distance)
             for question, kind in ((self._full, True), (self._estimate, False))
             for chosen in [[p for p, own in zip(points, is_full, strict=True) if own == kind]]
         )
         self._estimated.update(record.key for record in estimates)
         return [(full if own else estimates).pop(0) for own in is_full]
 
-    def _sample(self, record: Record, *, is_tamed: bool = True) -> Sample | None:
+    def _sample(self, record: Record, *, log_scaled: bool = True) -> Sample | None:
         if not record.answer.gradient:
             return None
         gradient = np.array([float(record.answer.gradient[name]) for name in self._box.free])
         value = float(record.answer.numbers[VALUE])
-        if is_tamed and value > _LARGE_VALUE and record.key in self._estimated:
+        if log_scaled and value > _LARGE_VALUE and record.key in self._estimated:
             shrinking = _LARGE_VALUE / value
             value, gradient = _LARGE_VALUE * (1 - math.log(shrinking)), gradient * shrinking
         return Sample(self._box.to_cube(record.point), value, gradient * self._box.widths)

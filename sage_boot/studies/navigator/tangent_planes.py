@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..scans.parameters import Floats
+from ..parameters import Floats
 from .quasi_newton import Quadratic, Sample, Search, Tip
 
 # How far an island may bend away from a plane, in widths, over half of its length.

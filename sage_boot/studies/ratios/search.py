@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NoReturn
 
 import numpy as np
@@ -16,19 +17,22 @@ from scipy.linalg import eigh
 from ...common.aliases import SageRational, WholeNumber
 from ...common.calls import checked_call
 from ...common.errors import InputError
-from ...common.exact import whole
-from ...common.progress import progress_bar
+from ...common.exact import exact, whole
+from ...common.files import PathLike
 from ...common.stored import stored
-from ...crossing.display.report import Fact, Report
-from ...functionals.citations import CUTTING_SURFACE, bibtex
-from ...functionals.verdicts.attempts import Attempts, checked_solver
+from ...crossing.display.report import Fact
+from ...functionals.citations import CUTTING_SURFACE
 from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, UNDECIDED, Finding
 from ...problem import Problem, Result, Start, problem_of, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import ReturnedName
-from ...statement.ratios import ratio_text
+from ...statement.ratios import Direction, ratio_text
 from ...statement.statement import Statement
-from ..driver.hints import Hints, hints_of
+from ..driver.driver import Effort, searching
+from ..driver.hints import Hints, program_kind
+from ..driver.records import FAILED, Answer
+from ..driver.trial import Solve, Trial
+from ..evidence import Evidence, hints_of
 from .certificate import CoveringCertificate
 from .covering import Covering, Cuts, Floats
 from .space import RatioSpace
@@ -37,7 +41,7 @@ _MOST_UNDECIDED = 3
 
 
 @stored("ratio search")
-class RatioSearch(Report):
+class RatioSearch(Evidence):
     """What ``search_ope_ratios`` found. Pass it as ``start=`` to a nearby search.
 
     ATTRIBUTES:
@@ -54,10 +58,8 @@ class RatioSearch(Report):
     verdict: str
     reason: str
     ope_ratios: dict[ReturnedName, SageRational] | Any
-    problem: Problem
-    last: Result
-    solves: int
-    iterations: int
+
+    _papers = (CUTTING_SURFACE,)
 
     def __init__(
         self,
@@ -65,17 +67,19 @@ class RatioSearch(Report):
         verdict: str,
         reason: str,
         findings: Sequence[Finding],
-        starts: Sequence[Finding],
+        starts: Hints | Sequence[Finding],  # findings in version 1
         covering: Covering | None = None,
     ) -> None:
-        self.problem, self.verdict, self.reason = problem_of(statement), verdict, reason
-        self.last, self.solves = Result(findings[-1]), len(findings)
-        self.iterations = sum(each.solution.iterations for each in findings)
+        iterations = sum(each.solution.iterations for each in findings)
+        effort = Effort(findings[-1], len(findings), iterations)
+        super().__init__(problem_of(statement), effort, findings)
+        self.verdict, self.reason = verdict, reason
         self.ope_ratios = None
         if verdict == ALLOWED:
             ratios = self.last.problem.ope_ratios
             self.ope_ratios = dict(ratios[0]) if len(ratios) == 1 else list(map(dict, ratios))
-        self._findings, self._starts, self._covering = findings, starts, covering
+        self._starts = starts if isinstance(starts, Hints) else Hints().then(starts)
+        self._covering = covering
 
     def certify(self) -> CoveringCertificate:
         """Prove, without trusting the solver or the search, that every ratio is excluded.
@@ -95,36 +99,27 @@ class RatioSearch(Report):
             raise InputError(f"This search is {self.verdict}: only an exclusion has a certificate.")
         if self._covering is None:  # the problem itself is excluded
             return CoveringCertificate(self.problem, (self.last.certify(),), True)
-        cuts, space = _cuts_among(self._findings), RatioSpace(statement_of(self.problem))
+        cuts, space = _cuts_among(self._proofs), RatioSpace(statement_of(self.problem))
         covers = self._covering.holds(list(map(space.form, cuts)))
         own = tuple(Result(cuts[index]).certify() for index in self._covering.needed)
         return CoveringCertificate(self.problem, own, covers)
-
-    def citations(self) -> str:
-        """Return BibTeX for the methods that this search used.
-
-        OUTPUT: the text of a .bib file, with a comment on what each paper is cited for.
-
-        EXAMPLES::
-
-            >>> even, odd = sb.group("Z2").irreps()
-            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
-            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
-            >>> print(sb.search_ope_ratios(problem).citations())
-            % Bounds from linear functionals
-            @article{Rattazzi:0807.0004,
-            ...
-        """
-        return bibtex(self._findings, CUTTING_SURFACE)
 
     def __bool__(self) -> NoReturn:
         raise InputError('A search is neither true nor false: write found.verdict == "allowed".')
 
     def _hints(self) -> Hints:
-        return Hints.of(self._starts or self._findings[-1:])
+        return self._starts
+
+    def _summary(self) -> Answer:
+        ratio = self.last.problem.ope_ratios[-1] if self.ope_ratios else {}
+        numbers = {"solves": Fraction(self.solves)} | {
+            f"lambda({', '.join(map(str, key))})": exact(x, "A ratio") for key, x in ratio.items()
+        }
+        has_failed = self.verdict == UNDECIDED and any(x.solution.has_failed for x in self._proofs)
+        return Answer(FAILED if has_failed else self.verdict, self.reason, numbers, self.iterations)
 
     def __getstate__(self) -> dict[str, Any]:
-        own = {"findings": self._findings, "starts": self._starts, "covering": self._covering}
+        own = {"findings": self._proofs, "starts": self._starts, "covering": self._covering}
         said = {"verdict": self.verdict, "reason": self.reason}
         return own | said | {"statement": statement_of(self.problem)}
 
@@ -132,8 +127,8 @@ class RatioSearch(Report):
         return self.verdict
 
     def _facts(self) -> list[Fact]:
-        effort = f"{self.solves} solves, {self.iterations} iterations"
-        return [("reason", self.reason), ("solver", effort), *statement_of(self.problem).facts()]
+        stated = statement_of(self.problem).facts()
+        return [("reason", self.reason), ("solver", str(self._effort)), *stated]
 
 
 @checked_call
@@ -142,6 +137,7 @@ def search_ope_ratios(
     *,
     solver: Solver | None = None,
     start: Start | None = None,
+    store: PathLike | None = None,
     solves: WholeNumber = 200,
 ) -> RatioSearch:
     """Decide a problem in which each external is the only operator of its dimension.
@@ -154,6 +150,8 @@ def search_ope_ratios(
     - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
     - ``start`` -- a nearby search, whose ratio is tried first, or a nearby result. By default the
       solver starts afresh.
+    - ``store`` -- the path of an SQLite file that keeps each solve. The same call then goes on
+      from the last one that finished. By default nothing is kept.
     - ``solves`` -- (default: ``200``) at least 1. After so many, the verdict is "undecided".
 
     OUTPUT: the verdict, with an allowed ratio or the functionals that exclude them all.
@@ -169,29 +167,28 @@ def search_ope_ratios(
         ('allowed', 'allowed')
     """
     statement, most = statement_of(problem).changed(), whole(solves, "solves", 1)
-    starts = hints_of(start)
-    with progress_bar("ratios", unit="solve") as bar:
-        search = _Search(RatioSpace(statement), checked_solver(solver), starts, bar)
-        verdict, reason, covering = search.run(most)
+    hints = hints_of(start)
+    with searching("ratios", solver, hints, store) as driver:
+        search = _Search(RatioSpace(statement), driver.solve)
+        verdict, reason, covering = search.run(hints.ratio, most)
     findings = search.findings
     warnings = dict.fromkeys(each.warning for each in findings if verdict == EXCLUDED)
     # Only the last solve of each kind is a start, so the others need not keep their iterates.
     bare = [replace(each, solution=replace(each.solution, restart=None)) for each in findings[:-1]]
     reason = ". ".join(filter(None, [reason, *warnings]))
-    latest = list(search.starts.values())
+    latest = hints.then(each for each in findings if each.verdict != UNDECIDED)
     return RatioSearch(statement, verdict, reason, [*bare, findings[-1]], latest, covering)
 
 
 class _Search:
-    def __init__(self, space: RatioSpace, solver: Solver, hints: Hints, bar: Any) -> None:
-        self._space, self._solver, self._bar, self._hints = space, solver, bar, hints
-        self.starts: dict[str, Finding] = {}
+    def __init__(self, space: RatioSpace, solve: Solve) -> None:
+        self._space, self._answer = space, solve
         self.findings: list[Finding] = []
 
-    def run(self, most: int) -> tuple[str, str, Covering | None]:
+    def run(self, guess: Direction | None, most: int) -> tuple[str, str, Covering | None]:
         space = self._space
-        if self._hints.ratio and space.size:
-            gamma = space.direction_of(self._hints.ratio)
+        if guess and space.size:
+            gamma = space.direction_of(guess)
             if gamma is not None and self._solve(space.trial(gamma)).verdict == ALLOWED:
                 return self._allowed()
         plain = self._solve(space.statement)
@@ -240,13 +237,8 @@ class _Search:
         return self._space.trial(gamma)
 
     def _solve(self, statement: Statement) -> Finding:
-        start = self.starts.get(_kind(statement)) or self._hints.start(statement)
-        found = Attempts(self._solver, start).solve(statement)
-        self.findings.append(found)
-        if found.verdict != UNDECIDED:
-            self.starts[_kind(statement)] = found
-        self._bar.update()
-        return found
+        self.findings.append(self._answer(Trial(statement, kind=program_kind(statement))))
+        return self.findings[-1]
 
     def _allowed(self) -> tuple[str, str, None]:
         return ALLOWED, f"allowed at {ratio_text(self.findings[-1].statement.trial or {})}", None
@@ -258,10 +250,5 @@ class _Search:
         return EXCLUDED, f"{len(covering.needed)} functionals exclude every ratio", covering
 
 
-def _kind(statement: Statement) -> str:
-    """The programs of these kinds differ in structure, so each has its own start."""
-    return "ratio" if statement.trial else "arc" if statement.arc else "plain"
-
-
 def _cuts_among(findings: Sequence[Finding]) -> list[Finding]:
-    return [x for x in findings if _kind(x.statement) != "plain" and x.verdict == EXCLUDED]
+    return [x for x in findings if program_kind(x.statement) != "plain" and x.verdict == EXCLUDED]

@@ -1,14 +1,16 @@
 """Mistakes in a scan's script, found before its first solve."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ...common.errors import InputError
-from .curves import Bound
-from .parameters import Point, varying
+from ...problem import Problem
+from ..driver.hints import Hints
+from ..driver.records import is_bound
+from ..parameters import Point, varying
 from .questions import Question
 
-ProblemAt = Callable[[Point], Any]
+ProblemAt = Callable[[Point], Problem]
 
 
 def dry_run(problem_at: ProblemAt, question: Question, points: Sequence[Point]) -> None:
@@ -33,8 +35,8 @@ def _check_some_point_works(
     for point in points:
         try:
             problem = problem_at(point)
-            if isinstance(question, Bound):
-                question.answer([point], [problem], _AbsentSolver(), None)
+            if is_bound(question.description):
+                question.answer([point], [problem], _AbsentSolver(), Hints())
         except _SolveBegan:
             return
         except Exception as error:
@@ -58,5 +60,5 @@ class _SolveBegan(Exception):
 
 
 class _AbsentSolver:
-    def solve(self, *_: Any) -> NoReturn:
+    def solve(self, *_: object, **__: object) -> NoReturn:
         raise _SolveBegan

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import Delaunay
 
-from .parameters import Floats, varying
-from .questions import DECIDED, Record
+from ..driver.records import DECIDED, Record, is_bound
+from ..parameters import Floats, varying
 
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -106,3 +106,9 @@ class Region:
         rim = mesh.boundary_edges()
         enclosed = not mesh.allowed[mesh.hull].any() and self.decided[rim].all()
         return bool(mesh.allowed.any() and enclosed)
+
+
+def comparable(records: Sequence[Record]) -> list[Record]:
+    """Return the records that fit in one picture with the last, since a store can mix kinds."""
+    kind = records[-1].point.keys(), is_bound(records[-1].question)
+    return [each for each in records if (each.point.keys(), is_bound(each.question)) == kind]

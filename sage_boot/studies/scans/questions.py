@@ -1,127 +1,105 @@
-"""What a scan asks at each point, and the record of the answer."""
+"""What a scan asks at each point."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import Any, Protocol
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 
-from ...common.stored import stored
-from ...solvers.limits import Limits
-from ...solvers.sdpb.failures import tells_of_failure
-from .parameters import Point
+from ...common.errors import InputError, brief
+from ...common.exact import exact, exact_text
+from ...problem import Problem, Result, finding_of, statement_of
+from ...solvers.solution import Solver
+from ..bounds.central_charges import min_central_charge, min_current_central_charge
+from ..bounds.gaps import max_gap
+from ..bounds.ladders import ladder
+from ..bounds.ope import max_ope_coefficient, min_ope_coefficient
+from ..driver.driver import answer_of
+from ..driver.hints import Hints
+from ..driver.records import Answer, Description
+from ..evidence import Evidence, hints_of, summary_of
+from ..parameters import Point
+from ..ratios.search import search_ope_ratios
 
-DECIDED = ("allowed", "excluded", "bounded", "unbounded")
-RATIO_SEARCH = "search_ope_ratios"
-DERIVATIVE = "d/d "  # before a parameter's name, among an answer's numbers
-UNCONVERGED = "not converged"  # before the cause, in the reason of an undecided row of a curve
-
-
-@stored("answer")
-@dataclass(frozen=True)
-class Answer:
-    verdict: str  # one of DECIDED, "undecided", or "failed" after an error or a crash
-    reason: str = ""
-    numbers: Mapping[str, Fraction] = field(default_factory=dict)
-    iterations: int = 0
-
-    def __post_init__(self) -> None:
-        if self.verdict == "undecided" and tells_of_failure(self.reason):
-            object.__setattr__(self, "verdict", "failed")
-
-    @property
-    def plain_numbers(self) -> dict[str, Fraction]:
-        return {name: x for name, x in self.numbers.items() if not name.startswith(DERIVATIVE)}
-
-    @property
-    def gradient(self) -> dict[str, Fraction]:
-        derivatives = (name for name in self.numbers if name.startswith(DERIVATIVE))
-        return {name.removeprefix(DERIVATIVE): self.numbers[name] for name in derivatives}
+# The store could not tell when a function of the user's has changed, so only these are taken.
+_BOUNDS: tuple[Callable[..., Evidence], ...] = (
+    max_gap,
+    ladder,
+    max_ope_coefficient,
+    min_ope_coefficient,
+    min_central_charge,
+    min_current_central_charge,
+)
+_SCANS_OWN = {"solver", "start", "store"}
 
 
-@stored("record")
-@dataclass(frozen=True)
-class Record:
-    """One row of the store."""
+class Question:
+    """Is the point allowed? Other questions derive from this. They travel to the workers."""
 
-    key: str  # a hash of everything that determines the answer
-    point: Point
-    question: Mapping[str, Any]
-    assumptions: Mapping[str, Any] | None  # None if no problem could be made at the point
-    solver: str
-    answer: Answer
-    seconds: float = 0.0
-    hot: bool = False  # whether a neighbour's checkpoint was offered to the solver
-
-    def is_undecided_by(self, solver: str) -> bool:
-        """Tell whether ``solver`` would leave the point undecided again."""
-        # On a curve the first release kept no cause, which with SDPB may have been a crash.
-        may_hide_crash = (
-            is_curve(self) and solver.startswith("SDPB(") and UNCONVERGED not in self.answer.reason
-        )
-        return self.answer.verdict == "undecided" and self.solver == solver and not may_hide_crash
-
-    def is_rougher_than(self, solver: str) -> bool:
-        """Tell whether ``solver`` asks for more accuracy than this row's solver did."""
-        names = ["duality_gap", "error_threshold"]
-        if is_verdict(self) or self.question["kind"] in ("max_gap", "ladder"):
-            # Verdicts need no optimum, and the embedded solver's rest on no threshold either.
-            names = ["error_threshold"] * (not self.solver.startswith("EmbeddedSolver("))
-        return any(_tolerance(self.solver, name) > _tolerance(solver, name) for name in names)
-
-
-def _tolerance(solver: str, name: str) -> Fraction:
-    """Read a setting from the call that makes a solver, which is how a row names it."""
-    given = re.search(rf"\b{name}='([-+./e\d]+)'", solver)
-    return Fraction(given[1]) if given else getattr(Limits, name)
-
-
-class Question(Protocol):
-    """Travels to the workers, so it can be pickled."""
-
-    @property
-    def description(self) -> Mapping[str, Any]:
-        """JSON that tells this question from any other, with a "kind"."""
+    def __init__(self) -> None:
+        self.description: Description = {"kind": "verdict"}  # tells it from any other question
 
     def stencil(self, point: Point) -> list[Point]:
         """Return the points whose problems the answer needs, ``point`` first."""
-
-    def answer(
-        self, stencil: Sequence[Point], problems: Sequence[Any], solver: Any, start: Any
-    ) -> tuple[Answer, Any]:
-        """Return the answer, and the ``start`` for a neighbour."""
-
-
-class Feasibility:
-    """Is the point allowed?"""
-
-    @property
-    def description(self) -> Mapping[str, Any]:
-        return {"kind": "verdict"}
-
-    def stencil(self, point: Point) -> list[Point]:
         return [point]
 
     def answer(
-        self, stencil: Sequence[Point], problems: Sequence[Any], solver: Any, start: Any
-    ) -> tuple[Answer, Any]:
-        result = problems[0].solve(solver, start)
-        return Answer(str(result.verdict), result.reason, {}, result.iterations), result
+        self, stencil: Sequence[Point], problems: Sequence[Problem], solver: Solver, hints: Hints
+    ) -> tuple[Answer, Hints]:
+        """Return the answer, and what it leaves for the neighbours."""
+        start = hints.start(statement_of(problems[0]))
+        found = finding_of(problems[0].solve(solver, None if start is None else Result(start)))
+        assert found is not None
+        return answer_of(found), Hints().then([found])
 
 
-def is_verdict(record: Record) -> bool:
-    return record.question["kind"] in ("verdict", RATIO_SEARCH)
+class StudyQuestion(Question):
+    """``study(problem, **arguments)`` at each point, for a bound or the search over ratios."""
+
+    def __init__(self, study: Callable[..., Evidence], arguments: Mapping[str, object]) -> None:
+        self._study, self._arguments = study, arguments
+        texts = {name: _text(value) for name, value in arguments.items()}
+        if texts.get("parity") is None:  # as in the first release's stores, whose keys must hold
+            texts.pop("parity", None)
+        self.description = {"kind": study.__name__, **texts}
+
+    def answer(
+        self, stencil: Sequence[Point], problems: Sequence[Problem], solver: Solver, hints: Hints
+    ) -> tuple[Answer, Hints]:
+        found = self._study(problems[0], **self._arguments, solver=solver, start=hints)
+        return summary_of(found), hints_of(found)
 
 
-def is_curve(record: Record) -> bool:
-    return not is_verdict(record) and record.question["kind"] != "navigator"
+def verdict_question(verdict: object) -> Question:
+    if verdict not in (None, search_ope_ratios):
+        raise InputError(f"verdict is sb.search_ope_ratios or left out, not {brief(verdict)}.")
+    return Question() if verdict is None else StudyQuestion(search_ope_ratios, {})
 
 
-def comparable(records: Sequence[Record]) -> list[Record]:
-    """Return the records that fit in one picture with the last, since a store can mix kinds."""
-    last = records[-1]
-    return [
-        record
-        for record in records
-        if record.point.keys() == last.point.keys() and is_curve(record) == is_curve(last)
-    ]
+def bound_question(
+    bound: object, arguments: Sequence[object], options: Mapping[str, object]
+) -> Question:
+    function = next((known for known in _BOUNDS if known is bound), None)
+    if function is None:
+        names = ", ".join(f"sb.{known.__name__}" for known in _BOUNDS)
+        raise InputError(f"The bound of a curve is one of {names}; not {bound!r}.")
+    if _SCANS_OWN & set(options):
+        raise InputError("A curve chooses each start itself; give the store and solver to sb.Scan.")
+    try:
+        call = inspect.signature(function).bind("problem", *arguments, **options)
+    except TypeError as error:
+        raise InputError(
+            f"After sb.{function.__name__} come its arguments other than the problem: {error}."
+        ) from None
+    call.apply_defaults()
+    own = {name: x for name, x in call.arguments.items() if name not in {"problem", *_SCANS_OWN}}
+    return StudyQuestion(function, own)
+
+
+def _text(argument: object) -> object:
+    """Return JSON that is the same for 0.5, "0.5" and 1/2, and in every run."""
+    if argument is None:
+        return None
+    if isinstance(argument, tuple | list):
+        return [_text(part) for part in argument]
+    try:
+        return exact_text(exact(argument, "An argument"))
+    except InputError:
+        return str(argument)

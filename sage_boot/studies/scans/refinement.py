@@ -13,8 +13,8 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 from scipy.stats import qmc
 
+from ..parameters import Box, Floats, Point, steps_to_walls
 from .mesh import Flags, Mesh
-from .parameters import Box, Floats, Point, steps_to_walls
 
 _SMALLEST_ROUND = 4
 _ROUND_SHARE = 8  # a round adds up to an eighth of the points so far

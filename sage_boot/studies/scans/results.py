@@ -5,9 +5,8 @@ from __future__ import annotations
 import csv
 import html
 import re
-import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, overload
@@ -19,11 +18,11 @@ from ...common.files import PathLike, atomic_output
 from ...common.stored import stored
 from ...common.to_sage import sage_rational, sage_real
 from ...crossing.display.report import Fact, Report
-from ...statement.checks import is_delicate
-from .mesh import Region
-from .parameters import known_name, point_text
-from .questions import Record, comparable
-from .store import Store, canonical_json
+from ..driver.records import Record
+from ..driver.store import Store, canonical_json
+from ..parameters import known_name, point_text
+from .doubts import with_doubts
+from .mesh import Region, comparable
 
 _NUMBER_BITS = 100
 _SHOWN_ROWS = 12
@@ -330,7 +329,9 @@ class ScanResults(Sequence[ScanRow]):
         table.insert(1 + half, ["..."] * len(table[0]))
         return table
 
-    def _table(self, records: Sequence[Record], number_text: Any) -> list[list[str]]:
+    def _table(
+        self, records: Sequence[Record], number_text: Callable[[Fraction], str]
+    ) -> list[list[str]]:
         names = self._parameter_names()
         numbers = list(dict.fromkeys(n for record in records for n in record.answer.numbers))
         table = [[*names, "verdict", *numbers]]
@@ -351,7 +352,8 @@ class ScanResults(Sequence[ScanRow]):
 def load_scan(path: PathLike) -> ScanResults:
     """Read a store without the script that filled it, and without solving anything.
 
-    Rows that were found under other assumptions than those of its latest run are left out.
+    Rows that were found under other assumptions than those of its latest run are left out. A
+    warning tells of rows that an earlier release may have got wrong.
 
     INPUT:
 
@@ -371,28 +373,15 @@ def load_scan(path: PathLike) -> ScanResults:
           sigma  verdict
           0.52   allowed
     """
-    records = Store(path, create=False).records(current_only=True)
-    if doubtful := sum(map(_is_doubtful, records)):
-        warnings.warn(
-            f"{doubtful} of the rows have a free or heavy external or a large d, where the release "
-            "that stored them could exclude falsely. Run the scan's script to solve them again.",
-            stacklevel=2,
-        )
-    return ScanResults(records)
+    store = Store(path, create=False)
+    return ScanResults(with_doubts(store.records(current_only=True), store.unconfirmed()))
 
 
-def _is_doubtful(record: Record) -> bool:
-    assumed = record.assumptions
-    if assumed is None or "revision" in assumed:
-        return False
-    return is_delicate(Fraction(assumed["d"]), list(map(Fraction, assumed["dimensions"].values())))
-
-
-def sage_numbers(point: Mapping[str, Fraction]) -> dict[str, Any]:
+def sage_numbers(point: Mapping[str, Fraction]) -> dict[str, SageRational]:
     return {name: sage_rational(value) for name, value in point.items()}
 
 
-def _sage_reals(numbers: Mapping[str, Fraction]) -> dict[str, Any]:
+def _sage_reals(numbers: Mapping[str, Fraction]) -> dict[str, SageReal]:
     return {name: sage_real(value, _NUMBER_BITS) for name, value in numbers.items()}
 
 

@@ -16,16 +16,24 @@ from ...common.files import PathLike, as_path
 from ...common.stored import stored
 from ...problem import Problem
 from ...solvers.solution import Solver
-from .curves import Bound
+from ..driver.records import DECIDED, Record
+from ..driver.workers import DaskClient, Workers
+from ..parameters import (
+    MOST_POINTS,
+    Box,
+    Point,
+    as_points,
+    grid_points,
+    point_text,
+    scaled_distance,
+    varying,
+)
 from .dry_run import dry_run
 from .mesh import MOST_DIMENSIONS
-from .parameters import MOST_POINTS, Box, Point, as_points, grid_points, point_text, varying
-from .questions import DECIDED, Question, Record
-from .ratio_verdicts import verdict_question
+from .points import Points
+from .questions import Question, bound_question, verdict_question
 from .refinement import corners, next_round
 from .results import ScanResults
-from .runner import Runner, scaled_distance
-from .workers import DaskClient, Workers
 
 
 @stored("scan")
@@ -83,7 +91,7 @@ class Scan:
     ) -> None:
         self._question = verdict_question(verdict)
         pool = Workers(executor, workers, threads)
-        self._runner = Runner(function, store, solver, pool, checkpoints, retry)
+        self._points = Points(function, store, solver, pool, checkpoints, retry)
         self._arguments = {
             "function": function,
             "store": store and as_path(store).absolute(),
@@ -102,7 +110,7 @@ class Scan:
     @property
     def results(self) -> ScanResults:
         """Every row of the store that holds under the function's present assumptions."""
-        return ScanResults(self._runner.current_records())
+        return ScanResults(self._points.current_records())
 
     def points(self, points: ParameterPoint | Iterable[ParameterPoint]) -> ScanResults:
         """Decide whether each of some points is allowed.
@@ -163,7 +171,8 @@ class Scan:
         - ``bound`` -- ``sb.max_gap``, ``sb.ladder``, or one of the package's bounds on an OPE
           coefficient or a central charge.
         - ``*arguments`` -- those of the bound after the problem, such as an irrep and a spin.
-        - ``**options`` -- its keywords, such as ``tolerance``, but not ``solver`` or ``start``.
+        - ``**options`` -- its keywords, such as ``tolerance``, but not ``solver``, ``start`` or
+          ``store``.
 
         OUTPUT: the results, whose ``plot`` draws the curve. A row's ``numbers`` are "allowed" and
         "excluded" for a gap; "f0", "f1", ... for a ladder; and else "value".
@@ -179,7 +188,7 @@ class Scan:
               sigma  verdict  allowed  excluded
               0.52   bounded  1...     ...
         """
-        return self._run("curve", Bound(bound, arguments, options), grid_points(values))
+        return self._run("curve", bound_question(bound, arguments, options), grid_points(values))
 
     def refine(
         self,
@@ -223,11 +232,11 @@ class Scan:
         most = whole(points, "points, with the corners and seeds,", len(batch), MOST_POINTS)
         records: list[Record] = []
         metric = np.eye(len(frame.free))
-        with self._runner.session("refining", batch[0], most):
-            dry_run(self._runner.problem, self._question, batch)
+        with self._points.session("refining", batch[0], most):
+            dry_run(self._points.problem, self._question, batch)
             while batch:
                 distance = scaled_distance(frame.free, metric / frame.widths[:, None])
-                records += self._runner.run(self._question, batch, distance)
+                records += self._points.answers(self._question, batch, distance)
                 _check_some_decided(records)
                 visited = [record.point for record in records]
                 verdicts = [record.answer.verdict for record in records]
@@ -236,7 +245,7 @@ class Scan:
         return ScanResults(records)
 
     def __repr__(self) -> str:
-        return f"Scan of {self._runner}"
+        return f"Scan of {self._points}"
 
     def _run(self, title: str, question: Question, points: Sequence[Point]) -> ScanResults:
         if not points:
@@ -244,9 +253,9 @@ class Scan:
         names = varying(points)
         spans = [max(p[name] for p in points) - min(p[name] for p in points) for name in names]
         distance = scaled_distance(names, np.diag([float(1 / span) for span in spans]))
-        with self._runner.session(title, points[0], len(points)):
-            dry_run(self._runner.problem, question, points)
-            return ScanResults(self._runner.run(question, points, distance))
+        with self._points.session(title, points[0], len(points)):
+            dry_run(self._points.problem, question, points)
+            return ScanResults(self._points.answers(question, points, distance))
 
 
 def _refinable(box: Box) -> Box:

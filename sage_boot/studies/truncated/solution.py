@@ -23,7 +23,7 @@ from ...statement.aliases import SpectrumKey, System
 from ...statement.checks import checked_d, checked_model
 from ...statement.spectrum import Spectrum
 from ...statement.truncation import MOST_DERIVATIVES, default_poles, default_precision
-from ..scans.parameters import known_name
+from ..parameters import known_name
 from .equations import Equations, Guess, labels_of
 from .newton import independent, jacobian, least_squares, shortened, solved
 

@@ -14,7 +14,7 @@ from sdpb_cases import far_zero, pmp, program_of, recorded_objective
 import sage_boot as sb
 from sage_boot.arithmetic import BigArray
 from sage_boot.program.formats import read_program
-from sage_boot.solvers.sdpb.failures import describe, tells_of_failure
+from sage_boot.solvers.sdpb.failures import describe
 from sage_boot.solvers.sdpb.process import Ending
 from sage_boot.solvers.solution import Status, Task
 
@@ -127,7 +127,7 @@ def bad_index(index, size):
 )
 def test_a_crash_is_a_failure_with_its_cause(tmp_path, contradiction, run, cause, needs_precision):
     solution = Mock(tmp_path, run).solver.solve(contradiction, Task.FEASIBILITY)
-    assert solution.status is Status.UNDECIDED and tells_of_failure(solution.reason)
+    assert solution.status is Status.UNDECIDED and solution.has_failed
     assert solution.reason.count(cause) >= 1 and solution.reason.count("|") <= 1
     assert not any(noise in solution.reason for noise in ("Stacktrace", "MPI", "Process"))
     assert solution.needs_precision == needs_precision
@@ -184,8 +184,9 @@ def test_a_hot_start_that_crashes_at_once_is_not_passed_over_in_silence(tmp_path
     limit = stop("maxRuntime exceeded", primal_error=1)
     mock = Mock(tmp_path, stop(PRIMAL_JUMP), {"crash": "Corrupted data", "steps": []}, limit)
     start = mock.solver.solve(contradiction, Task.FEASIBILITY)
-    reason = mock.solver.solve(contradiction, Task.FEASIBILITY, start).reason
-    assert "redone cold" in reason and "Corrupted data" in reason and not tells_of_failure(reason)
+    found = mock.solver.solve(contradiction, Task.FEASIBILITY, start)
+    assert "redone cold" in found.reason and "Corrupted data" in found.reason
+    assert not found.has_failed
 
 
 def test_sdpb_makes_no_folder_which_a_container_would_leave_to_root(tmp_path, contradiction):

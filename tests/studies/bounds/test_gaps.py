@@ -5,7 +5,10 @@ import pytest
 from ising_problems import EVEN, single, vector
 
 import sage_boot as sb
+from sage_boot.functionals.verdicts.finding import Finding
+from sage_boot.problem import statement_of
 from sage_boot.solvers.solution import Solution, Status
+from sage_boot.studies.bounds.search import GapSearch
 
 
 def assert_within(bound, allowed, excluded):
@@ -142,3 +145,18 @@ def test_an_earlier_bound_hides_no_wrong_bracket():
     for bracket, cause in (((1, 1.1), "1.1, is allowed"), ((2, 3), "2, is excluded")):
         with pytest.raises(sb.SageBootError, match=cause):
             sb.max_gap(problem, EVEN, 0, bracket, start=start)
+
+
+def test_the_search_needs_only_a_function_that_decides():
+    statement = statement_of(single(derivatives=3))
+    key, turn = statement.key(EVEN, 0), Fraction(22, 7)
+
+    def solve(trial):
+        _, gap = trial.statement.allowed(key).without_gap()
+        status = Status.INFEASIBLE if gap is not None and gap < turn else Status.FEASIBLE
+        return Finding(trial.statement, Solution(status, "", 0, 0.0))
+
+    search = GapSearch(statement, key, Fraction(1, 1000), solve)
+    found = search.bracket(sb.nothing(), (Fraction(1), None), None, lambda: None)
+    assert turn - Fraction(1, 1000) <= found.allowed < turn <= found.excluded
+    assert found.excluded - found.allowed <= Fraction(1, 1000)

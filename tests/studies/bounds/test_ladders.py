@@ -9,6 +9,7 @@ import sage_boot as sb
 from sage_boot.functionals.verdicts import attempts
 from sage_boot.functionals.verdicts.truncation_check import Losses
 from sage_boot.studies.bounds import search
+from sage_boot.studies.evidence import hints_of
 
 
 def test_each_band_holds_an_operator_of_the_2d_ising_model():
@@ -70,10 +71,9 @@ def test_a_rung_that_is_gone_does_not_mislead_the_others():
         problem = single("0.125", sb.point(1) | sb.gap(2), d=2, derivatives=15)
         return sb.ladder(problem, EVEN, 0, rungs=3, tolerance=0.01, start=start)
 
-    earlier, alone = ladder(), ladder()
-    brackets = earlier.__getstate__()["brackets"]
-    brackets.insert(0, replace(brackets[0], allowed=Fraction(3), excluded=Fraction(301, 100)))
-    guided = ladder(earlier)
+    hints = hints_of(alone := ladder())
+    gone = hints.turns[0]._replace(allowed=Fraction(3), excluded=Fraction(301, 100))
+    guided = ladder(replace(hints, turns=(gone, *hints.turns)))
     assert guided.rungs == alone.rungs
     assert guided.solves < alone.solves * 2 / 3
 
@@ -92,5 +92,5 @@ def test_a_rung_that_needs_more_spins_gets_them_alone(monkeypatch):
     found = sb.ladder(problem, EVEN, 0, rungs=2, tolerance=0.1)
     assert (found.rungs, found.solves) == (plain.rungs, plain.solves + 1)
     for ladder in (found, sb.ladder(problem, EVEN, 0, rungs=2, tolerance=0.1, start=found)):
-        proofs = [bracket.proof for bracket in ladder.__getstate__()["brackets"]]
-        assert [proof.statement.truncation.levels for proof in proofs] == [(1, 0), (0, 0)]
+        proofs = [turn.proof for turn in hints_of(ladder).turns]
+        assert [proof.truncation.levels for proof in proofs] == [(1, 0), (0, 0)]

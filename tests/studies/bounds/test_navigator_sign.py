@@ -10,7 +10,7 @@ from sage_boot.functionals.verdicts.attempts import Attempts
 from sage_boot.functionals.verdicts.navigator_sign import NavigatorSign
 from sage_boot.problem import statement_of
 from sage_boot.solvers.solution import Status, Task
-from sage_boot.studies.bounds import search
+from sage_boot.studies.driver import driver
 
 PROBLEM = single(scalars=sb.point(EPSILON) | sb.gap(3), derivatives=7)
 
@@ -33,7 +33,7 @@ class Recording(sb.EmbeddedSolver):
 
 @pytest.fixture
 def hasty(monkeypatch):
-    monkeypatch.setattr(search, "_SLOW_MEAN_ITERATIONS", 0)
+    monkeypatch.setattr(driver, "_SLOW_MEAN_ITERATIONS", 0)
 
 
 def test_quick_plain_solves_are_kept():

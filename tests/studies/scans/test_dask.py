@@ -16,7 +16,7 @@ from ising_problems import single
 from stand_ins import UNIT_SQUARE, begun, disc, wait_until
 
 import sage_boot as sb
-from sage_boot.studies.scans import workers
+from sage_boot.studies.driver import workers
 
 POINTS = 30
 

@@ -32,7 +32,7 @@ class Unreliable:
     def solve(self, program, task, start=None):
         self.solves += 1
         if self.reason and self.solves > self.sound:
-            return Solution(Status.UNDECIDED, self.reason, 1, 0.0)
+            return Solution(Status.UNDECIDED, self.reason, 1, 0.0, has_failed=self.reason != LIMIT)
         return sb.EmbeddedSolver().solve(program, task, start)
 
 

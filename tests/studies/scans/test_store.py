@@ -7,19 +7,21 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from fractions import Fraction
 
 import pytest
-from ising_problems import EVEN, single
+from ising_problems import EVEN, mixed, single
 from stand_ins import Formula, begun, disc, summary
 
 import sage_boot as sb
+from sage_boot.studies.driver.store import digest
 
 LINE = {"x": [0, 0.5], "y": 0.5}
 
 
-def execute(path, statement):
+def execute(path, statement, *values):
     with closing(sqlite3.connect(path)) as database, database:
-        return database.execute(statement).fetchall()
+        return database.execute(statement, values).fetchall()
 
 
 @pytest.fixture
@@ -62,7 +64,7 @@ def test_a_real_problem_that_changes_is_solved_again(store, change):
     sb.Scan(lambda sigma: single(sigma, derivatives=1), store).points({"sigma": 0.52})
     changed = sb.Scan(lambda sigma: single(sigma, **{"derivatives": 1} | change), store)
     changed.points({"sigma": 0.52})
-    assert execute(store, "SELECT current FROM results ORDER BY rowid") == [(0,), (1,)]
+    assert execute(store, "SELECT current > 0 FROM results ORDER BY rowid") == [(0,), (1,)]
 
 
 def typo(x, y):
@@ -299,3 +301,51 @@ def test_long_results_print_their_ends():
     assert lines[0] == "20 points: 20 excluded" and len(lines) == 15
     assert lines[-1].split() == ["19", "0", "excluded"]
     assert results._repr_html_().count("<tr>") == 14
+
+
+def as_an_earlier_release_stored(store, verdict):
+    """Its keys and assumptions had no revision, and here its verdicts are made false."""
+    columns = "key, parameters, question, assumptions"
+    for key, *texts in execute(store, f"SELECT {columns} FROM results"):
+        point, question, assumed = map(json.loads, texts)
+        assumed = {name: x for name, x in assumed.items() if not name.startswith("revision")}
+        old = digest({name: str(Fraction(x)) for name, x in point.items()}, question, [assumed])
+        change = "key = ?, assumptions = ?, verdict = ?, current = 1"
+        values = old, json.dumps(assumed), verdict, key
+        execute(store, f"UPDATE results SET {change} WHERE key = ?", *values)
+
+
+def test_an_exclusion_by_a_hidden_assumption_is_withheld_and_then_replaced(store):
+    def problem(value):
+        dimensions = {"sigma": 0.52, "epsilon": 1.4}
+        values = {("sigma", "sigma", "s"): value, ("epsilon", "epsilon", "s"): 1}
+        spectrum = {(EVEN, 0): sb.point(2.5, name="s") | sb.gap(1)}
+        stated = {"dimensions": dimensions, "spectrum": spectrum, "ope_values": values}
+        return sb.Problem(mixed().system, d=3, derivatives=1, **stated)
+
+    scan = sb.Scan(problem, store)
+    scan.points({"value": 0.1})
+    as_an_earlier_release_stored(store, "excluded")
+    with pytest.warns(UserWarning, match="1 of the rows"):
+        (row,) = sb.load_scan(store)
+    assert row.verdict == "undecided" and "earlier release found this excluded" in row.reason
+    assert len(scan.results) == 0
+    assert scan.points({"value": 0.1})[0].verdict == "allowed"
+    assert [row.verdict for row in sb.load_scan(store)] == ["allowed"]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("beside_the_stress_tensor", [False, True])
+def test_a_bound_is_found_again_only_if_a_hidden_assumption_touched_it(
+    store, beside_the_stress_tensor
+):
+    def problem(sigma):
+        spectrum = {(EVEN, 2): sb.point(3) | sb.gap(3.5)} if beside_the_stress_tensor else {}
+        return single(sigma, derivatives=3).replace(spectrum=spectrum)
+
+    scan = sb.Scan(problem, store)
+    scan.curve({"sigma": 0.52}, sb.min_central_charge)
+    as_an_earlier_release_stored(store, "unbounded")
+    (row,) = scan.curve({"sigma": 0.52}, sb.min_central_charge)
+    assert row.verdict == ("bounded" if beside_the_stress_tensor else "unbounded")
+    assert summary(sb.load_scan(store)) == summary(scan.results) == summary([row])

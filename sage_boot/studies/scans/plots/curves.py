@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 
 from ....common.style import ALLOWED, ALLOWED_FILL
-from ..questions import DECIDED, Record
+from ...driver.records import DECIDED, Record
 from .islands import draw_points
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 
 from ....common.style import ALLOWED, ALLOWED_FILL, EXCLUDED, UNDECIDED, UNDECIDED_FILL
+from ...driver.records import Record
 from ..mesh import Region
-from ..questions import Record, is_verdict
 from .sections import section
 
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -27,7 +27,7 @@ def draw_island(
     """Draw the slice ``at`` in the plane (x, y), as a shadow along any other parameter."""
     in_slice = [r for r in records if all(r.point[name] == level for name, level in at.items())]
     # The navigator's few points would give a region that means nothing.
-    is_scan = any(map(is_verdict, records))
+    is_scan = any(record.question["kind"] != "navigator" for record in records)
     region = Region.of(records) if is_scan else None
     if region is not None and {x, y} <= set(region.names):
         marked = {record.answer.verdict for record in in_slice}

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from ....crossing.display.names import tex_name
-from ..questions import Record
+from ...driver.records import Record
 
 
 def parameter_label(records: Sequence[Record], name: str) -> str:

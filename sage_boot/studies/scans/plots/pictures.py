@@ -9,9 +9,10 @@ from typing import Any
 from ....common.errors import InputError
 from ....common.exact import exact_text
 from ....common.style import canvas, panels
-from ..parameters import Point, as_point, grid_points, known_name, varying
-from ..questions import Record, comparable, is_curve
-from ..store import canonical_json
+from ...driver.records import Record, is_bound
+from ...driver.store import canonical_json
+from ...parameters import Point, as_point, grid_points, known_name, varying
+from ..mesh import comparable
 from .curves import draw_curve
 from .islands import draw_island, draw_points
 from .labels import bound_label, parameter_label
@@ -26,11 +27,12 @@ def picture(
 ) -> Any:
     records = _drawable(records)
     levels = _levels(records, at) if at else {}
-    if is_curve(records[0]) and y is not None:
+    is_curve = is_bound(records[0].question)
+    if is_curve and y is not None:
         raise InputError("A curve has its bound on the y axis, so leave y out.")
-    plane = _plane(records, [x] if is_curve(records[0]) else [x, y], levels)
+    plane = _plane(records, [x] if is_curve else [x, y], levels)
     axes = canvas(axes)
-    if is_curve(records[0]):
+    if is_curve:
         _draw_curves(axes, records, plane[0], levels)
     elif len(plane) == 1:
         draw_points(axes, records, [(float(record.point[plane[0]]), 0) for record in records])

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree, QhullError
 
+from ...parameters import Floats
 from ..mesh import Flags, Mesh
-from ..parameters import Floats
 
 # After a corner's coordinates come two columns, positive if it is allowed and if it is undecided.
 _ALLOWED, _UNDECIDED = -2, -1

@@ -9,7 +9,7 @@ from matplotlib.path import Path
 from stand_ins import Formula, ball, disc
 
 import sage_boot as sb
-from sage_boot.studies.scans.questions import Answer, Record
+from sage_boot.studies.driver.records import Answer, Record
 from sage_boot.studies.scans.results import ScanResults
 
 

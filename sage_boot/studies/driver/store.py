@@ -1,28 +1,35 @@
-"""The SQLite file that holds a scan's results.
+"""The SQLite file that holds a scan's results, and a search's solves.
 
-Only the driver writes to it, one transaction for each point, so a kill loses no finished row.
+Only the driver writes to it, one transaction for each row, so a kill loses no finished one.
 """
 
 import errno
 import fcntl
+import hashlib
 import json
+import re
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 from ...common.errors import FileError
 from ...common.exact import exact_text
 from ...common.files import PathLike, as_path, atomic_output, check_replaceable
-from .questions import DECIDED, Answer, Record
+from .records import DECIDED, FAILED, STEP, Answer, Record
 
 VERSION = 1
 _APPLICATION = b"SgBt"  # SQLite keeps it at byte 68 of the file
 _PATIENCE_SECONDS = 60  # with another process that is writing
 
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+_CONFIRMED = 2  # in the column "current", where earlier releases wrote 1
+# The first release stored a crash as undecided, with these words.
+_OLD_CRASH = re.compile(r"SDPB (crashed|left no readable|stopped without a certificate \(SIGTERM)")
+
+_SOLUTIONS = "CREATE TABLE IF NOT EXISTS solutions (key TEXT PRIMARY KEY, data BLOB NOT NULL)"
 _SCHEMA = f"""
 PRAGMA application_id = {int.from_bytes(_APPLICATION)};
 PRAGMA user_version = {VERSION};
@@ -39,7 +46,7 @@ CREATE TABLE results (
     seconds REAL NOT NULL,
     hot INTEGER NOT NULL,
     finished TEXT NOT NULL,
-    current INTEGER NOT NULL  -- 0 once the scan's function makes other assumptions here
+    current INTEGER NOT NULL  -- 0 for a search's step, or once the scan assumes otherwise here
 );
 """
 
@@ -48,15 +55,18 @@ class Store:
     def __init__(self, path: PathLike, *, create: bool, is_private: bool = False) -> None:
         """A private store is a scratch file that no other process opens, so it needs no locks."""
         self.path, self._is_private = as_path(path).absolute(), is_private
+        self.checkpoints = self.path.with_name(self.path.name + ".checkpoints")
         if create and not check_replaceable(path, _is_store).exists():
             with atomic_output(path, _is_store) as draft:
                 draft.touch()
+                self._check_locks(draft)
                 with self._transaction(draft) as database:
                     database.executescript(_SCHEMA)
         if not self.path.exists():
             raise FileError(f"There is no store at {path}. Check the path, or run the scan first.")
         if not _is_store(self.path):
             raise FileError(f"{path} is not the store of a sage_boot scan.")
+        self._check_locks(self.path)
         with self._transaction() as database:
             (version,) = database.execute("PRAGMA user_version").fetchone()
         if version > VERSION:
@@ -68,10 +78,21 @@ class Store:
     def find(self, key: str) -> Record | None:
         return next(iter(self._select("WHERE key = ?", key)), None)
 
-    def records(self, *, current_only: bool) -> list[Record]:
-        return self._select("WHERE current >= ? ORDER BY rowid", int(current_only))
+    def records(self, *, current_only: bool = False) -> list[Record]:
+        condition = f"WHERE current >= {current_only:d} AND question != ? ORDER BY rowid"
+        return self._select(condition, canonical_json(STEP))
 
-    def add(self, record: Record) -> None:
+    def unconfirmed(self) -> set[str]:
+        """Return the keys of the rows that only an earlier release has held to be current."""
+        return {each.key for each in self._select("WHERE current = ?", 1)}
+
+    def solution(self, key: str) -> bytes | None:
+        with self._transaction() as database:
+            row = database.execute("SELECT data FROM solutions WHERE key = ?", [key]).fetchone()
+        return row and row["data"]
+
+    def add(self, record: Record, solution: bytes | None = None) -> None:
+        """A search's step comes with its solution, and is no result of its own."""
         answer = record.answer
         row = (
             record.key,
@@ -86,20 +107,24 @@ class Store:
             record.seconds,
             record.hot,
             datetime.now(UTC).isoformat(timespec="seconds"),
-            True,
+            0 if solution else _CONFIRMED,
         )
         with self._transaction() as database:
             old = database.execute("SELECT verdict FROM results WHERE key = ?", row[:1]).fetchone()
-            # A rough answer outlasts a failed attempt at a finer one.
-            if answer.verdict in DECIDED or not old or old["verdict"] not in DECIDED:
-                database.execute(f"REPLACE INTO results VALUES ({', '.join('?' * len(row))})", row)
+            if old and old["verdict"] in DECIDED and answer.verdict not in DECIDED:
+                return  # a rough answer outlasts a failed attempt at a finer one
+            database.execute(f"REPLACE INTO results VALUES ({', '.join('?' * len(row))})", row)
+            if solution:
+                database.execute(_SOLUTIONS)
+                database.execute("REPLACE INTO solutions VALUES (?, ?)", (record.key, solution))
 
     def show_only(self, keys: Collection[str]) -> None:
         """Make these the rows that hold under the latest run's assumptions."""
         with self._transaction() as database:
             rows = database.execute("SELECT key, current FROM results").fetchall()
-            changed = [(key,) for key, current in rows if current != (key in keys)]
-            database.executemany("UPDATE results SET current = NOT current WHERE key = ?", changed)
+            marks = [(_CONFIRMED * (key in keys), key, old) for key, old in rows]
+            changed = [(new, key) for new, key, old in marks if new != old]
+            database.executemany("UPDATE results SET current = ? WHERE key = ?", changed)
 
     def _select(self, condition: str, value: object) -> list[Record]:
         with self._transaction() as database:
@@ -109,18 +134,24 @@ class Store:
         except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
             raise FileError(f"The store {self.path} has a damaged row: {error}.") from None
 
+    def _check_locks(self, path: Path) -> None:
+        """Ask first, since SQLite takes their lack for a broken disk or for a busy store."""
+        try:
+            with path.open("rb") as file:
+                fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)
+        except OSError as error:
+            if error.errno in _NO_LOCKS and not self._is_private:
+                raise FileError(
+                    f"Cannot use the store {self.path}: its file system has no locks, which keep "
+                    "a store whole. Put the store elsewhere, such as in your home folder or on a "
+                    "local disk. The workers need no access to it."
+                ) from None
+
     @contextmanager
     def _transaction(self, draft: Path | None = None) -> Iterator[sqlite3.Connection]:
         """No connection stays open, so threads and forks share none."""
-        path = draft or self.path
-        if not self._is_private and not _has_locks(path):
-            raise FileError(
-                f"Cannot use the store {self.path}: its file system has no locks, which keep a "
-                "store whole. Put the store elsewhere, such as in your home folder or on a local "
-                "disk. The workers need no access to it."
-            )
         try:
-            address = f"{path.as_uri()}?mode=rw&nolock={self._is_private:d}"
+            address = f"{(draft or self.path).as_uri()}?mode=rw&nolock={self._is_private:d}"
             opened = sqlite3.connect(address, timeout=_PATIENCE_SECONDS, uri=True)
             with closing(opened) as database, database:
                 database.row_factory = sqlite3.Row
@@ -129,7 +160,11 @@ class Store:
             raise FileError(f"Cannot use the store {self.path}: {error}.") from None
 
 
-def canonical_json(value: Any) -> str:
+def digest(*parts: object) -> str:
+    return hashlib.sha256(canonical_json(parts).encode()).hexdigest()
+
+
+def canonical_json(value: object) -> str:
     return json.dumps(value, sort_keys=True, ensure_ascii=False)
 
 
@@ -142,15 +177,15 @@ def json_numbers(text: str) -> dict[str, Fraction]:
 
 
 def _record(row: sqlite3.Row) -> Record:
+    verdict, reason = row["verdict"], row["reason"]
+    verdict = FAILED if verdict == "undecided" and _OLD_CRASH.search(reason) else verdict
     return Record(
         key=row["key"],
         point=json_numbers(row["parameters"]),
         question=json.loads(row["question"]),
         assumptions=json.loads(row["assumptions"]),
         solver=row["solver"],
-        answer=Answer(
-            row["verdict"], row["reason"], json_numbers(row["numbers"]), row["iterations"]
-        ),
+        answer=Answer(verdict, reason, json_numbers(row["numbers"]), row["iterations"]),
         seconds=row["seconds"],
         hot=bool(row["hot"]),
     )
@@ -166,13 +201,3 @@ def _is_store(path: Path) -> bool:
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror}.") from None
     return header.startswith(b"SQLite format 3\0") and header[68:] == _APPLICATION
-
-
-def _has_locks(path: Path) -> bool:
-    """Ask first, since SQLite takes their lack for a broken disk or for a busy store."""
-    try:
-        with path.open("rb") as file:
-            fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)
-    except OSError as error:
-        return error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
-    return True

@@ -5,10 +5,10 @@ from __future__ import annotations
 import time
 import uuid
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import cloudpickle
 
@@ -23,6 +23,7 @@ MOST_WORKERS = 10_000
 _QUIET_SECONDS, _QUIET_GROWTH = 10, 4
 
 
+@runtime_checkable
 class DaskClient(Protocol):
     """A ``distributed.Client``, which need not be installed."""
 
@@ -40,7 +41,7 @@ class Workers:
         workers: WholeNumber | None = None,
         threads: WholeNumber | None = None,
     ) -> None:
-        own = executor.get_executor() if hasattr(executor, "get_executor") else executor
+        own = executor.get_executor() if isinstance(executor, DaskClient) else executor
         if own is not None and (isinstance(own, type) or not hasattr(own, "submit")):
             raise InputError(
                 "executor must be a concurrent.futures executor or a Dask client, such as "
@@ -76,11 +77,11 @@ class Workers:
             self._report_waiting()
         return self._workers or max(1, slots)
 
-    def submit(self, job: worker.Job) -> Future[worker.Outcome]:
+    def submit(self, job: Callable[[], worker.Outcome]) -> Future[worker.Outcome]:
         if self._executor is None and self._local == 1:
             done: Future[worker.Outcome] = Future()
             with worker.limited_threads(self._threads) if self._threads else nullcontext():
-                done.set_result(job.run())
+                done.set_result(job())
             return done
         # This machine's processes share its cores; elsewhere a slot stands for one core.
         sharing = self._local if self._executor is None else self._size or MOST_WORKERS

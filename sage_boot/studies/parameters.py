@@ -1,7 +1,7 @@
 """Points and boxes in the space of a scan's parameters, as exact numbers."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -10,22 +10,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...common.errors import InputError, TooLargeError, respelled, suggestion
-from ...common.exact import exact, exact_text, is_list
+from ..common.errors import InputError, TooLargeError, respelled, suggestion
+from ..common.exact import exact, exact_text, is_list
 
 Point = dict[str, Fraction]
 Floats = NDArray[np.float64]
+Distance = Callable[[Point, Point], float]
 
 MOST_POINTS = 100_000
 
 
-def parameter_name(name: Any) -> str:
+def parameter_name(name: object) -> str:
     if not isinstance(name, str) or not name:
         raise InputError(f"A parameter is named by a string such as 'sigma', not by {name!r}.")
     return name
 
 
-def known_name(name: Any, known: Sequence[str]) -> str:
+def known_name(name: object, known: Sequence[str]) -> str:
     """Return the one of ``known`` that ``name`` means."""
     name = respelled(parameter_name(name), known)
     if name not in known:
@@ -36,13 +37,13 @@ def known_name(name: Any, known: Sequence[str]) -> str:
     return name
 
 
-def as_point(point: Any) -> Point:
+def as_point(point: object) -> Point:
     """Read a mapping from names to numbers, or take the parameters of a row."""
     given = _named(getattr(point, "parameters", point), "A point", "0.52")
     return {name: exact(value, f"The parameter {name}") for name, value in given.items()}
 
 
-def as_points(points: Any) -> list[Point]:
+def as_points(points: object) -> list[Point]:
     """Read one point, or many that have the same parameters."""
     if isinstance(points, Mapping | str) or not isinstance(points, Iterable):
         points = [points]
@@ -59,13 +60,12 @@ def as_points(points: Any) -> list[Point]:
     return read
 
 
-def grid_points(values: Any) -> list[Point]:
+def grid_points(values: object) -> list[Point]:
     """Return every combination of ``values``; the last parameter varies fastest."""
     axes = {}
     for name, given in _named(values, "A grid", "[0.51, 0.52]").items():
-        if not is_list(given):
-            given = [given]
-        axes[name] = [point[name] for point in as_points({name: value} for value in given)]
+        listed = given if is_list(given) else [given]
+        axes[name] = [point[name] for point in as_points({name: value} for value in listed)]
         if not axes[name]:
             raise InputError(f"The grid has no value for {name}. Give at least one.")
     _check_count(math.prod(map(len, axes.values())))
@@ -89,7 +89,7 @@ class Box:
     ranges: Mapping[str, tuple[Fraction, Fraction]]  # a fixed parameter has equal ends
 
     @classmethod
-    def read(cls, box: Any) -> "Box":
+    def read(cls, box: object) -> "Box":
         """Read a mapping from each name to ``(low, high)``, or to a number that stays fixed."""
         given = _named(box, "A box", "(0.51, 0.53)")
         read = cls({name: _range(name, ends) for name, ends in given.items()})
@@ -105,7 +105,7 @@ class Box:
     def widths(self) -> Floats:
         return np.array([float(self.ranges[name][1] - self.ranges[name][0]) for name in self.free])
 
-    def member(self, point: Any) -> Point:
+    def member(self, point: object) -> Point:
         """Read a point of the box, which may leave out the fixed parameters."""
         given = {known_name(name, list(self.ranges)): x for name, x in as_point(point).items()}
         for name, (low, high) in self.ranges.items():
@@ -136,6 +136,16 @@ class Box:
         return point
 
 
+def scaled_distance(names: Sequence[str], metric: Floats) -> Distance:
+    """Return the length of ``(first - second) @ metric``, in the parameters ``names``."""
+
+    def distance(first: Point, second: Point) -> float:
+        offset = np.array([float(first[name] - second[name]) for name in names])
+        return float(np.linalg.norm(offset @ metric))
+
+    return distance
+
+
 def steps_to_walls(position: Floats, step: Floats) -> Floats:
     """Return for each axis the multiple of ``step`` that reaches a face of the unit cube."""
     ahead = np.where(step > 0, 1 - position, position)
@@ -152,7 +162,7 @@ def _range(name: str, ends: Any) -> tuple[Fraction, Fraction]:
     return pair[0], pair[1]
 
 
-def _named(given: Any, what: str, example: str) -> dict[str, Any]:
+def _named(given: object, what: str, example: str) -> dict[str, Any]:
     if not isinstance(given, Mapping) or not given:
         raise InputError(
             f"{what} is a dictionary with an entry for each parameter, such as "

@@ -16,14 +16,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe
-from typing import Protocol
 
 import psutil
 from threadpoolctl import threadpool_limits
 
 from ...common.errors import SageBootError
 from ...common.threads import THREADS_VARIABLE
-from .questions import Answer
+from .records import Answer
 
 _WATCH_SECONDS = 1
 _children = threading.local()
@@ -33,20 +32,12 @@ class WorkerDied(SageBootError):
     """The process that ran a job ended without an answer."""
 
 
-class Job(Protocol):
-    def run(self) -> "Outcome": ...
-
-
 @dataclass(frozen=True)
 class Outcome:
     answer: Answer
     seconds: float = 0.0
     hot: bool = False
-    state: bytes | None = None  # hints for the neighbours, as plain data
-
-
-def failure(error: BaseException) -> Answer:
-    return Answer("failed", f"{type(error).__name__}: {error}")
+    hints: bytes | None = None  # for the neighbours, as plain data
 
 
 def run_pickled(job: bytes, threads: int, ticket: str = "") -> Outcome:
@@ -55,7 +46,7 @@ def run_pickled(job: bytes, threads: int, ticket: str = "") -> Outcome:
         return _run_in_child(job, threads)
     loaded = pickle.loads(job)
     with limited_threads(threads, SAGE_BOOT_PROGRESS="0"):
-        return loaded.run()
+        return loaded()
 
 
 @contextmanager
@@ -149,5 +140,5 @@ def serve(descriptor: int, parent: int) -> None:
             try:
                 outcome = run_pickled(job, threads)
             except Exception as error:
-                outcome = Outcome(failure(error))
+                outcome = Outcome(Answer.of_error(error))
             connection.send(outcome)

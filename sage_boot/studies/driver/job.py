@@ -1,0 +1,39 @@
+"""One question at one point, as it travels to a worker."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ...solvers.solution import Solver
+from ..parameters import Point
+from .hints import Hints
+from .plain import from_plain, to_plain
+from .records import DECIDED, Answer, Description
+from .worker import Outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    key: str  # as in its row
+    family: str  # equal for jobs that are likely to have one structure
+    point: Point
+    question: Description
+    assumptions: Description
+    work: Callable[[Solver, Hints], tuple[Answer, Hints]]
+
+    def run(self, solver: Solver, start: bytes | None, wants_hints: bool) -> Outcome:
+        """Answer in this process. An error is an outcome too."""
+        began, found, left = time.perf_counter(), None, None
+        if start:
+            # A checkpoint that does not fit, is damaged or is newer must cost only a cold start.
+            with suppress(Exception):
+                found = self.work(solver, from_plain(start))
+        try:
+            answer, hints = found or self.work(solver, Hints())
+        except Exception as error:
+            return Outcome(Answer.of_error(error), time.perf_counter() - began)
+        if wants_hints and hints.solves and answer.verdict in DECIDED:
+            with suppress(TypeError):  # a solver of the user's may keep anything for its restart
+                left = to_plain(hints)
+        return Outcome(answer, time.perf_counter() - began, found is not None, left)

@@ -1,0 +1,185 @@
+"""A user's function from parameters to problems, and the jobs that it makes for the driver."""
+
+import inspect
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
+from pathlib import Path
+
+from ...common.aliases import SageRational, WholeNumber
+from ...common.errors import InputError, brief, respelled, suggestion
+from ...common.exact import whole
+from ...common.files import PathLike
+from ...common.garbage import collector_held
+from ...functionals.verdicts.attempts import checked_solver
+from ...problem import Problem, statement_of
+from ...solvers.solution import Solver
+from ..driver.checkpoints import Checkpoints
+from ..driver.driver import Driver
+from ..driver.job import Job
+from ..driver.records import FAILED, Answer, Description, Record, is_bound
+from ..driver.store import Store, canonical_json, digest
+from ..driver.workers import Workers
+from ..parameters import Distance, Point, point_text
+from .questions import Question
+from .results import sage_numbers
+
+_STRUCTURE = ("system", "derivatives", "spins", "poles")
+
+
+class Points:
+    """Answers questions at points, within a ``session``."""
+
+    def __init__(
+        self,
+        function: Callable[..., Problem],
+        store: PathLike | None,
+        solver: Solver | None,
+        workers: Workers,
+        checkpoints: WholeNumber,
+        retry: bool,
+    ) -> None:
+        if not callable(function):
+            raise InputError(
+                "A scan needs a function from the parameters to a Problem, such as "
+                f"`lambda sigma: problem.replace(dimensions={{'sigma': sigma}})`, not "
+                f"{brief(function)}."
+            )
+        checked_solver(solver)  # before any file is made
+        most = whole(checkpoints, "checkpoints")
+        self._function, self._workers, self._is_kept = function, workers, store is not None
+        if store is None:
+            store = Path(tempfile.mkdtemp(prefix="sage_boot-"), "scan.sqlite")
+            weakref.finalize(self, shutil.rmtree, store.parent, ignore_errors=True)
+        self._store = Store(store, create=True, is_private=not self._is_kept)
+        self._checkpoints = Checkpoints(self._store.checkpoints, most)
+        self._driver = Driver(solver, None, self._store, self._checkpoints, retry)
+        self._solved: dict[str, Record] = {}  # in this session
+        self._has_begun = False
+
+    def __str__(self) -> str:
+        name = getattr(self._function, "__name__", "a function")
+        kept = f", stored in {self._store.path}" * self._is_kept
+        return f"{name}{inspect.signature(self._function)}{kept}"
+
+    def problem(self, point: Point) -> Problem:
+        problem = self._function(**self._keywords(point))
+        if not isinstance(problem, Problem):
+            raise _NoProblem(
+                f"The scan's function must return a Problem, but at {point_text(point)} it "
+                f"returned {brief(problem)}."
+            )
+        return problem
+
+    def current_records(self) -> list[Record]:
+        """Return the rows at whose parameters the function still makes the same assumptions."""
+
+        def is_current(old: Record) -> bool:
+            try:
+                now = _assumptions(self.problem(old.point), old.question)
+            except Exception:
+                return old.assumptions is None
+            return canonical_json(now) == canonical_json(old.assumptions)
+
+        return list(filter(is_current, self._store.records()))
+
+    @contextmanager
+    def session(self, title: str, sample: Point, total: int | None = None) -> Iterator[None]:
+        """Frame one call of the user's; ``sample`` is one of its ``total`` points."""
+        self._check_function(sample)
+        self._solved, self._has_begun = {}, False
+        # Executors have threads in this process.
+        with collector_held(), closing(self._workers), self._driver.showing(title, "point", total):
+            yield
+        if failures := [each for each in self._solved.values() if each.answer.verdict == FAILED]:
+            warnings.warn(
+                f"{len(failures)} of the points failed; they are recorded, and the next run tries "
+                f"them again. At {point_text(failures[0].point)}: {failures[0].answer.reason}",
+                stacklevel=4,
+            )
+
+    def answers(
+        self, question: Question, points: Sequence[Point], distance: Distance
+    ) -> list[Record]:
+        """Return a record for each point, in order."""
+        jobs = [self._job(question, point) for point in points]
+        for failure in (job for job in jobs if isinstance(job, Record)):
+            self._store.add(failure)
+            self._solved[failure.key] = failure
+        known = {job.key: record for job in jobs if (record := self._known(job.key))}
+        missing = {job.key: job for job in jobs if isinstance(job, Job) and job.key not in known}
+        self._driver.skip(len(points) - len(missing))
+        for record in self._driver.run(list(missing.values()), self._workers, distance):
+            known[record.key] = self._solved[record.key] = record
+            self._begin()
+        if any(record.assumptions for record in known.values()):
+            self._begin()
+        return [known[job.key] for job in jobs]
+
+    def has_answer(self, question: Question, point: Point) -> bool:
+        """Tell whether ``answers`` would take this point from the store."""
+        job = self._job(question, point)
+        return isinstance(job, Job) and self._known(job.key) is not None
+
+    def _known(self, key: str) -> Record | None:
+        return self._solved.get(key) or self._driver.stored(key)
+
+    def _job(self, question: Question, point: Point) -> Job | Record:
+        """Return the work for a point, or the record of why there is no problem there."""
+        stencil, asked, solver = question.stencil(point), question.description, self._driver.solver
+        exact_point = {name: str(value) for name, value in point.items()}
+        try:
+            problems = list(map(self.problem, stencil))
+        except Exception as error:
+            key = digest(exact_point, asked)
+            return Record(key, point, asked, None, repr(solver), Answer.of_error(error))
+        assumptions = [_assumptions(problem, asked) for problem in problems]
+        structure = [assumptions[0].get(name) for name in _STRUCTURE]
+        family = digest(sorted(point), asked, structure, type(solver).__name__)
+        work = partial(question.answer, stencil, problems)
+        key = digest(exact_point, asked, assumptions)
+        return Job(key, family, point, asked, assumptions[0], work)
+
+    def _begin(self) -> None:
+        """Set aside rows of other assumptions, once a run has an answer and so is not refused."""
+        if not self._has_begun:
+            self._store.show_only({record.key for record in self.current_records()})
+            self._checkpoints.prune()
+            self._has_begun = True
+
+    def _keywords(self, point: Point) -> dict[str, SageRational]:
+        names = inspect.signature(self._function).parameters
+        return {respelled(name, names): value for name, value in sage_numbers(point).items()}
+
+    def _check_function(self, sample: Point) -> None:
+        signature = inspect.signature(self._function)
+        try:
+            signature.bind(**self._keywords(sample))
+        except TypeError as error:
+            unknown = [name for name in self._keywords(sample) if name not in signature.parameters]
+            raise InputError(
+                f"The scan's function takes {signature}, which does not fit the parameters "
+                f"{', '.join(sample)}: {error}."
+                + (suggestion(unknown[0], signature.parameters) if unknown else "")
+            ) from None
+        try:
+            self.problem(sample)
+        except _NoProblem as error:
+            raise InputError(str(error)) from None
+        except Exception:
+            return  # may be this point's fault, so it is recorded when its turn comes
+
+
+class _NoProblem(InputError):
+    """The user's function returned something else."""
+
+
+def _assumptions(problem: Problem, question: Description) -> Description:
+    """Return all that a row's answer depends on, apart from its question."""
+    statement = statement_of(problem)
+    revision = is_bound(question) and statement.revision_of_bounds
+    return statement.description | ({"revision_of_bounds": revision} if revision else {})
