@@ -1,21 +1,22 @@
-"""The code in the manual runs, its links lead somewhere, and every public name has an example."""
+"""The manual's code does what it says, its links lead somewhere, and public names have examples."""
 
 import doctest
 import inspect
 import re
 from pathlib import Path
 
+import manual
 import pytest
 
 import sage_boot as sb
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 LONG_PAGES = {"tutorial.md"}
 
 
-def code_blocks(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+def has_code(page):
+    return "```python\n" in page.read_text()
 
 
 def marked(page):
@@ -23,13 +24,35 @@ def marked(page):
     return pytest.param(page, id=page.name, marks=marks)
 
 
-@pytest.mark.parametrize("page", [*map(marked, filter(code_blocks, PAGES))])
+@pytest.mark.parametrize("page", [*map(marked, filter(has_code, PAGES))])
 def test_code_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    namespace = {"__name__": "__main__"}
-    for block in code_blocks(page):
-        exec(compile(block, str(page), "exec"), namespace)
-    assert namespace["sb"] is sb
+    text = page.read_text()
+    assert manual.broken_promises(text, manual.run(text, str(page))) == []
+
+
+@pytest.mark.parametrize(
+    ("code", "broken"),
+    [
+        ("print(1 + 1, 'a  # b')  # 2 a # b", []),
+        ("print(1 / 3)  # 0.333...", []),
+        ("print('not allowed')  # allowed", [(3, "allowed", "not allowed")]),
+        ("print(1)  # 2\nprint(2)  # 1", [(3, "2", "1"), (4, "1", "2")]),
+        ("print(\n    1\n)  # 2", [(3, "2", "1")]),
+        ("if False:\n    print(1)  # 1", [(4, "1", "")]),
+        ("print(1)\nprint(2)\n```\n```text\n1\n...", []),
+        ("print(1)\n```\n```text\n2", [(2, "2\n", "1")]),
+    ],
+)
+def test_a_false_promise_is_found(code, broken):
+    page = f"# A page\n```python\n{code}\n```\n"
+    assert manual.broken_promises(page, manual.run(page, "page.md")) == broken
+
+
+def test_the_readme_lists_every_page():
+    table = (ROOT / "README.md").read_text().partition("## Manual")[2]
+    unlisted = [page.name for page in PAGES if f"({page.relative_to(ROOT)})" not in table]
+    assert unlisted == ["README.md"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
