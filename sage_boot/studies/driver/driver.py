@@ -4,6 +4,7 @@ A search hands it trials, one after another, and a scan hands it jobs for the wo
 is stored at once. An algorithm that runs again asks the same, so it goes on where it was stopped.
 """
 
+import shutil
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -136,6 +137,8 @@ class Driver:
                     asked = job.key, job.point, job.question, job.assumptions, repr(self.solver)
                     record = Record(*asked, outcome.answer, outcome.seconds, outcome.hot)
                     self._store.add(record)
+                    if job.steps and outcome.answer.verdict != FAILED:
+                        shutil.rmtree(job.steps, ignore_errors=True)
                     if outcome.hints:
                         self._checkpoints.add(job.key, job.family, job.point, outcome.hints)
                     self._bar.update()

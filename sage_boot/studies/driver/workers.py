@@ -47,7 +47,7 @@ class Workers:
                 "executor must be a concurrent.futures executor or a Dask client, such as "
                 f"Client(cluster), not {executor!r}."
             )
-        self._executor = own
+        self._executor, self.are_local = own, own is None
         # Executors have no public way to tell their size.
         self._client: DaskClient | None = getattr(own, "_client", None)
         self._size: int | None = getattr(own, "_max_workers", None)

@@ -14,6 +14,7 @@ from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
 from functools import cache
+from pathlib import Path
 
 from ...assembly.builder import Builder
 from ...assembly.sigma import VERSION, plus_sigma
@@ -63,7 +64,12 @@ class NavigatorQuestion(Question):
         return [max(point[name] - _STEP, low), min(point[name] + _STEP, high)]
 
     def answer(
-        self, stencil: Sequence[Point], problems: Sequence[Problem], solver: Solver, hints: Hints
+        self,
+        stencil: Sequence[Point],
+        problems: Sequence[Problem],
+        solver: Solver,
+        hints: Hints,
+        store: Path | None,
     ) -> tuple[Answer, Hints]:
         stated = statements = list(map(statement_of, problems))
         # At a free field the navigator jumps, so it is taken just above.

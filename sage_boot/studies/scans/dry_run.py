@@ -36,7 +36,7 @@ def _check_some_point_works(
         try:
             problem = problem_at(point)
             if is_bound(question.description):
-                question.answer([point], [problem], _AbsentSolver(), Hints())
+                question.answer([point], [problem], _AbsentSolver(), Hints(), None)
         except _SolveBegan:
             return
         except Exception as error:

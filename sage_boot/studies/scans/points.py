@@ -142,7 +142,10 @@ class Points:
         family = digest(sorted(point), asked, structure, type(solver).__name__)
         work = partial(question.answer, stencil, problems)
         key = digest(exact_point, asked, assumptions)
-        return Job(key, family, point, asked, assumptions[0], work)
+        # Other workers may not see this machine's files.
+        keeps_steps = self._is_kept and self._checkpoints.most and self._workers.are_local
+        steps = self._store.checkpoints / key if question.is_search and keeps_steps else None
+        return Job(key, family, point, asked, assumptions[0], work, steps)
 
     def _begin(self) -> None:
         """Set aside rows of other assumptions, once a run has an answer and so is not refused."""

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
 from ...common.errors import InputError, brief
 from ...common.exact import exact, exact_text
@@ -33,6 +34,8 @@ _SCANS_OWN = {"solver", "start", "store"}
 class Question:
     """Is the point allowed? Other questions derive from this. They travel to the workers."""
 
+    is_search = False  # whether it takes many solves, which a ``store`` can keep
+
     def __init__(self) -> None:
         self.description: Description = {"kind": "verdict"}  # tells it from any other question
 
@@ -41,7 +44,12 @@ class Question:
         return [point]
 
     def answer(
-        self, stencil: Sequence[Point], problems: Sequence[Problem], solver: Solver, hints: Hints
+        self,
+        stencil: Sequence[Point],
+        problems: Sequence[Problem],
+        solver: Solver,
+        hints: Hints,
+        store: Path | None,
     ) -> tuple[Answer, Hints]:
         """Return the answer, and what it leaves for the neighbours."""
         start = hints.start(statement_of(problems[0]))
@@ -55,15 +63,22 @@ class StudyQuestion(Question):
 
     def __init__(self, study: Callable[..., Evidence], arguments: Mapping[str, object]) -> None:
         self._study, self._arguments = study, arguments
+        self.is_search = "store" in inspect.signature(study).parameters
         texts = {name: _text(value) for name, value in arguments.items()}
         if texts.get("parity") is None:  # as in the first release's stores, whose keys must hold
             texts.pop("parity", None)
         self.description = {"kind": study.__name__, **texts}
 
     def answer(
-        self, stencil: Sequence[Point], problems: Sequence[Problem], solver: Solver, hints: Hints
+        self,
+        stencil: Sequence[Point],
+        problems: Sequence[Problem],
+        solver: Solver,
+        hints: Hints,
+        store: Path | None,
     ) -> tuple[Answer, Hints]:
-        found = self._study(problems[0], **self._arguments, solver=solver, start=hints)
+        own = {"solver": solver, "start": hints} | ({"store": store} if store else {})
+        found = self._study(problems[0], **self._arguments, **own)
         return summary_of(found), hints_of(found)
 
 

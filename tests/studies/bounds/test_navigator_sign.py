@@ -1,6 +1,7 @@
 """Searches that decide by the navigator's sign, which small problems must be made to do."""
 
 import pickle
+from dataclasses import replace
 
 import pytest
 from ising_problems import EPSILON, EVEN, single
@@ -10,7 +11,6 @@ from sage_boot.functionals.verdicts.attempts import Attempts
 from sage_boot.functionals.verdicts.navigator_sign import NavigatorSign
 from sage_boot.problem import statement_of
 from sage_boot.solvers.solution import Status, Task
-from sage_boot.studies.driver import driver
 
 PROBLEM = single(scalars=sb.point(EPSILON) | sb.gap(3), derivatives=7)
 
@@ -31,9 +31,12 @@ class Recording(sb.EmbeddedSolver):
         return [task for task, _ in self.solves]
 
 
-@pytest.fixture
-def hasty(monkeypatch):
-    monkeypatch.setattr(driver, "_SLOW_MEAN_ITERATIONS", 0)
+class Slow(Recording):
+    """Its plain solves seem to take many iterations, so a search gives them up after two."""
+
+    def solve(self, program, task, start=None):
+        solution = super().solve(program, task, start)
+        return replace(solution, iterations=200) if task is Task.FEASIBILITY else solution
 
 
 def test_quick_plain_solves_are_kept():
@@ -42,21 +45,20 @@ def test_quick_plain_solves_are_kept():
     assert set(solver.tasks) == {Task.FEASIBILITY}
 
 
-def test_the_rungs_are_those_of_plain_solves_and_are_certified(request):
+def test_the_rungs_are_those_of_plain_solves_and_are_certified():
     plain = sb.ladder(PROBLEM, EVEN, 0, tolerance=0.01)
-    request.getfixturevalue("hasty")
-    solver = Recording()
+    solver = Slow()
     found = sb.ladder(PROBLEM, EVEN, 0, tolerance=0.01, solver=solver)
-    assert solver.tasks.count(Task.FEASIBILITY) == 2  # the first, and the one without a gap
+    assert solver.tasks.count(Task.FEASIBILITY) == 3  # the first two, and the one without a gap
     assert (found.rungs, found.ended) == (plain.rungs, True)
     assert [each.proved for each in pickle.loads(pickle.dumps(found)).certify()] == [True] * len(
         plain.rungs
     )
 
 
-def test_a_bound_gives_its_functional_its_spectrum_and_a_start(hasty):
+def test_a_bound_gives_its_functional_its_spectrum_and_a_start():
     problem = single("0.125", d=2, derivatives=9)
-    bound = sb.max_gap(problem, EVEN, 0, bracket=(0.9, 1.2), tolerance=1e-3)
+    bound = sb.max_gap(problem, EVEN, 0, bracket=(0.9, 1.2), tolerance=1e-3, solver=Slow())
     assert 1 < bound.excluded < 1.02
     assert bound.certify().proved
     assert bound.spectrum()[EVEN, 2][0].delta == pytest.approx(2, abs=1e-3)
@@ -68,11 +70,10 @@ def test_a_bound_gives_its_functional_its_spectrum_and_a_start(hasty):
     assert set(solver.tasks) == {Task.OPTIMUM}
 
 
-def test_a_navigator_that_is_too_coarse_leaves_the_verdict_to_a_plain_solve(request):
+def test_a_navigator_that_is_too_coarse_leaves_the_verdict_to_a_plain_solve():
     problem = single("0.52", derivatives=7)
     plain = sb.max_gap(problem, EVEN, 0, (1.3, 1.6), 1e-8)
-    request.getfixturevalue("hasty")
-    solver = Recording(duality_gap=0.01, error_threshold=0.01)
+    solver = Slow(duality_gap=0.01, error_threshold=0.01)
     found = sb.max_gap(problem, EVEN, 0, (1.3, 1.6), 1e-8, solver=solver)
     assert (Task.OPTIMUM, Status.OPTIMAL) in solver.solves
     assert solver.tasks[-2:] == [Task.FEASIBILITY] * 2
@@ -97,8 +98,8 @@ def test_a_far_move_is_made_in_steps_that_keep_the_duality_gap():
     assert found.solution.iterations == last.iterations + sum(step.iterations for step in steps)
 
 
-def test_a_free_field_is_never_navigated(hasty):
-    solver = Recording()
+def test_a_free_field_is_never_navigated():
+    solver = Slow()
     bound = sb.max_gap(single("0.5", derivatives=5), EVEN, 0, tolerance=0.01, solver=solver)
     assert bound.excluded > 1
     assert Task.OPTIMUM not in solver.tasks

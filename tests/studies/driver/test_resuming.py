@@ -82,6 +82,21 @@ def test_a_ladder_that_is_killed_goes_on_from_its_last_finished_solve(tmp_path):
     assert rest.iterations == whole.iterations[7:] != []
 
 
+def test_a_ladder_on_a_curve_goes_on_from_its_last_finished_solve(tmp_path):
+    def curve(solver, store):
+        scan = sb.Scan(lambda sigma: single(sigma, derivatives=3), store, solver=solver, workers=1)
+        rows = scan.curve({"sigma": [0.52, 0.53]}, sb.ladder, EVEN, 0, tolerance=0.01)
+        return [row.numbers for row in rows]
+
+    whole, rest = Counting(), Counting()
+    answer = curve(whole, None)
+    with pytest.raises(KeyboardInterrupt):
+        curve(Counting(len(whole.iterations) - 3), tmp_path / "store")
+    assert curve(rest, tmp_path / "store") == answer
+    assert rest.iterations == whole.iterations[-3:]
+    assert all(path.is_file() for path in (tmp_path / "store.checkpoints").iterdir())
+
+
 def test_a_store_serves_many_searches_and_a_scan(tmp_path):
     store = tmp_path / "store"
     scan = sb.Scan(lambda sigma: single(sigma, derivatives=3), store)

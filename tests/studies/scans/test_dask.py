@@ -16,7 +16,6 @@ from ising_problems import single
 from stand_ins import UNIT_SQUARE, begun, disc, wait_until
 
 import sage_boot as sb
-from sage_boot.studies.driver import workers
 
 POINTS = 30
 
@@ -117,8 +116,9 @@ def test_a_closed_client_is_named(client, as_executor):
         scan.points({"x": 0, "y": 0})
 
 
-def test_a_scan_without_workers_says_so_and_goes_on_when_one_joins(client, monkeypatch):
-    monkeypatch.setattr(workers, "_QUIET_SECONDS", 1)
+@pytest.mark.slow
+@pytest.mark.ci
+def test_a_scan_without_workers_says_so_and_goes_on_when_one_joins(client):
     client.cluster.scale(0)
     wait_until(lambda: not client.nthreads())
     said = []
