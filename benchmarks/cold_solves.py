@@ -1,7 +1,7 @@
-"""Cold solves at default settings, beside the first release, from the problem to its verdict.
+"""Cold solves at default settings, from the problem to its verdict.
 
-    python benchmarks/cold_solves.py --release FOLDER ising:19 ising:27 o2:19
-    python benchmarks/cold_solves.py o2:25
+    python benchmarks/cold_solves.py ising:19 ising:27 o2:19
+    python benchmarks/cold_solves.py --release FOLDER o2:25
 
 A case is a function of problems.py, and Lambda. Each solve has a process of its own.
 """
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from measure import machine, measure, print_table
 
-RELEASE_HELP = "the folder that holds the first release's sage_boot (commit bcb35cd), built"
+RELEASE_HELP = "another checkout of sage_boot to compare with, built in place"
 
 
 def environment(release):
@@ -45,7 +45,7 @@ def solve_here(case):
 def rows(cases, release):
     for case in cases:
         peer = None
-        for name, folder in [("first release", release)] * bool(release) + [("this one", None)]:
+        for name, folder in [("the other", release)] * bool(release) + [("this one", None)]:
             verdict, iterations, wall, cpu, peak = solve(case, folder)
             ratio, peer = f"{peer / cpu:.1f}" if peer else "", cpu
             yield [case, name, verdict, iterations, f"{wall:.1f}", f"{cpu:.1f}", round(peak), ratio]

@@ -1,8 +1,8 @@
-"""The CPU time of searches on the mixed Ising system, beside the first release.
+"""The CPU time of searches on the mixed Ising system.
 
-    python benchmarks/searches.py FOLDER [--derivatives 11] [--jobs ends ladder curve]
+    python benchmarks/searches.py [FOLDER] [--derivatives 11] [--jobs ends ladder curve]
 
-FOLDER is a checkout of the first release, built in place. Each job runs in a fresh process on one
+FOLDER is another checkout to compare with, built in place. Each job runs in a fresh process on one
 thread, and its time leaves out the imports and the derivation of the equations.
 """
 
@@ -40,7 +40,7 @@ def run(job, derivatives):
         box = {"sigma": (0.51, 0.54), "epsilon": (1.3, 1.5)}
         navigator = sb.Navigator(ising, box, workers=1)
         extents = navigator.extents({"sigma": 0.53, "epsilon": 1.45})
-        answer = [end for own in extents.values() for end in (own.lower, own.upper)]
+        answer = [end for each in extents.values() for end in (each.lower, each.upper)]
         rows = navigator.results
     else:
         across = ["1.4126"] if job == "ladder" else [f"1.412{digit}" for digit in range(4, 9)]
@@ -56,7 +56,8 @@ def run(job, derivatives):
 
 
 def table_rows(options):
-    trees = {"first release": options.release.resolve(), "now": Path(__file__).resolve().parents[1]}
+    trees = {"the other": options.release.resolve()} if options.release else {}
+    trees["this one"] = Path(__file__).resolve().parents[1]
     for job in options.jobs:
         first = None
         for name, tree in trees.items():
@@ -75,12 +76,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("release", type=Path, help="the first release's folder")
+    parser.add_argument("release", type=Path, nargs="?", metavar="FOLDER")
     parser.add_argument("--derivatives", type=int, default=11, help="Lambda")
     parser.add_argument("--jobs", nargs="+", choices=JOBS, default=list(JOBS))
     parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
-    if not (options.release / "sage_boot" / "__init__.py").exists():
+    if options.release and not (options.release / "sage_boot" / "__init__.py").exists():
         parser.error(f"{options.release} is no checkout of sage_boot")
     if options.child:
         run(options.jobs[0], options.derivatives)

@@ -1,4 +1,4 @@
-"""Verdicts on seeded points, beside the first release's. Half lie within 1e-4 of a boundary.
+"""Verdicts on seeded points, beside another checkout's. Half lie within 1e-4 of a boundary.
 
     python benchmarks/verdicts.py --release FOLDER
 
@@ -94,7 +94,7 @@ def main():
         theirs = json.loads(measure(command, env=environment(arguments.release)).output)
         ours = json.loads(measure([*command, "--prove"], env=environment(None)).output)
     counts = Counter(zip(theirs, ours, strict=True))
-    print_table(["First release", "This one", "Points"], ([*k, n] for k, n in counts.items()))
+    print_table(["The other", "This one", "Points"], ([*k, n] for k, n in counts.items()))
     differing = [row for row in zip(points, theirs, ours, strict=True) if row[1] != row[2]]
     for row in differing:
         print(*row)
