@@ -16,7 +16,7 @@ from sage_session import sage_environment  # noqa: E402
 
 project = html_title = "sage_boot"
 root_doc = "README"
-include_patterns = ["README.md", "CHANGELOG.md", "docs/**", "examples/notebooks/*.md"]
+include_patterns = ["*.md", "docs/**", "examples/notebooks/*.md"]
 exclude_patterns = [".*", "build", "sage_boot", "tests"]
 # MathJax comes from a package, so that a page fetches nothing.
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"]
