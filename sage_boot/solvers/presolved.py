@@ -12,6 +12,7 @@ from ..arithmetic import BigArray
 from ..arithmetic.encoding import exact_log2
 from ..common.exact import as_fraction
 from ..common.flint import ctx, fmpq
+from ..common.garbage import collector_held
 from ..program.formats import FileProgram
 from ..program.presolve.chain import Presolved, presolve, ray_program
 from ..program.presolve.faces import Face
@@ -74,9 +75,10 @@ class PresolvingSolver:
     iterations: int = 0
 
     def solve(self) -> Answer:
-        answer = None
-        if not self._is_settled_as_stated():
-            with suppress(DigitsLost), ctx.workprec(WORKING_BITS):
+        answer = self._without_presolve()
+        if answer is None:
+            # The presolve's many numbers have no cycles, so the collector would search in vain.
+            with suppress(DigitsLost), collector_held(), ctx.workprec(WORKING_BITS):
                 if program := polynomial_program(self.given):
                     answer = self._presolved(program)
         answer = answer or self._as_stated
@@ -101,15 +103,26 @@ class PresolvingSolver:
     def _as_stated(self) -> Answer:
         return self._scaled(self._stated, self.given.bits)
 
-    def _is_settled_as_stated(self) -> bool:
-        """Try without the presolve. A run of SDPB costs far more than that could save."""
-        bits = min(self.given.bits, self.precision)
-        if not isinstance(self.solver, EmbeddedSolver) or not may_skip_presolve(self._stated, bits):
-            return False
-        solution, error = self._as_stated.solution, self._as_stated.error
+    def _without_presolve(self) -> Answer | None:
+        """Solve a large program as it stands, and return the answer unless it leaves a doubt."""
+        # An interior certificate has a margin of half of the precision, far above this rounding.
+        precision = min(self.precision, self.given.bits * 8 // 5)
+        is_lowered = precision < self.precision
+        is_too_low = self.is_precision_fixed or (
+            self._task(self._stated) is Task.OPTIMUM
+            and precision < bits_for_gap(self.limits.duality_gap)
+        )
+        # A run of SDPB costs far more than the presolve.
+        if not isinstance(self.solver, EmbeddedSolver) or (is_lowered and is_too_low):
+            return None
+        program = at_precision(self._stated, precision)
+        if not may_skip_presolve(program, min(self.given.bits, precision)):
+            return None
+        answer = self._scaled(program, self.given.bits) if is_lowered else self._as_stated
+        solution = answer.solution
         # Where a block is singular for every y, its rounding acts as a constraint, and shows here.
-        is_blurred = error**2 > self.limits.duality_gap * (solution.dual_objective or 0) ** 2
-        return not (solution.is_on_face or is_blurred or self.may_go_on(solution))
+        is_blurred = answer.error**2 > self.limits.duality_gap * (solution.dual_objective or 0) ** 2
+        return None if solution.is_on_face or is_blurred or self.may_go_on(solution) else answer
 
     def _presolved(self, program: PolynomialProgram) -> Answer:
         is_constant = program.constant_value(program.objective) is not None
@@ -254,12 +267,15 @@ class PresolvingSolver:
     def _is_out_of_time(self) -> bool:
         return time.monotonic() - self.began >= (self.limits.time_limit or math.inf)
 
-    def _once(self, program: SampledProgram, scaling: Scaling | None) -> Solution:
+    def _task(self, program: SampledProgram) -> Task:
         has_objective = program.b.signs().any() and not self.ignores_objective
+        return Task.OPTIMUM if has_objective else Task.FEASIBILITY
+
+    def _once(self, program: SampledProgram, scaling: Scaling | None) -> Solution:
         scaled = scaling.apply(program) if scaling else program
         solution = self.solver.solve(
             replace(scaled, is_precision_fixed=self.is_precision_fixed),
-            Task.OPTIMUM if has_objective else Task.FEASIBILITY,
+            self._task(program),
         )
         self.iterations += solution.iterations
         if scaling is None:

@@ -9,15 +9,15 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, cast
 
-import gmpy2
 import numpy as np
 
 from ...arithmetic import BigArray
 from ...common.errors import FileError, suggestion
 from ...common.exact import as_fraction
 from ...common.files import read_text
+from ...common.flint import fmpq, fmpz
 
 # Five digits of exponent are far beyond any bootstrap program, and cheap to convert.
 _DECIMAL = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?0*\d{1,5})?", re.ASCII)
@@ -29,21 +29,21 @@ _LARGEST = str(int(sys.float_info.max))
 _INFINITIES = {"inf": _LARGEST, "+inf": _LARGEST, "-inf": "-" + _LARGEST}
 
 
-Numeral: TypeAlias = "str | gmpy2.mpq"  # a decimal's text, or a fraction of Mathematica's
+Numeral = str | fmpq  # a decimal's text, or a fraction of Mathematica's
 
 
-def rational(number: Numeral) -> gmpy2.mpq:
+def rational(number: Numeral) -> fmpq:
     if not isinstance(number, str):
         return number
     mantissa, _, exponent = number.lower().lstrip("+").partition("e")
     whole, _, places = mantissa.partition(".")
-    digits, power = gmpy2.mpz(whole + places, 10), int(exponent or 0) - len(places)
-    return gmpy2.mpq(digits * _ten_to(power)) if power >= 0 else gmpy2.mpq(digits, _ten_to(-power))
+    digits, power = fmpz(whole + places), int(exponent or 0) - len(places)
+    return fmpq(digits * _ten_to(power)) if power >= 0 else fmpq(digits, _ten_to(-power))
 
 
 @lru_cache(maxsize=1024)
-def _ten_to(power: int) -> gmpy2.mpz:
-    return gmpy2.mpz(10) ** power
+def _ten_to(power: int) -> fmpz:
+    return fmpz(10) ** power
 
 
 @dataclass(frozen=True)
@@ -83,16 +83,14 @@ class Field:
         ]
 
     def count(self, least: int | None = 1) -> int:
-        if not isinstance(self.value, str | gmpy2.mpq) or not _COUNT.fullmatch(
-            f"{self.value}".strip()
-        ):
+        if not isinstance(self.value, str | fmpq) or not _COUNT.fullmatch(f"{self.value}".strip()):
             raise self._expected("a whole number")
         if least is not None and int(self.value) < least:
             raise self._expected(f"at least {least}")
         return int(self.value)
 
     def decimal(self) -> Numeral:
-        if isinstance(self.value, gmpy2.mpq):
+        if isinstance(self.value, fmpq):
             return self.value
         if isinstance(self.value, str) and self.value.strip() in _INFINITIES:
             return _INFINITIES[self.value.strip()]
@@ -140,7 +138,7 @@ class Field:
             values = BigArray.of(flat([row.decimals() for row in self.items()]), precision)
         return values.reshape((len(self.value), columns))
 
-    def rationals(self) -> list[gmpy2.mpq]:
+    def rationals(self) -> list[fmpq]:
         return list(map(rational, self.decimals()))
 
     def _members(self) -> dict[str, Any]:
@@ -168,7 +166,7 @@ class Field:
 def _plain_decimals(texts: list[Numeral], precision: int) -> BigArray | None:
     """Let the kernel check the numbers as it reads them. After None, ``decimals`` has to."""
     try:
-        values = BigArray.from_decimals(texts, precision)
+        values = BigArray.from_decimals(cast(list[str], texts), precision)
     except (TypeError, ValueError):
         return None
     sizes = values.reshape((1, -1)).largest_log2()

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import gmpy2
-
 from ...common.errors import FileError
+from ...common.flint import arb, ctx, fmpq
 from .fields import rational, read_input
 
 # Such as 1.5`200.*^-7, with a mark of precision or accuracy and an exponent.
@@ -18,10 +17,10 @@ _NUMBER = r"(\d+\.?\d*|\.\d+)(?:``?(?:(?<=``)-)?[\d.]*)?(?:\s*\*\^([-+]?\d+))?"
 _TOKEN = re.compile(rf'\s*({_NUMBER}|[A-Za-z$][\w$`]*|"[^"]*"|<\||\|>|->|\(\*|\S|\Z)', re.ASCII)
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
 _HIGHEST_DEGREE, _EXPONENT_DIGITS, _MOST_BITS = 1000, 5, 400_000
-_IRRATIONAL = gmpy2.context(precision=4400)
-_ONE = gmpy2.mpq(1)
+_IRRATIONAL_BITS = 4400
+_ONE = fmpq(1)
 
-Terms = dict[int, Any]  # a polynomial's coefficients by power, none of them zero
+Terms = dict[int, fmpq]  # a polynomial's coefficients by power, none of them zero
 
 
 @dataclass(frozen=True)
@@ -137,7 +136,8 @@ class _Parser:
         raise self._unexpected("a number, a polynomial in x or a list")
 
     def _irrational(self) -> Terms:
-        name, e = self._take(), {0: gmpy2.mpq(_IRRATIONAL.exp(1))}
+        with ctx.workprec(_IRRATIONAL_BITS):
+            name, e = self._take(), {0: arb.const_e().mid().fmpq()}
         if name == "E":
             return e
         self._expect("[")
@@ -173,10 +173,8 @@ class _Parser:
             raise self._error("an exponent is too large, or is not a number")
         if power.denominator != 1 and self.in_prefactor and list(base) == [0] and base[0] > 0:
             self._bounded(base[0], abs(power))
-            root = _IRRATIONAL.pow(
-                *(gmpy2.mpfr(n, _IRRATIONAL.precision) for n in (base[0], power))
-            )
-            return {0: gmpy2.mpq(root)}
+            with ctx.workprec(_IRRATIONAL_BITS):
+                return {0: (arb(base[0]) ** arb(power)).mid().fmpq()}
         if power.denominator != 1 or (power < 0 and list(base) != [0]):
             raise self._error("this power or quotient is not a polynomial in x; write decimals")
         if max(base, default=0) * power > _HIGHEST_DEGREE:
@@ -190,10 +188,8 @@ class _Parser:
             result = self._times(result, base)
         return result
 
-    def _bounded(self, value: Any, power: Any = 1) -> Any:
-        if (
-            max(value.numerator.bit_length(), value.denominator.bit_length()) - 1
-        ) * power > _MOST_BITS:
+    def _bounded(self, value: fmpq, power: fmpq | int = 1) -> fmpq:
+        if (value.height_bits() - 1) * power > _MOST_BITS:
             raise self._error("a number has too many digits")
         return value
 

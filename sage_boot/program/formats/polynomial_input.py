@@ -6,11 +6,11 @@ The meaning and the default of each optional field are those of SDPB's manual, s
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import gmpy2
 import numpy as np
 
 from ...arithmetic import BigArray
 from ...common.errors import InputError
+from ...common.flint import fmpq
 from ..sampled import Normalization, SampledBlock, entries
 from ..sampling import Prefactor, bilinear_bases, sample_points
 from .conventions import basis_heights, default_prefactor, with_guard
@@ -238,7 +238,7 @@ def _sampled_basis(
 
 
 def _check_independent(field: Field) -> None:
-    by_degree: dict[int, dict[int, gmpy2.mpq]] = {}
+    by_degree: dict[int, dict[int, fmpq]] = {}
     for index, polynomial in enumerate(field.items()):
         terms = {power: value for power, value in enumerate(polynomial.rationals()) if value}
         while terms and (other := by_degree.get(top := max(terms))):

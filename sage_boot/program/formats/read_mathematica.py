@@ -1,16 +1,16 @@
 """Reading ``SDP[objective, normalization, {PositiveMatrixWithPrefactor[...], ...}]``."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import gmpy2
-
+from ...common.flint import fmpq
 from .fields import Field
 from .mathematica import Call, parse
 from .polynomial_input import MatrixInput, ProgramInput
 from .read_json import read_matrix
 
-_ZERO, _ONE = gmpy2.mpq(0), gmpy2.mpq(1)
+_ZERO, _ONE = fmpq(0), fmpq(1)
 
 
 def read_mathematica(path: Path) -> ProgramInput:
@@ -75,22 +75,22 @@ def _rules(field: Field) -> dict[str, Field]:
     return {key: Field(value, field.file, f"{field.name}.{key}") for key, value in rules}
 
 
-def _converted(field: Field, convert: Any) -> Field:
+def _converted(field: Field, convert: Callable[[Field], object]) -> Field:
     """Apply ``convert`` inside nested lists."""
     if isinstance(field.value, list):
-        value = [_converted(item, convert).value for item in field.items()]
+        value: object = [_converted(item, convert).value for item in field.items()]
     else:
         value = convert(field)
     return Field(value, field.file, field.name)
 
 
-def _coefficients(field: Field) -> list[Any]:
+def _coefficients(field: Field) -> list[fmpq]:
     if not isinstance(field.value, dict):
         raise field.error("must be a polynomial in x")
     return [field.value.get(power, _ZERO) for power in range(max(field.value, default=0) + 1)]
 
 
-def _number(field: Field) -> Any:
+def _number(field: Field) -> fmpq:
     if not isinstance(field.value, dict) or any(field.value):
         raise field.error("must be a number")
     return field.value.get(0, _ZERO)

@@ -7,12 +7,11 @@ from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
-import gmpy2
-
 from ...arithmetic import BigArray
 from ...common.errors import FileError, suggestion
 from ...common.exact import whole
 from ...common.files import PathLike, as_path, read_text
+from ...common.flint import fmpq
 from ...common.garbage import collector_held
 from ...common.progress import progress_bar
 from ...common.threads import threaded_map
@@ -41,9 +40,9 @@ _BEGINNINGS = {b"{": ".json", b"<": ".xml", b"SDP[": ".m", b"(*": ".m", b"PK\3\4
 class Coefficients:
     """A program exactly as its file states it."""
 
-    objective: list[gmpy2.mpq]
-    normalization: list[gmpy2.mpq]
-    matrices: list[list[list[list[gmpy2.mpq]]]]  # [block][entry][component of z][power]
+    objective: list[fmpq]
+    normalization: list[fmpq]
+    matrices: list[list[list[list[fmpq]]]]  # [block][entry][component of z][power]
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class FileProgram:
         exact = self.coefficients
         polynomials = (p for matrix in exact.matrices for entry in matrix for p in entry)
         numbers = chain(exact.objective, exact.normalization, *polynomials)
-        return 2 * max(max(abs(n.numerator), n.denominator).bit_length() for n in numbers)
+        return 2 * max(number.height_bits() for number in numbers)
 
     @property
     def safe_precision(self) -> int:
@@ -137,7 +136,7 @@ def _read_polynomials(sources: list[Path], precision: int) -> FileProgram:
     program = _program(objectives, normalizations, sampled, precision)
 
     def read_exactly() -> Coefficients:
-        unit = [gmpy2.mpq(1)] + [gmpy2.mpq(0)] * len(program.b)
+        unit = [fmpq(1)] + [fmpq(0)] * len(program.b)
         return Coefficients(
             objectives[0].rationals(),
             normalizations[0].rationals() if normalizations else unit,

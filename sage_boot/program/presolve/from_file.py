@@ -1,15 +1,10 @@
 """The polynomial program that a file states."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
-import gmpy2
-
-from ...common.flint import fmpq
 from ..formats import FileProgram
 from ..sampled import Normalization, SampledBlock, SampledProgram, entries
 from .from_samples import interpolated
-from .numbers import Number
 from .polynomials import trimmed
 from .program import Block, Entry, PolynomialProgram
 
@@ -20,10 +15,10 @@ def polynomial_program(given: FileProgram) -> PolynomialProgram | None:
     if exact is None:
         return interpolated(given.samples, given.bits)
     blocks = [
-        _block(block, [[trimmed(_numbers(p)) for p in entry] for entry in matrix])
+        _block(block, [[trimmed(list(p)) for p in entry] for entry in matrix])
         for block, matrix in zip(given.samples.blocks, exact.matrices, strict=True)
     ]
-    return PolynomialProgram(_numbers(exact.objective), _numbers(exact.normalization), blocks)
+    return PolynomialProgram(exact.objective, exact.normalization, blocks)
 
 
 def at_precision(program: SampledProgram, bits: int) -> SampledProgram:
@@ -45,10 +40,6 @@ def at_precision(program: SampledProgram, bits: int) -> SampledProgram:
     normalization = stated and Normalization(stated.vector.with_precision(bits), stated.pivot)
     f, b = program.f.with_precision(bits), program.b.with_precision(bits)
     return SampledProgram(bits, f, b, blocks, normalization)
-
-
-def _numbers(rationals: Iterable[gmpy2.mpq]) -> list[Number]:
-    return [fmpq(int(value.numerator), int(value.denominator)) for value in rationals]
 
 
 def _block(samples: SampledBlock, upper: list[Entry]) -> Block:

@@ -1,7 +1,6 @@
 """Polynomials in x, as lists of coefficients from the constant on, with no zero at the end."""
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from itertools import pairwise, zip_longest
 from typing import cast
 
@@ -65,10 +64,10 @@ def is_exact(polynomials: Iterable[Polynomial]) -> bool:
 def common_factor(polynomials: Iterable[Polynomial]) -> Polynomial:
     """Return the monic greatest common divisor."""
     ordered = sorted(filter(None, polynomials), key=len)
-    if is_exact(ordered):
-        return list(reduce(fmpq_poly.gcd, map(_midpoints, ordered), fmpq_poly()).coeffs())
     factor: Polynomial = []
     for other in ordered:
+        if is_exact([factor, other]):
+            factor, other = list(_midpoints(factor).gcd(_midpoints(other)).coeffs()), []
         while other:
             factor, other = [value / other[-1] for value in other[:-1]] + [ONE], factor
             other = divide(other, factor)[1]

@@ -18,8 +18,6 @@ from .to_samples import misses_roots
 
 # Below this many samples the presolve is cheap.
 _LEAST_SAMPLES = 10_000
-# An interior certificate has a margin of half of the precision, which rounding must stay below.
-_LEAST_SHARE_OF_PRECISION = 5 / 8
 _RANK_TOLERANCE, _RATIO_PLACES = 1e-9, 4
 
 
@@ -35,8 +33,7 @@ class Ends(NamedTuple):
 
 def may_skip_presolve(program: SampledProgram, bits: int) -> bool:
     """Tell whether the program is large and seems regular. Its samples have so many ``bits``."""
-    is_large = sum(block.B.size for block in program.blocks) >= _LEAST_SAMPLES
-    if not is_large or bits < _LEAST_SHARE_OF_PRECISION * program.precision:
+    if sum(block.B.size for block in program.blocks) < _LEAST_SAMPLES:
         return False
     subtracted = subtracted_sizes(program)
     objective = BigArray.concatenate([program.f.reshape((1,)), program.b]).reshape((1, -1))

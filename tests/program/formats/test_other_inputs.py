@@ -15,6 +15,7 @@ from sdpb_cases import assert_same_program, mixed, parabola, pmp, program_of, sa
 
 from sage_boot.cli import main
 from sage_boot.common.errors import FileError
+from sage_boot.common.exact import as_fraction
 from sage_boot.program.formats import read_files, read_program, write_program
 
 MATRICES = "PositiveMatrixWithPrefactorArray"
@@ -46,7 +47,10 @@ def mathematica(tmp_path, text, name="pmp.m"):
 def test_polynomials_as_mathematica_prints_them(tmp_path, text, coefficients):
     text = "(* saved *)\nsdp = SDP[{0, 1}, {1, 0}, {" + PARABOLA.replace("4 + x^2", text) + "}];"
     ((polynomials,),) = read_files([mathematica(tmp_path, text)], 128).coefficients.matrices
-    assert polynomials == [list(map(Fraction, coefficients)), [0, -1]]
+    assert [list(map(as_fraction, p)) for p in polynomials] == [
+        list(map(Fraction, coefficients)),
+        [0, -1],
+    ]
 
 
 def test_a_mathematica_file_is_the_same_program_as_its_json(tmp_path):
