@@ -101,10 +101,8 @@ class Field:
     def fraction(self) -> Fraction:
         return as_fraction(rational(self.decimal()))
 
-    def decimals(self, count: int | None = None) -> list[Numeral]:
-        if count == 0 and self.value == [""]:  # a row of B, as we write it if there is no variable
-            return []
-        texts = self._list(count)
+    def decimals(self) -> list[Numeral]:
+        texts = self._list(None)
         if all(isinstance(text, str) and _DECIMAL.fullmatch(text) for text in texts):
             return texts
         return [item.decimal() for item in self.items()]
@@ -114,10 +112,11 @@ class Field:
         return BigArray.of(self.decimals(), precision) if values is None else values
 
     def matrix(self, precision: int, rows: int, columns: int) -> BigArray:
-        lengths = self.lengths(rows)
-        if any(length != columns for length in lengths):
-            for row in self.items():
-                row.decimals(columns)  # which raises, unless the rows are empty
+        if columns == 0 and self._list(rows) == [[""]] * rows:  # as we write B with no variable
+            return BigArray.zeros((rows, 0), precision)
+        for index, length in enumerate(self.lengths(rows)):
+            if length != columns:
+                raise self.items()[index].error(f"has {length} entries where {columns} are needed")
         return self.padded(precision, columns)
 
     def lengths(self, count: int | None = None) -> list[int]:
