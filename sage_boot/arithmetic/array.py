@@ -22,7 +22,7 @@ Shape = int | Sequence[int]
 class BigArray:
     """An array of binary floats of at least ``precision`` bits.
 
-    Operations release Python's lock. With two precisions the result has the higher one.
+    Operations release Python's global lock. With two precisions the result has the higher one.
     Slices are views, as in NumPy.
     """
 
@@ -107,7 +107,7 @@ class BigArray:
 
     @property
     def address(self) -> int:
-        """Of the first element; call ``contiguous`` first, and keep its result alive."""
+        """The first element's address. Call ``contiguous`` first, and keep its result alive."""
         return _address(self.data)
 
     def as_matrix(self) -> Matrix:
@@ -185,19 +185,19 @@ class BigArray:
 
     def __neg__(self) -> BigArray:
         result = self.copy()
-        _heads(result)["sign"][...] *= -1
+        _signs_and_exponents(result)["sign"][...] *= -1
         return result
 
     def __abs__(self) -> BigArray:
         result = self.copy()
-        _heads(result)["sign"][...] &= 1
+        _signs_and_exponents(result)["sign"][...] &= 1
         return result
 
     def __matmul__(self, other: BigArray) -> BigArray:
         """Multiply matrices or vectors; kernel/matrix.h states the error."""
         if max(self.ndim, other.ndim) > 2 or self.shape[-1] != other.shape[0]:
             raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
-        left, right = _alike(self if self.ndim == 2 else self[None], other)
+        left, right = _at_common_precision(self if self.ndim == 2 else self[None], other)
         result = BigArray.zeros((len(left), *other.shape[1:]), left.precision)
         load().matrix_product(result.as_matrix(), left.as_matrix(), right.as_matrix(), SET)
         return result.reshape(self.shape[:-1] + other.shape[1:])
@@ -217,7 +217,7 @@ class BigArray:
         return result
 
     def signs(self) -> NDArray[np.int32]:
-        return _heads(self)["sign"].copy()
+        return _signs_and_exponents(self)["sign"].copy()
 
     def to_float(self) -> NDArray[np.float64]:
         return self._doubles(log2=False)
@@ -228,7 +228,7 @@ class BigArray:
 
     def largest_log2(self) -> NDArray[np.float64]:
         """Return log2 of each column's largest magnitude, to within 1/2; -inf for none."""
-        head = _heads(self)
+        head = _signs_and_exponents(self)
         return np.where(head["sign"], head["exponent"] - 0.5, -np.inf).max(axis=0, initial=-np.inf)
 
     def fractions(self) -> Any:
@@ -259,7 +259,7 @@ class BigArray:
         return result
 
 
-def _heads(array: BigArray) -> NDArray[np.void]:
+def _signs_and_exponents(array: BigArray) -> NDArray[np.void]:
     """Return a view with the fields "sign" and "exponent"."""
     return array.data.view(_head_type(array.data.itemsize))
 
@@ -269,7 +269,7 @@ def _head_type(size: int) -> np.dtype[np.void]:
     return np.dtype({"names": ["sign", "exponent"], "formats": ["<i4"] * 2, "itemsize": size})
 
 
-def _alike(*operands: Any) -> list[BigArray]:
+def _at_common_precision(*operands: Any) -> list[BigArray]:
     precision = max([each.precision for each in operands if isinstance(each, BigArray)])
     return [_operand(each, precision) for each in operands]
 
@@ -289,22 +289,22 @@ def _number(numerator: int, denominator: int, precision: int) -> BigArray:
 
 
 def _join(join: Callable[..., Any], arrays: Sequence[BigArray], axis: int) -> BigArray:
-    alike = _alike(*arrays)
+    alike = _at_common_precision(*arrays)
     return BigArray(join([array.data for array in alike], axis), alike[0].precision)
 
 
 def _binary(operation: bytes, left: Any, right: Any) -> BigArray:
-    a, b = _alike(left, right)
+    a, b = _at_common_precision(left, right)
     x, y = a.data, b.data
     shape = x.shape if x.shape == y.shape or not y.ndim else np.broadcast_shapes(x.shape, y.shape)
-    x, y, out = _spread(x, shape), _spread(y, shape), np.empty(shape, x.dtype)
+    x, y, out = _broadcast(x, shape), _broadcast(y, shape), np.empty(shape, x.dtype)
     operands = _address(x), x.size > 1, _address(y), y.size > 1
     if not load().array_binary(operation, _address(out), *operands, out.size, a.limbs):
         raise ZeroDivisionError("division of a BigArray by zero")
     return BigArray(out, a.precision)
 
 
-def _spread(data: NDArray[np.void], shape: tuple[int, ...]) -> NDArray[np.void]:
+def _broadcast(data: NDArray[np.void], shape: tuple[int, ...]) -> NDArray[np.void]:
     if data.size == 1 or data.shape == shape:
         return data if data.flags.c_contiguous else data.copy()
     return np.broadcast_to(data, shape).copy()

@@ -27,7 +27,7 @@ class BoundedCache(Generic[Value]):
         self._weight = 0
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """Return the value for ``key``; a thread that is already computing it is waited for."""
+        """Return the value for ``key``. If another thread is computing it, wait for that one."""
         with self._lock:
             entry = self._entries.setdefault(key, _Entry())
             self._entries.move_to_end(key)

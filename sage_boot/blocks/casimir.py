@@ -4,7 +4,7 @@ tests/blocks/test_casimir.py derives these formulas from the Casimir operators.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -14,25 +14,25 @@ from .family import BlockFamily
 class Linear(NamedTuple):
     """``constant + c2 * quadratic + c4 * quartic``, in the eigenvalues of the Casimirs."""
 
-    constant: Any
-    quadratic: Any = 0
-    quartic: Any = 0
+    constant: mpq
+    quadratic: mpq = 0
+    quartic: mpq = 0
 
 
 @dataclass(frozen=True)
 class Casimirs:
-    """The operators, which know neither the dimension nor the spin of what is exchanged."""
+    """The Casimir operators, which do not depend on the exchanged dimension or spin."""
 
-    epsilon: Any  # d/2 - 1
-    S: Any  # (Delta_34 - Delta_12)/2
-    P: Any  # -Delta_12 Delta_34/2
+    epsilon: mpq  # d/2 - 1
+    S: mpq  # (Delta_34 - Delta_12)/2
+    P: mpq  # -Delta_12 Delta_34/2
 
     @classmethod
     def of(cls, family: BlockFamily) -> "Casimirs":
         delta12, delta34 = mpq(family.delta12), mpq(family.delta34)
         return cls(mpq(family.d) / 2 - 1, (delta34 - delta12) / 2, -delta12 * delta34 / 2)
 
-    def diagonal(self, t: Any) -> tuple[Linear, ...]:
+    def diagonal(self, t: int) -> tuple[Linear, ...]:
         """Return the four p_i(t) of ``sum_i z^i p_i(z d/dz) g(z, z) = 0``."""
         e, S, P = self.epsilon, self.S, self.P
         u, w, h = t - 2 * e - 1, t + S - e, 2 * t - 2 * e - 1
@@ -45,7 +45,7 @@ class Casimirs:
             Linear(-w * (w + 1) * (t * (t + 2 * S) + 2 * P)),
         )
 
-    def transverse(self, m: Any, n: Any) -> dict[tuple[int, int], Linear]:
+    def transverse(self, m: int, n: int) -> dict[tuple[int, int], Linear]:
         """Return the q of ``sum q[i, j] g[m + i, n + j] = 0`` (arXiv:2006.04173, section 4.2)."""
         e, S, P = self.epsilon, self.S, self.P
         lead = 2 * n * (2 * n + 2 * e - 1)
@@ -69,12 +69,12 @@ class Casimirs:
         }
 
 
-def eigenvalues(d: Any, spin: Any, delta: Any) -> tuple[Any, Any]:
-    """Return c2 and c4."""
+def eigenvalues(d: mpq, spin: int, delta: mpq) -> tuple[mpq, mpq]:
+    """Return the eigenvalues c2 and c4 of the quadratic and the quartic Casimir."""
     angular = spin * (spin + d - 2)
     return (angular + delta * (delta - d)) / 2, angular * (delta - 1) * (delta - d + 1)
 
 
-def resonances(d: Any, spin: Any, delta: Any) -> tuple[Any, ...]:
+def resonances(d: mpq, spin: int, delta: mpq) -> tuple[mpq, ...]:
     """Return the n, besides 0, at which ``p_0(delta + n)`` vanishes."""
     return d - 2 * delta, spin + d - 1 - delta, 1 - spin - delta

@@ -32,14 +32,16 @@ def packed(integers: Iterable[Any]) -> bytes:
     return b"".join(pieces)
 
 
-def cleared(rationals: Sequence[Any]) -> list[int]:
+def clear_denominators(rationals: Sequence[Any]) -> list[int]:
     """Return the rationals times their least common denominator."""
     common = math.lcm(*(int(number.denominator) for number in rationals))
     return [int(number.numerator) * (common // int(number.denominator)) for number in rationals]
 
 
 class Circuit:
-    """Registers are numbers: constants are negative, then come the inputs, then each result."""
+    """A program under construction. Its registers are numbered: constants below 0, then the
+    inputs, then the result of each step.
+    """
 
     def __init__(self, inputs: int) -> None:
         self._inputs = inputs
@@ -62,7 +64,7 @@ class Circuit:
 
     def combination(self, terms: Sequence[tuple[Any, int]], divisor: Any = 1) -> int:
         """Sum rational multiples of registers, and divide by a rational."""
-        *factors, denominator = cleared([*(factor for factor, _ in terms), divisor])
+        *factors, denominator = clear_denominators([*(factor for factor, _ in terms), divisor])
         pairs = [
             (self.constant(factor), register)
             for factor, (_, register) in zip(factors, terms, strict=True)

@@ -16,7 +16,9 @@ from .family import BlockFamily
 from .table import guarded_table
 from .taylor import taylor_indices
 
-_products: BoundedCache[BigArray] = BoundedCache(48 * 2**20, lambda matrix: matrix.data.nbytes)
+_crossing_matrices: BoundedCache[BigArray] = BoundedCache(
+    48 * 2**20, lambda matrix: matrix.data.nbytes
+)
 
 
 def crossing_table(
@@ -38,7 +40,7 @@ def crossing_table(
     table = guarded_table(representative, deltas, order, precision, poles)
     if weights is not None:
         table = weights.with_precision(table.precision) @ table
-    matrix = _multiplication(exponent + power, sign, order, 64 * limbs_for(table.precision))
+    matrix = _crossing_matrix(exponent + power, sign, order, 64 * limbs_for(table.precision))
     if family.d == 1:
         matrix = matrix[: order + 1, : (order + 1 + (sign > 0)) // 2]
     return (table @ matrix).with_precision(precision)
@@ -46,19 +48,19 @@ def crossing_table(
 
 def unit_crossing(exponent: Fraction, sign: int, order: int, precision: int) -> BigArray:
     """Return the coefficients of F for the unit operator, whose block is 1."""
-    return _twice_power_of_v(exponent, order, precision)[_sources(order, sign)[0]]
+    return _twice_power_of_v(exponent, order, precision)[_places_in_power_of_v(order, sign)[0]]
 
 
-def _multiplication(exponent: Fraction, sign: int, order: int, precision: int) -> BigArray:
+def _crossing_matrix(exponent: Fraction, sign: int, order: int, precision: int) -> BigArray:
     """Return the matrix that takes a row of g's coefficients to those of F."""
-    return _products.get(
+    return _crossing_matrices.get(
         (exponent, sign, order, precision),
-        lambda: _twice_power_of_v(exponent, order, precision)[_sources(order, sign)],
+        lambda: _twice_power_of_v(exponent, order, precision)[_places_in_power_of_v(order, sign)],
     )
 
 
 @lru_cache(maxsize=32)
-def _sources(order: int, sign: int) -> NDArray[np.intp]:
+def _places_in_power_of_v(order: int, sign: int) -> NDArray[np.intp]:
     """Return which coefficient of v^k takes each one of g to each one of F; -1 for none."""
     position = {index: place for place, index in enumerate(taylor_indices(order))}
     targets = taylor_indices(order, sign)

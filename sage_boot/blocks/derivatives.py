@@ -16,7 +16,7 @@ from ..common.exact import exact, exact_text, whole
 from ..common.to_sage import sage_real
 from .family import BlockFamily, has_spin
 from .line import line_row
-from .series import dimension, guard_bits
+from .series import guard_bits, series_start
 from .table import evaluate
 from .taylor import taylor_indices
 
@@ -71,10 +71,10 @@ def block_derivatives(
         {(0, 0): 0.23832462503950778475508909312}
     """
     family = BlockFamily(
-        _within(d, "The spacetime dimension d", 1, _LARGEST_D),
+        _checked_number(d, "The spacetime dimension d", 1, _LARGEST_D),
         whole(spin, "The spin", most=_LARGEST_SPIN),
-        _within(delta12, "delta12", -_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE),
-        _within(delta34, "delta34", -_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE),
+        _checked_number(delta12, "delta12", -_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE),
+        _checked_number(delta34, "delta34", -_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE),
     )
     if 1 < family.d < 2:
         raise InputError(
@@ -83,17 +83,19 @@ def block_derivatives(
         )
     if not has_spin(family.d, family.spin):
         raise InputError(f"In d = 1 the spin is 0 or 1, not {family.spin}.")
-    delta = _within(delta, "The dimension delta", *_DIMENSIONS)
+    delta = _checked_number(delta, "The dimension delta", *_DIMENSIONS)
     order = whole(order, "The order", most=LARGEST_ORDER)
     precision = whole(precision, "The precision, in bits,", least=2, most=LARGEST_PRECISION)
-    values = _settled(family, delta, order, precision).fractions()
+    values = _converged_coefficients(family, delta, order, precision).fractions()
     return {
         index: sage_real(value, precision)
         for index, value in zip(taylor_indices(order)[: len(values)], values, strict=True)
     }
 
 
-def _settled(family: BlockFamily, delta: Any, order: int, precision: int) -> BigArray:
+def _converged_coefficients(
+    family: BlockFamily, delta: Any, order: int, precision: int
+) -> BigArray:
     """Raise the guard bits until no coefficient changes, however much cancels in it."""
     spread = math.ceil(max(abs(family.delta12), abs(family.delta34)))
     bits = precision + guard_bits(delta, family.spin, order, spread)
@@ -104,7 +106,7 @@ def _settled(family: BlockFamily, delta: Any, order: int, precision: int) -> Big
     def row(bits: int) -> BigArray:
         if family.d == 1:
             return BigArray.of(line_row(family, delta, order, bits), precision + 64)
-        point = dimension(family.d, family.spin, delta, (), bits)
+        point = series_start(family.d, family.spin, delta, (), bits)
         return evaluate(family, [point], order, precision + 64)[0]
 
     coarse, step = row(bits), 64
@@ -124,7 +126,7 @@ def _settled(family: BlockFamily, delta: Any, order: int, precision: int) -> Big
         coarse, step = fine, 2 * step
 
 
-def _within(value: Any, what: str, least: int, most: int) -> Any:
+def _checked_number(value: Any, what: str, least: int, most: int) -> Any:
     number = exact(value, what)
     if not least <= number <= most:
         raise InputError(f"{what} must be from {least} to {most}, not {exact_text(number)}.")

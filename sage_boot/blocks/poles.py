@@ -26,7 +26,7 @@ def pole_order(family: BlockFamily, delta: Fraction) -> int:
     d, spin, delta = mpq(family.d), family.spin, mpq(delta)  # far quicker than fractions
     half_d, differences = d / 2, (mpq(family.delta12), mpq(family.delta34))
 
-    def survives(step: Any, offset: Any = 0) -> bool:
+    def has_residue(step: Any, offset: Any = 0) -> bool:
         """Whether a sequence has this step, and the externals couple to its null state."""
         if step.denominator != 1 or step < 1:
             return False
@@ -40,13 +40,13 @@ def pole_order(family: BlockFamily, delta: Fraction) -> int:
         level = 1 - 2 * delta
         absent = any(abs(x) <= -delta and (x + delta).denominator == 1 for x in differences)
         return int(level.denominator == 1 and level >= 1 and not absent)
-    raising = survives(1 - spin - delta)
+    raising = has_residue(1 - spin - delta)
     lowering_step = spin + d - 1 - delta
     # In even d the sequence that lowers the spin takes the place of the one that keeps it.
     if half_d.denominator == 1 and delta <= 1:
-        return raising + survives(lowering_step)
-    lowering = lowering_step <= spin and survives(lowering_step)
-    return raising + lowering + survives(half_d - delta, spin + half_d - 1)
+        return raising + has_residue(lowering_step)
+    lowering = lowering_step <= spin and has_residue(lowering_step)
+    return raising + lowering + has_residue(half_d - delta, spin + half_d - 1)
 
 
 def kept_poles(families: Iterable[BlockFamily], count: int) -> tuple[Fraction, ...]:

@@ -12,7 +12,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from .casimir import Casimirs, Linear, eigenvalues
-from .circuit import SERIES_SUMS, AssembledCircuit, Circuit, cleared
+from .circuit import SERIES_SUMS, AssembledCircuit, Circuit, clear_denominators
 from .taylor import taylor_indices
 
 _DEGREE = 4  # of the diagonal equation, and so of the recurrence's coefficients
@@ -20,16 +20,16 @@ _TERMS = 4
 # The inputs, in the order of `circuit_inputs`: which part of a Linear each multiplies, and the
 # r of its binomial(Delta, r).
 _INPUTS = [(0, r) for r in range(5)] + [(1, r) for r in range(3)] + [(2, 0)]
-_ONE, _DELTA, _C2, _C4 = (_INPUTS.index(key) for key in [(0, 0), (0, 1), (1, 0), (2, 0)])
+_ONE, _C2, _C4 = (_INPUTS.index((part, 0)) for part in range(3))
 
 
 def circuit_inputs(d: Any, spin: int, delta: Any) -> list[int]:
-    """Return all that the circuit needs to know of one dimension, over a common denominator."""
+    """Return the circuit's inputs at one dimension, times their common denominator."""
     binomials = [mpq(1)]
     for r in range(_DEGREE):
         binomials.append(binomials[r] * (delta - r) / (r + 1))
     c2, c4 = eigenvalues(d, spin, delta)
-    return cleared([*binomials, *(c2 * binomial for binomial in binomials[:3]), c4])
+    return clear_denominators([*binomials, *(c2 * binomial for binomial in binomials[:3]), c4])
 
 
 @lru_cache(maxsize=64)
@@ -47,7 +47,7 @@ def series_recurrence(casimirs: Casimirs) -> list[list[list[int]]]:
             for j in range(_DEGREE + 1)
             for part, r in _INPUTS
         ]
-    entries = iter(cleared(rationals))
+    entries = iter(clear_denominators(rationals))
     return [[[next(entries) for _ in _INPUTS] for _ in range(_DEGREE + 1)] for _ in range(_TERMS)]
 
 

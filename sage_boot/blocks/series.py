@@ -18,13 +18,14 @@ from .family import BlockFamily
 from .poles import pole_order
 from .recurrences import circuit_inputs, series_recurrence
 
-# The first step has an exact numerator, so only a tiny divisor harms it.
-_CLOSE = mpq(1, 2**12)
+# A resonance is an n at which the recurrence divides by zero. The step n = 1 has an exact
+# numerator, so only a resonance as near to it as this costs digits.
+_NEAR_RESONANCE = mpq(1, 2**12)
 
 
 @dataclass(frozen=True)
-class Dimension:
-    """What the blocks at one Delta share, whatever the externals."""
+class SeriesStart:
+    """The start of the series at one Delta, as far as it does not depend on the externals."""
 
     delta: Fraction
     inputs: bytes  # of the circuit
@@ -44,10 +45,10 @@ def guard_bits(delta: Fraction, spin: int, order: int, spread: int) -> int:
     return 64 + math.ceil(order * math.log2(2 + abs(float(delta) - spin)) / 3) + 3 * spread
 
 
-def dimension(
+def series_start(
     d: Fraction, spin: int, delta: Fraction, poles: Sequence[Fraction], bits: int
-) -> Dimension:
-    """Return the shared data, for a series whose first term has this many bits."""
+) -> SeriesStart:
+    """Return the start of a series whose first term has this many bits."""
     exact, space = mpq(delta), mpq(d)
     factors = [factor for pole in poles if (factor := exact - pole)]
     scale = math.prod(factors, start=_normalisation(d, spin))
@@ -55,17 +56,19 @@ def dimension(
     reals = gmpy2.context(precision=bits)
     first = reals.mul(reals.exp2(gmpy2.mpfr(floor - exact, bits)), gmpy2.mpfr(scale, bits))
     mantissa, exponent = first.as_mantissa_exp()
-    return Dimension(
+    return SeriesStart(
         delta,
         packed(circuit_inputs(space, spin, exact)),
         int(mantissa),
         int(exponent) - floor,
         len(poles) - len(factors),
-        tuple(n for n in resonances(space, spin, exact) if 2 * n > 3 or abs(n - 1) < _CLOSE),
+        tuple(
+            n for n in resonances(space, spin, exact) if 2 * n > 3 or abs(n - 1) < _NEAR_RESONANCE
+        ),
     )
 
 
-def first_terms(family: BlockFamily, point: Dimension) -> tuple[list[int], int]:
+def first_terms(family: BlockFamily, point: SeriesStart) -> tuple[list[int], int]:
     """Return the first terms as multiples of a power of 2, and its exponent.
 
     The kernel can go on from them without ever dividing by a small number.
@@ -83,13 +86,13 @@ def first_terms(family: BlockFamily, point: Dimension) -> tuple[list[int], int]:
     bits = point.mantissa.bit_length()
     delta, offset = mpq(point.delta), 0
     if singular:
-        # The limit in Delta. The recurrence has exact coefficients, so an offset far below the
-        # precision loses nothing, where the residue is as small as the inputs allow too.
+        # The limit in Delta. The recurrence has exact coefficients, so Delta is moved by a tiny
+        # amount: far below the precision, and below the least residue that these inputs can have.
         exact = (family.d, family.delta12, family.delta34)
         offset = bits + 64 + 4 * sum(number.denominator.bit_length() for number in exact)
         delta += mpq(1, 2**offset)
     working = bits + 64 + len(point.resonances) * delta.denominator.bit_length()
-    terms = _recur(family, delta, 1 << working, last)
+    terms = _run_recurrence(family, delta, 1 << working, last)
     excess = max(term.bit_length() for term in terms)
     return (
         [int(point.mantissa * term >> excess) for term in terms],
@@ -97,7 +100,7 @@ def first_terms(family: BlockFamily, point: Dimension) -> tuple[list[int], int]:
     )
 
 
-def _recur(family: BlockFamily, delta: Any, first: int, last: int) -> list[Any]:
+def _run_recurrence(family: BlockFamily, delta: Any, first: int, last: int) -> list[Any]:
     inputs = [gmpy2.mpz(number) for number in circuit_inputs(mpq(family.d), family.spin, delta)]
     coefficients = [
         [sum(a * b for a, b in zip(row, inputs, strict=True) if a) for row in rows]

@@ -12,7 +12,7 @@ from .circuit import packed
 from .family import BlockFamily
 from .line import line_row
 from .recurrences import taylor_circuit
-from .series import Dimension, dimension, first_terms, guard_bits
+from .series import SeriesStart, first_terms, guard_bits, series_start
 
 _MIB = 2**20
 # Nearby points of a scan share every table of equal externals, and every grid of dimensions. So
@@ -20,7 +20,7 @@ _MIB = 2**20
 _equal_tables, _other_tables = (
     BoundedCache[BigArray](32 * _MIB, lambda table: table.data.nbytes + 4096) for _ in range(2)
 )
-_grids: BoundedCache[list[Dimension]] = BoundedCache(16 * _MIB, lambda grid: 1024 * len(grid) + 1)
+_grids: BoundedCache[list[SeriesStart]] = BoundedCache(16 * _MIB, lambda grid: 1024 * len(grid) + 1)
 
 
 def guarded_table(
@@ -43,8 +43,8 @@ def guarded_table(
     def bits(delta: Fraction) -> int:
         return precision + guard_bits(delta, family.spin, order, spread)
 
-    def make_grid() -> list[Dimension]:
-        return [dimension(family.d, family.spin, delta, poles, bits(delta)) for delta in deltas]
+    def make_grid() -> list[SeriesStart]:
+        return [series_start(family.d, family.spin, delta, poles, bits(delta)) for delta in deltas]
 
     def make_table() -> BigArray:
         # A matrix product's error is relative to whole rows, which span a power of Delta.
@@ -64,7 +64,7 @@ def guarded_table(
     return tables.get((grid_key, family.delta12, family.delta34), make_table)
 
 
-def evaluate(family: BlockFamily, grid: Sequence[Dimension], order: int, bits: int) -> BigArray:
+def evaluate(family: BlockFamily, grid: Sequence[SeriesStart], order: int, bits: int) -> BigArray:
     """Run the circuit at each dimension, and round what it gives to this many bits."""
     rows, exponents = [], []
     for point in grid:
@@ -72,12 +72,6 @@ def evaluate(family: BlockFamily, grid: Sequence[Dimension], order: int, bits: i
         rows.append(point.inputs + packed([len(terms), *terms]))
         exponents.append(exponent)
     return taylor_circuit(Casimirs.of(family), order).run(rows, exponents, bits)
-
-
-def forget_tables() -> None:
-    """Empty the caches, as a benchmark must between runs."""
-    for cache in (_equal_tables, _other_tables, _grids):
-        cache.clear()
 
 
 def _key(numbers: Sequence[Fraction]) -> tuple[tuple[int, int], ...]:

@@ -80,7 +80,7 @@ def _sdpb(arguments: argparse.Namespace) -> str:
 
 
 def _sage_findings() -> dict[str, tuple[bool, str]]:
-    """Ask in another process, because a broken Sage or GAP crashes the one that loads it."""
+    """Check in another process, because a broken Sage or GAP crashes the one that loads it."""
     command = [sys.executable, "-m", "sage_boot.groups.installation"]
     try:
         ended = subprocess.run(command, capture_output=True, text=True, timeout=_SECONDS_FOR_SAGE)

@@ -10,6 +10,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from functools import partial
 from math import ceil, log10
+from typing import Any
 
 from ..common.errors import InputError
 from ..common.exact import exact, whole
@@ -59,8 +60,12 @@ def run(arguments: argparse.Namespace) -> int:
     return _UNDECIDED if answer.solution.status is Status.UNDECIDED else 0
 
 
+def _given(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name, value in vars(arguments).items() if value is not None}
+
+
 def _solver(arguments: argparse.Namespace, limits: Limits) -> Solver:
-    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    given = _given(arguments)
     for solver, flags in _SOLVER_FLAGS.items():
         for flag in flags:
             if flag in given and solver != arguments.solver:
@@ -74,7 +79,7 @@ def _solver(arguments: argparse.Namespace, limits: Limits) -> Solver:
 
 
 def _solve(arguments: argparse.Namespace) -> Answer:
-    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    given = _given(arguments)
     limits = Limits.checked(
         **{name: given.get(name, usual) for name, usual in asdict(Limits()).items()}
     )
@@ -94,8 +99,8 @@ def _report(answer: Answer, arguments: argparse.Namespace) -> dict[str, object]:
     solution, gap = answer.solution, exact(arguments.duality_gap, "duality_gap")
     objective = primal_objective = None
     if solution.status in (Status.OPTIMAL, Status.FEASIBLE):
-        objective = _text(solution.dual_objective, answer.error, gap)
-        primal_objective = _text(solution.primal_objective, answer.error, gap)
+        objective = _significant_decimal(solution.dual_objective, answer.error, gap)
+        primal_objective = _significant_decimal(solution.primal_objective, answer.error, gap)
     report: dict[str, object] = {
         "status": solution.status.value,
         "objective": objective,
@@ -112,8 +117,8 @@ def _report(answer: Answer, arguments: argparse.Namespace) -> dict[str, object]:
     return report
 
 
-def _text(value: Fraction | None, error: Fraction, gap: Fraction) -> str | None:
-    """Return a decimal that is within one unit of its last place of all that ``error`` allows."""
+def _significant_decimal(value: Fraction | None, error: Fraction, gap: Fraction) -> str | None:
+    """Return ``value`` with only those digits that ``error`` cannot change by more than one."""
     if value is None:
         return None
     if error <= abs(value) * gap / 10**_SPARE_DIGITS:  # as good as exact

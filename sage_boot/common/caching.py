@@ -1,4 +1,4 @@
-"""Caching that ends with the object that it serves."""
+"""A cache of a method's results, which is freed together with its object."""
 
 from functools import wraps
 from typing import Any, TypeVar, cast

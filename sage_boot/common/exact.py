@@ -1,4 +1,4 @@
-"""Numbers as users type them, turned into exact rationals at the door."""
+"""Numbers as users type them, turned into exact rationals as soon as they are passed."""
 
 import numbers
 import re
@@ -22,7 +22,7 @@ def exact(value: Any, what: str) -> Fraction:
     try:
         return _fraction(value)
     except (ValueError, TypeError, ArithmeticError):
-        if _evaluated(value) is not None:
+        if _rounded_constant(value) is not None:
             raise InputError(
                 f"{what} must be a decimal or a fraction, not {value!r}. Choose its digits, as in "
                 f"({value!r}).n(digits=12)."
@@ -33,11 +33,11 @@ def exact(value: Any, what: str) -> Fraction:
 
 
 def exact_or_rounded(value: Any, what: str) -> Fraction:
-    """Return what ``exact`` does, or 60 digits of a constant of Sage's such as ``cos(1)``."""
+    """Like ``exact``, but round a constant of Sage's, such as ``cos(1)``, to 60 digits."""
     try:
         return exact(value, what)
     except InputError:
-        if (rounded := _evaluated(value)) is None:
+        if (rounded := _rounded_constant(value)) is None:
             raise
         return rounded
 
@@ -57,7 +57,10 @@ def is_float(value: Any) -> bool:
 
 
 def snapped(value: Fraction, targets: Iterable[Fraction], scale: Fraction) -> Fraction:
-    """Return the first target within the rounding of doubles as large as ``scale``, if any."""
+    """Return the first target that differs from ``value`` only by rounding, else ``value``.
+
+    The rounding is that of doubles as large as ``scale``.
+    """
     return next((x for x in targets if abs(x - value) * 2**50 <= max(scale, abs(x))), value)
 
 
@@ -101,7 +104,7 @@ def exact_text(value: Fraction) -> str:
     return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
 
 
-def _evaluated(value: Any) -> Fraction | None:
+def _rounded_constant(value: Any) -> Fraction | None:
     try:
         return _fraction(value.numerical_approx(_CONSTANT_BITS))
     except (AttributeError, ValueError, TypeError, ArithmeticError):

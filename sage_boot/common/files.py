@@ -95,7 +95,7 @@ def _replace(draft: Path, target: Path) -> None:
     if not target.exists() or (draft.is_file() and target.is_file()):
         draft.replace(target)
         return
-    # A folder cannot be renamed over another, so the old one steps aside first.
+    # A folder cannot be renamed over another, so the old one is moved aside first.
     previous = draft.with_name(draft.name + ".previous")
     target.rename(previous)
     try:

@@ -13,7 +13,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# About 10 MB, against a full collection of some hundredths of a second.
+# So many objects take about 10 MB, and a full collection takes some hundredths of a second.
 _MOST_OBJECTS_LEFT = 50_000
 
 _lock = threading.RLock()
@@ -23,7 +23,7 @@ _was_enabled = False
 
 @contextmanager
 def collector_held() -> Iterator[None]:
-    """Collect only in ``collect_if_due`` until the last holder, nested or not, has left."""
+    """Turn automatic collection off until every such block has ended; see ``collect_if_due``."""
     global _holders, _was_enabled
     with _lock:
         if not _holders:

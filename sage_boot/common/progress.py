@@ -23,7 +23,7 @@ def progress_bar(
         desc=description,
         total=total,
         unit=unit,
-        disable=not (_someone_watches() if show is None else show),
+        disable=not (_is_shown_by_default() if show is None else show),
         delay=_QUIET_SECONDS,
         leave=False,
         miniters=1,
@@ -38,7 +38,7 @@ def progress_bar(
 
 
 class _Bar(tqdm):
-    monitor_interval = 0  # its thread would outlive the bar; see garbage.py
+    monitor_interval = 0  # tqdm's monitor thread would outlive the bar; see garbage.py
 
 
 # The default is a semaphore, which a scan's worker would leak when it is ended.
@@ -65,7 +65,7 @@ def _in_notebook() -> bool:
     return type(sys.stdout).__module__.startswith("ipykernel")
 
 
-def _someone_watches() -> bool:
+def _is_shown_by_default() -> bool:
     choice = os.environ.get("SAGE_BOOT_PROGRESS")
     if choice in ("0", "1"):
         return choice == "1"

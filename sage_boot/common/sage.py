@@ -17,7 +17,7 @@ def _import_sage() -> None:
 if "sage.structure" in sys.modules or not gc.isenabled():
     _import_sage()
 else:
-    # Sage's objects live for good, and collecting among them takes a third of its start-up.
+    # What Sage's import makes is never freed, and looking for garbage there takes a third of it.
     gc.disable()
     try:
         _import_sage()

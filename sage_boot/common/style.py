@@ -4,7 +4,7 @@ from typing import Any
 
 from .errors import InputError
 
-# Told apart in grey and with any colour blindness.
+# These stay distinct in greyscale, and for colour-blind readers.
 ALLOWED = "#0072B2"
 ALLOWED_FILL = "#BFDCEC"
 EXCLUDED = "#8C8C8C"

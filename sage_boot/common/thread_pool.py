@@ -53,7 +53,7 @@ class ThreadPool:
 
     def submit(self, function: Callable[..., Output], *arguments: Any) -> Job[Output]:
         if len(self._threads) < self._size:
-            # Python would wait for other threads before it lets _close_pools end them.
+            # A daemon, since at exit Python joins other threads before _close_pools can end them.
             thread = threading.Thread(target=self._serve, daemon=True)
             thread.start()
             self._threads.append(thread)
@@ -70,7 +70,7 @@ class ThreadPool:
                 thread.join()
 
     def _serve(self) -> None:
-        # Left alone, gmpy2 2.1 may hand a new thread the freed context of a dead one.
+        # Without this, gmpy2 2.1 may hand a new thread the freed context of a dead one.
         gmpy2.set_context(gmpy2.context())
         while (job := self._jobs.get()) is not None and not self._is_closed:
             job.run()

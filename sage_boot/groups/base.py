@@ -1,4 +1,4 @@
-"""Groups and irreps as users see them. Their ``theory`` and ``label`` are for sage_boot alone."""
+"""Groups and irreps as users see them. Their ``theory`` and ``label`` are not public."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From what a user names to a group."""
+"""``sb.group``: a group from its name, from a group of Sage or GAP, or from matrices."""
 
 from __future__ import annotations
 
@@ -84,7 +84,7 @@ def group(x: str | Group | SageOrGapGroup | Iterable[object]) -> Group:
 
 def _theory(x: Any) -> RepresentationTheory:
     if isinstance(x, str):
-        return _named(x)
+        return _from_name(x)
     if isinstance(x, GapElement):
         return matrix_group(list(x)) if x.IsList() else from_gap(x)
     if isinstance(x, SageGroup) or hasattr(x, "_libgap_"):
@@ -122,7 +122,7 @@ def _from_sage(x: Any) -> RepresentationTheory:
     return from_gap(converted if isinstance(converted, GapElement) else libgap(x))
 
 
-def _named(name: str) -> RepresentationTheory:
+def _from_name(name: str) -> RepresentationTheory:
     if len(name) > _LONGEST_NAME:
         raise TooLargeError(f"A group's name has at most {_LONGEST_NAME} characters.")
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", name)
@@ -139,9 +139,11 @@ def _factors(text: str, name: str) -> list[RepresentationTheory]:
     if text in ("1", "trivial"):
         return [FamilyGroup("cyclic", 1)]
     found = _FACTOR.fullmatch(text)
-    single = found and _single(found["word"], found["key"], int(found["n"]), found["number"])
+    single = found and _numbered_group(
+        found["word"], found["key"], int(found["n"]), found["number"]
+    )
     if not found and (found := _SYMBOLIC.fullmatch(text)):
-        single = _symbolic(found["word"], name)
+        single = _group_with_symbol(found["word"], name)
     if not found or not single:
         word, rest = re.fullmatch(r"([a-z]*)(.*)", text).groups()  # type: ignore[union-attr]
         size = rest if rest.startswith("(") else f"({rest})"
@@ -154,7 +156,7 @@ def _factors(text: str, name: str) -> list[RepresentationTheory]:
     return [single] * whole(found["power"] or 1, f"The power in {name!r}", 1, MOST_FACTORS)
 
 
-def _symbolic(word: str, name: str) -> RepresentationTheory | None:
+def _group_with_symbol(word: str, name: str) -> RepresentationTheory | None:
     if word in _SYMBOLIC_NAMES:
         return symbolic_group(_SYMBOLIC_NAMES[word])
     if word in _LIE_FAMILIES or word in _SPELLINGS:
@@ -165,7 +167,9 @@ def _symbolic(word: str, name: str) -> RepresentationTheory | None:
     return None
 
 
-def _single(word: str, key: str | None, n: int, number: str | None) -> RepresentationTheory | None:
+def _numbered_group(
+    word: str, key: str | None, n: int, number: str | None
+) -> RepresentationTheory | None:
     if word in ("small", "sg") and number and not key:
         check_small_group(n, int(number))
         return SmallGroup(n, int(number))

@@ -84,20 +84,20 @@ class ProductGroup(RepresentationTheory):
             listed = self.all_labels()
             what = f"The position of an irrep of {self}"
             return listed[whole(position[0], what, 1, len(listed)) - 1]
-        takers = {key: [key in factor.keywords for factor in self._factors] for key in labels}
-        if position or not labels or any(sum(taken) != 1 for taken in takers.values()):
+        accepts = {key: [key in factor.keywords for factor in self._factors] for key in labels}
+        if position or not labels or any(sum(taken) != 1 for taken in accepts.values()):
             raise InputError(
                 f"An irrep of {self} needs one irrep for each of its {len(self._factors)} factors, "
                 "as in G.irrep(G.factors[0].vector, G.factors[1].trivial). A keyword such as "
                 "young= is enough only where just one factor takes it."
             )
-        shares = (
-            {key: value for key, value in labels.items() if takers[key][k]}
+        keywords_by_factor = (
+            {key: value for key, value in labels.items() if accepts[key][k]}
             for k in range(len(self._factors))
         )
         return tuple(
-            factor.find_label((), share) if share else factor.trivial_label()
-            for factor, share in zip(self._factors, shares, strict=True)
+            factor.find_label((), keywords) if keywords else factor.trivial_label()
+            for factor, keywords in zip(self._factors, keywords_by_factor, strict=True)
         )
 
     def label_text(self, label: Label) -> str:

@@ -120,7 +120,7 @@ class RepresentationTheory(ABC):
 
 
 class Labelled:
-    """An irrep, as far as a direct product has to recognise one among a user's arguments."""
+    """The base of ``Irrep``, by which products.py recognises one without importing base.py."""
 
     theory: RepresentationTheory
     label: Label

@@ -26,7 +26,7 @@ class Lowering(NamedTuple):
 
 
 class Copy:
-    """One intertwiner from an irrep into a product. Its adjoint times itself is ``norm``."""
+    """One copy of an irrep in a product: an intertwiner, whose adjoint times itself is ``norm``."""
 
     def __init__(self, pair: Pair, images: Images, bases: "WeightBases", symmetry: int) -> None:
         self.pair, self.images, self.bases = pair, images, bases

@@ -87,10 +87,10 @@ class DiagramTensors:
             return without_zeros({0: _ONE * sum(arrows)})
         tensor: Vector = {}
         for k, arrow in enumerate(arrows):
-            own, cut = list(range(len(arrows))), len(arrows)
-            partners = self._dual(r, [cut if each == k else each for each in own])
+            deltas, cut = list(range(len(arrows))), len(arrows)
+            dual_deltas = self._dual(r, [cut if each == k else each for each in deltas])
             ends, sign = ((cut, k), -1) if arrow < 0 else ((k, cut), 1)
-            add_multiple(_SCALARS, tensor, _ONE, {joined([ends, own, partners]): sign * _ONE})
+            add_multiple(_SCALARS, tensor, _ONE, {joined([ends, deltas, dual_deltas]): sign * _ONE})
         return self._coordinates(r, r.dual, adjoint, tensor) if tensor else {}
 
     @remembered
@@ -146,7 +146,11 @@ class DiagramTensors:
         )
 
     def _inner(self, r: Irrep, s: Irrep, t: Irrep, first: Vector, second: Vector) -> Scalar:
-        """Between intertwiners this is a multiple of the Young projector; compare identities."""
+        """Return the inner product of two intertwiners.
+
+        The adjoint of one times the other is that multiple of the Young projector, so the
+        coefficients of the identity permutation give it.
+        """
         weight = diagrams.young_projector(t.label)[tuple(range(size(t.label)))]
         terms = (
             x * y * self._overlap(r, s, t, left, right)
@@ -215,8 +219,8 @@ class DiagramTensors:
         return total
 
     def _pairing(self, r: Irrep) -> Diagram:
-        own = range(size(r.label))
-        return joined([own, self._dual(r, own)])
+        deltas = range(size(r.label))
+        return joined([deltas, self._dual(r, deltas)])
 
     def _dual(self, r: Irrep, indices: Sequence[int]) -> list[int]:
         """Return the indices of r in the order of its dual, whose upper ones are r's lower ones."""

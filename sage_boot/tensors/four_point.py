@@ -73,12 +73,12 @@ class FourPoint:
 
     def probes(self, irreps: Irreps) -> list[Probe]:
         """Return probes that tell all invariants apart."""
-        return self._probing(irreps)[0]
+        return self._probes_and_span(irreps)[0]
 
     @remembered
     def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, Vector]:
         """Return, for each structure, its coefficient in each structure of the permuted irreps."""
-        probes, span = self._probing(irreps)
+        probes, span = self._probes_and_span(irreps)
         others = permuted(irreps, order)
         values = [self.values(others, permuted(probe, order)) for probe in probes]
         return {
@@ -89,7 +89,7 @@ class FourPoint:
         }
 
     @remembered
-    def _probing(self, irreps: Irreps) -> tuple[list[Probe], Span]:
+    def _probes_and_span(self, irreps: Irreps) -> tuple[list[Probe], Span]:
         probes: list[Probe] = []
         span, candidates = Span(self.scalars), self._candidates(irreps)
         while len(probes) < len(self.structures(irreps)):

@@ -43,7 +43,9 @@ class Intertwiners:
                     for images in candidates:
                         images.append(self._pair.moved(generator, images[position]))
                 elif len(candidates) > count:
-                    candidates = self._obeying(candidates, generator, position, coordinates)
+                    candidates = self._obeying_relation(
+                        candidates, generator, position, coordinates
+                    )
         if len(candidates) != count:
             raise scalars.inconsistency()
         basis = [span.coordinates({index: scalars.one}) for index in range(top.dim)]
@@ -80,7 +82,7 @@ class Intertwiners:
     def _projected(self, weight: int, word: Word, sign: int) -> list[Vector]:
         return self._eigenspaces.projected(word, sign, self._highest_vectors(weight))
 
-    def _obeying(
+    def _obeying_relation(
         self, candidates: list[Images], generator: int, position: int, coordinates: Vector
     ) -> list[Images]:
         """Return the combinations of candidates in which a moved vector has these coordinates."""

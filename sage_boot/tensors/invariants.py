@@ -70,7 +70,7 @@ class Tensors:
             Copy(pair, images, bases, symmetry or 1)
             for symmetry, multiplicities in parts
             if t in multiplicities
-            for images in self._search(r, s, symmetry).from_top(bases.top, multiplicities[t])
+            for images in self._intertwiners(r, s, symmetry).from_top(bases.top, multiplicities[t])
         ]
         return self._with_conventional_singlet(r, copies) if t == self.trivial else copies
 
@@ -118,7 +118,7 @@ class Tensors:
         return self.pairing_norm(r) * self.pairing_norm(s) * self.copies(r, s, t)[0].norm / length
 
     @remembered
-    def _search(self, r: Irrep, s: Irrep, symmetry: int | None) -> Intertwiners:
+    def _intertwiners(self, r: Irrep, s: Irrep, symmetry: int | None) -> Intertwiners:
         return Intertwiners(self.pair(r, s), symmetry)
 
     def _conjugated(self, vector: Vector) -> Vector:
@@ -153,6 +153,7 @@ class Tensors:
         }
 
     def _with_conventional_singlet(self, r: Irrep, copies: list[Copy]) -> list[Copy]:
+        """Scale the singlet in r x dual to the convention of ``_leading_coordinates``."""
         if not copies or r == self.trivial:
             return copies
         (copy,) = copies

@@ -46,18 +46,19 @@ class Pair:
 
     def raised(self, node: int, vector: Vector) -> Vector:
         left, right = self.left.raising[node], self.right.raising[node]
-        return self._derivative(left, right, vector)
+        return self._on_either_factor(left, right, vector)
 
     def lowered(self, node: int, vector: Vector) -> Vector:
         left, right = self.left.lowering[node], self.right.lowering[node]
-        return self._derivative(left, right, vector)
+        return self._on_either_factor(left, right, vector)
 
     def moved(self, generator: int, vector: Vector) -> Vector:
         """Return the image under a discrete generator."""
         left, right = self.left.discrete[generator], self.right.discrete[generator]
         return on_both(self.scalars, left, right, vector)
 
-    def _derivative(self, left: Sparse, right: Sparse, vector: Vector) -> Vector:
+    def _on_either_factor(self, left: Sparse, right: Sparse, vector: Vector) -> Vector:
+        """Return ``(left x 1 + 1 x right) vector``, as an element of the Lie algebra acts."""
         return _summed(self.scalars, [*_on_left(left, vector), *_on_right(right, vector)])
 
 

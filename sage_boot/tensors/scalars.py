@@ -1,4 +1,4 @@
-"""The numbers that tensors are computed in: exact, or floats that can cancel exactly."""
+"""The numbers that tensors are computed in: exact ones, or floats whose sums can be exactly 0."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, reduce

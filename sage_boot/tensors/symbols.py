@@ -55,9 +55,9 @@ def pairing(tensors: Tensors, r: Irrep) -> Iterator[Entry]:
 def tau(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[Entry]:
     sign = symmetry_of_pairing(r) * symmetry_of_pairing(t)
     for (_, n, _), row in FourPoint(tensors).recoupling((r, s, t, tensors.trivial), CYCLED).items():
-        own = _three_point_norm(tensors, r, s, t, n)
+        norm = _three_point_norm(tensors, r, s, t, n)
         for (_, m, _), x in row.items():
-            yield Entry(n, m, sign * x, own / _three_point_norm(tensors, s, t, r, m))
+            yield Entry(n, m, sign * x, norm / _three_point_norm(tensors, s, t, r, m))
 
 
 def omega(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[Entry]:
@@ -77,14 +77,15 @@ def six_j(tensors: Tensors, irreps: Irreps) -> Iterator[Entry]:
     # Each crossed structure, in the paired structures of the first channel.
     recoupled = {
         other: combination(
-            scalars, ((row[other], paired[own]) for own, row in recoupling.items() if other in row)
+            scalars,
+            ((row[other], paired[direct]) for direct, row in recoupling.items() if other in row),
         )
         for other in four_point.structures(crossed)
     }
     for column, other in enumerate(recoupled):
         norm = _four_point_norm(tensors, crossed, other)
-        for own, x in product(scalars, _from_paired(tensors, crossed, other), recoupled).items():
-            yield Entry(rows[own], column, x, _four_point_norm(tensors, irreps, own) / norm)
+        for direct, x in product(scalars, _from_paired(tensors, crossed, other), recoupled).items():
+            yield Entry(rows[direct], column, x, _four_point_norm(tensors, irreps, direct) / norm)
 
 
 def _as_paired(tensors: Tensors, irreps: Irreps, structure: Structure) -> Vector:

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from sage_boot.arithmetic.library import load
 from sage_boot.blocks.crossing import crossing_table, unit_crossing
-from sage_boot.blocks.derivatives import _settled
+from sage_boot.blocks.derivatives import _converged_coefficients
 from sage_boot.blocks.family import BlockFamily, unitarity_bound
-from sage_boot.blocks.table import forget_tables, guarded_table
+from sage_boot.blocks.table import _equal_tables, _grids, _other_tables, guarded_table
 from sage_boot.blocks.taylor import taylor_indices
 from sage_boot.common.errors import InputError
 
@@ -33,7 +33,7 @@ def test_guard_bits_suffice(d, spin, delta12, delta34, order):
     excesses = (Fraction(1, 10**9), Fraction(5, 7), Fraction(83, 7), Fraction(4001, 7))
     deltas = [unitarity_bound(family.d, spin) + excess for excess in excesses]
     for delta, row in zip(deltas, guarded_table(family, deltas, order, 128), strict=True):
-        expected = _settled(family, delta, order, 192)
+        expected = _converged_coefficients(family, delta, order, 192)
         assert ((row - expected).log2() - expected.log2()).max() < -127
 
 
@@ -121,6 +121,11 @@ def test_a_cancelled_pole_leaves_its_residue(d, spin, delta12, poles):
             expected = {key: factor * value for key, value in block.items()}
             found = dict(zip(taylor_indices(5), row, strict=True))
             assert worst_error(found, expected) > 126
+
+
+def forget_tables():
+    for cache in (_equal_tables, _other_tables, _grids):
+        cache.clear()
 
 
 def test_dimensions_of_very_different_lengths_share_a_batch():

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from functools import cache
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -23,11 +22,11 @@ def ladder(spin: int, helicity: int, step: int) -> int:
     return (spin - step * helicity) // 2
 
 
-def norm(spin: int, helicity: int) -> Any:
+def norm(spin: int, helicity: int) -> mpq:
     return mpq(1, math.comb(spin, (spin + helicity) // 2))
 
 
-def two_point(spin: int, helicity: int) -> Any:
+def two_point(spin: int, helicity: int) -> mpq:
     """Return the two-point function of this helicity and its opposite, on the axis."""
     return (-1) ** (spin // 2) * norm(spin, helicity)
 
@@ -38,7 +37,7 @@ def at_infinity(spin: int, helicity: int) -> int:
 
 
 @cache
-def coupled(first: int, second: int, total: int) -> dict[int, dict[Pair, Any]]:
+def coupled(first: int, second: int, total: int) -> dict[int, dict[Pair, mpq]]:
     """Return each component of the multiplet ``total``, in products of the two others'."""
     k = (first + second - total) // 2
     row = {
@@ -47,7 +46,7 @@ def coupled(first: int, second: int, total: int) -> dict[int, dict[Pair, Any]]:
     }
     rows = {total: row}
     for m in range(total, -total, -2):
-        lowered: dict[Pair, Any] = defaultdict(mpq)
+        lowered: dict[Pair, mpq] = defaultdict(mpq)
         for (a, b), x in rows[m].items():
             lowered[a - 2, b] += x * ladder(first, a, -1) / ladder(total, m, -1)
             lowered[a, b - 2] += x * ladder(second, b, -1) / ladder(total, m, -1)
@@ -56,7 +55,7 @@ def coupled(first: int, second: int, total: int) -> dict[int, dict[Pair, Any]]:
 
 
 @cache
-def uncoupled(first: int, second: int, total: int) -> dict[Pair, Any]:
+def uncoupled(first: int, second: int, total: int) -> dict[Pair, mpq]:
     """Return how much of the multiplet ``total`` each product of two components holds."""
     shares = {}
     for row in coupled(first, second, total).values():

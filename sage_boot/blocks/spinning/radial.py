@@ -70,16 +70,18 @@ def _combined(
     sample, parity = next(iter(old.values())), charge // 2 % 2
     bits, shape = sample.precision, (len(sums), len(sample), len(monomials(order, parity)))
     parts: dict[bool, BigArray] = {}
-    for (operator, is_divided), own in factors.items():
-        own_parity = (parity + operator[0][2] + operator[0][4]) % 2
-        reach = order if operator is ONE else order + loss
-        series = BigArray.stack([truncated(old[place], reach, own_parity) for place in own])
+    for (operator, is_divided), by_pair in factors.items():
+        source_parity = (parity + operator[0][2] + operator[0][4]) % 2
+        source_order = order if operator is ONE else order + loss
+        series = BigArray.stack(
+            [truncated(old[place], source_order, source_parity) for place in by_pair]
+        )
         if not series.size or not shape[2]:
             continue
-        total = BigArray.of(list(own.values()), bits).T @ series.reshape((len(own), -1))
+        total = BigArray.of(list(by_pair.values()), bits).T @ series.reshape((len(by_pair), -1))
         total = total.reshape((-1, series.shape[2]))
         if operator is not ONE:
-            total = total @ operator_matrix(operator, own_parity, order, loss, bits)
+            total = total @ operator_matrix(operator, source_parity, order, loss, bits)
         parts[is_divided] = parts[is_divided] + total if is_divided in parts else total
     if True in parts:
         quotient = parts[True] @ power_matrix(Fraction(-1), 0, parity, order, bits)
@@ -129,10 +131,10 @@ class _Shifted:
                     ]
                     for a, b in places
                 ]
-                own = _combined(self.components, sums, charge, self._order, 1)  # type: ignore[arg-type]
-                mirrored = own if self._reflection == (-1) ** (charge // 2) else -own
+                shifted = _combined(self.components, sums, charge, self._order, 1)  # type: ignore[arg-type]
+                mirrored = shifted if self._reflection == (-1) ** (charge // 2) else -shifted
                 new |= {(-a, -b): each for (a, b), each in zip(places, mirrored, strict=True)}
-                new |= dict(zip(places, own, strict=True))
+                new |= dict(zip(places, shifted, strict=True))
             self.components, self._spins[side] = new, total
             self._weights[side] += generator
 
@@ -146,8 +148,8 @@ class _Shifted:
         elif side:
             yield -1, _derivative(q, charge), False, (a, b)
             yield from self._translation(1 if q else -1, q, a, b)
-            own = ladder(second, b, q) if q else -self._weights[1]
-            yield 2 * own, ONE, False, (a, b + 2 * q)
+            factor = ladder(second, b, q) if q else -self._weights[1]
+            yield 2 * factor, ONE, False, (a, b + 2 * q)
         elif q:
             yield from self._translation(-1, q, a, b)
             yield 1, ((q, 0, 0, 0, 1), (-charge, 0, -1, 0, 0)), False, (a, b)
@@ -161,7 +163,7 @@ class _Shifted:
                 yield -step * ladder(first, a, step), _Y, True, (a + 2 * step, b)
 
     def _translation(self, sign: int, q: int, a: int, b: int) -> Iterator[Piece]:
-        """Yield P_q on L, which a dilatation or a rotation of everything else undoes."""
+        """Yield P_q on L, written as a dilatation or a rotation of everything else."""
         if q:
             turn = (q, 1, 0, 0, 1), (-q, 0, 1, 1, 0), (-((a + b) // 2), 1, -1, 0, 0)
             yield sign, turn, False, (a, b)

@@ -68,6 +68,6 @@ def power_matrix(power: Fraction, end: int, parity: int, order: int, bits: int) 
 @lru_cache(maxsize=128)
 def _quotients(order: int, parity: int) -> NDArray[np.intp]:
     """Return the place of the monomial that takes each one to each other one; -1 for none."""
-    even, own = monomials(order, 0), monomials(order, parity)
-    places = [[even.get((b - a, n - k), -1) for b, n in own] for a, k in own]
-    return np.array(places, np.intp).reshape(len(own), len(own))
+    even, powers = monomials(order, 0), monomials(order, parity)
+    places = [[even.get((b - a, n - k), -1) for b, n in powers] for a, k in powers]
+    return np.array(places, np.intp).reshape(len(powers), len(powers))

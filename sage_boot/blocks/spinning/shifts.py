@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -22,7 +22,7 @@ from .multiplets import Pair, at_infinity, coupled, helicities, ladder, product_
 P, K = 1, -1
 Word = tuple[tuple[int, int], ...]  # each generator, with the spin after it
 # The three-point function <A_a(0) B_b(infinity) O_(-a-b)(-e)>, for each (a, b).
-Structure = Mapping[Pair, Any]
+Structure = Mapping[Pair, mpq]
 
 
 class Source(NamedTuple):
@@ -63,7 +63,7 @@ def longest_word(first: int, second: int) -> int:
 
 def decomposed(
     structure: Structure, spins: Pair, weight: Fraction, spin: int, delta: Fraction
-) -> dict[Source, Any]:
+) -> dict[Source, mpq]:
     """Return a structure with the operator (``delta``, ``spin``) as a sum of sources."""
     found = {}
     for total in product_spins(*spins):
@@ -89,8 +89,8 @@ def decomposed(
     return found
 
 
-def spinor_factor(spin: int, delta: Fraction) -> Any:
-    """Return a block of half-integer spin, over what the product with the spinor gives for it.
+def spinor_factor(spin: int, delta: Fraction) -> mpq:
+    """Return the ratio of a block of half-integer spin to its part in the product with a spinor.
 
     That product's form on the primary has its poles where a descendant of level one is null, and
     its zeros where two of its four irreps have one Casimir.
@@ -101,14 +101,17 @@ def spinor_factor(spin: int, delta: Fraction) -> Any:
     return (x + below) / (mpq(3, 2) - x) * ((x - 1) / (x + below - 1) if below else 1)
 
 
-def _in_words(values: dict[int, Any], total: int, weight: Any, spin: int, delta: Any) -> dict:
+def _in_words(
+    values: dict[int, mpq], total: int, weight: mpq, spin: int, delta: mpq
+) -> dict[Word, mpq]:
+    """Return the combination of words whose three-point function has these values."""
     kept = [m for m in helicities(total) if abs(m) <= spin]
     if not any(values[m] for m in kept):
         return {}
-    own = words(total)
-    columns = [_three_point(word, weight, spin, delta) for word in own]
+    basis = words(total)
+    columns = [_three_point(word, weight, spin, delta) for word in basis]
     rows = [[*(column[m] for column in columns), values[m]] for m in kept]
-    pivots: dict[int, list[Any]] = {}
+    pivots: dict[int, list[mpq]] = {}
     for row in rows:
         for place, pivot in pivots.items():
             row = [x - row[place] * y for x, y in zip(row, pivot, strict=True)]
@@ -119,18 +122,18 @@ def _in_words(values: dict[int, Any], total: int, weight: Any, spin: int, delta:
         for other, pivot in pivots.items():
             pivots[other] = [x - pivot[place] * y for x, y in zip(pivot, row, strict=True)]
         pivots[place] = row
-    return {own[place]: row[-1] for place, row in pivots.items() if row[-1]}
+    return {basis[place]: row[-1] for place, row in pivots.items() if row[-1]}
 
 
 @lru_cache(maxsize=1 << 14)
-def _three_point(word: Word, weight: Any, spin: int, delta: Any) -> dict[int, Any]:
+def _three_point(word: Word, weight: mpq, spin: int, delta: mpq) -> dict[int, mpq]:
     """Return a word's three-point function for each helicity of the pair, of this final weight."""
     if not word:
         return {0: mpq(1)}
     (generator, total), before = word[-1], spin_after(word[:-1])
     weight -= generator
     old = _three_point(word[:-1], weight, spin, delta)
-    new: dict[int, Any] = defaultdict(mpq)
+    new: dict[int, mpq] = defaultdict(mpq)
     for m, row in coupled(2, before, total).items():
         for (q, a), x in row.items() if abs(m) <= spin else ():
             if q:

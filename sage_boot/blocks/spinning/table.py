@@ -37,11 +37,11 @@ _MIB = 2**20
 _MATRIX_GUARD = 256
 _STEP_BITS = 24
 _components: BoundedCache[Components] = BoundedCache(
-    512 * _MIB, lambda own: sum(series.data.nbytes for series in own.values())
+    512 * _MIB, lambda components: sum(series.data.nbytes for series in components.values())
 )
 _matrices: BoundedCache[BigArray] = BoundedCache(768 * _MIB, lambda matrix: matrix.data.nbytes)
 _frames: BoundedCache[list[_Frame]] = BoundedCache(
-    256 * _MIB, lambda own: 1024 + sum(frame.data.nbytes for *_, frame in own)
+    256 * _MIB, lambda frames: 1024 + sum(frame.data.nbytes for *_, frame in frames)
 )
 
 
@@ -71,11 +71,11 @@ class Correlator:
 
     @cached_property
     def by_helicities(self) -> dict[Helicities, tuple[list[int], list[int]]]:
-        """The places of the labels, and of their monomials."""
+        """For each choice of four helicities, the positions of its labels and their monomials."""
         found: dict[Helicities, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
-        for place, (*own, a, k) in enumerate(self.labels):
-            found[tuple(own)][0].append(place)
-            found[tuple(own)][1].append(monomials(self.order, k % 2)[a, k])
+        for place, (*four, a, k) in enumerate(self.labels):
+            found[tuple(four)][0].append(place)
+            found[tuple(four)][1].append(monomials(self.order, k % 2)[a, k])
         return found
 
 
@@ -102,7 +102,7 @@ def block_table(
         except Degenerate:
             table[row] = _limit(correlator, couplings, spin, delta, precision)
     if regular:
-        table[np.array(list(regular))] = _summed(
+        table[np.array(list(regular))] = _sum_sources(
             correlator, spin, list(regular.values()), precision
         )
     return table
@@ -156,7 +156,7 @@ def _decomposed(
 def _limit(
     correlator: Correlator, couplings: Any, spin: int, delta: Fraction, precision: int
 ) -> BigArray:
-    """Interpolate from both sides, so near that no pole is felt."""
+    """Return the limit at ``delta``, interpolated from points far nearer to it than any pole."""
     count = precision // (2 * _STEP_BITS) + 2
     inputs = (delta, *correlator.weights)
     step = Fraction(1, 2 ** (_STEP_BITS + 2 + sum(x.denominator.bit_length() for x in inputs)))
@@ -164,21 +164,21 @@ def _limit(
     near = [delta + k * step for k in nodes]
     rows = [(x, _factors(correlator, couplings, spin, x)) for x in near]
     rule = [math.prod(mpq(other, other - k) for other in nodes if other != k) for k in nodes]
-    return BigArray.of(rule, precision + 32) @ _summed(correlator, spin, rows, precision + 32)
+    return BigArray.of(rule, precision + 32) @ _sum_sources(correlator, spin, rows, precision + 32)
 
 
-def _summed(
+def _sum_sources(
     correlator: Correlator, spin: int, rows: list[tuple[Fraction, _Factors]], precision: int
 ) -> BigArray:
     sources = [sorted({s for _, factors in rows for s in factors[side]}) for side in (0, 1)]
-    lengths = [max((len(source.word) for source in own), default=0) for own in sources]
-    guard = 32 + max(_cancellation(spin, delta, factors) for delta, factors in rows)
+    lengths = [max((len(source.word) for source in of_pair), default=0) for of_pair in sources]
+    guard = 32 + max(_cancelled_bits(spin, delta, factors) for delta, factors in rows)
     bits = 64 * math.ceil((precision + guard) / 64)
-    most = 64 * math.ceil(max(bits, precision + _MATRIX_GUARD) / 64)
+    matrix_bits = 64 * math.ceil(max(bits, precision + _MATRIX_GUARD) / 64)
     order, deltas = correlator.order + sum(lengths), [x - Fraction(spin % 2, 2) for x, _ in rows]
     columns = [
-        {s: BigArray.of([[factors[side].get(s, 0)] for _, factors in rows], bits) for s in own}
-        for side, own in enumerate(sources)
+        {s: BigArray.of([[factors[side].get(s, 0)] for _, factors in rows], bits) for s in of_pair}
+        for side, of_pair in enumerate(sources)
     ]
     total = BigArray.zeros((len(rows), len(correlator.labels)), bits)
     for right, first in columns[0].items():
@@ -190,23 +190,26 @@ def _summed(
             family = replace(scalar_family(weights)[0], spin=spin // 2)
             scalar = guarded_table(family, deltas, order, bits).with_precision(bits)
             needed = _places(correlator.order + len(right.word) + len(left.word), order)
-            matrix = _matrix(correlator, (right, left), most).with_precision(bits)
+            matrix = _matrix(correlator, (right, left), matrix_bits).with_precision(bits)
             total = total + (scalar[:, needed] @ matrix) * (first * second)
     return total.with_precision(precision)
 
 
-def _cancellation(spin: int, delta: Fraction, factors: _Factors) -> int:
+def _cancelled_bits(spin: int, delta: Fraction, factors: _Factors) -> int:
     """Return the bits by which the terms can exceed their sum."""
     growth = math.log2(4 + float(delta) + spin / 2)
     sizes = (
-        max((_log2(x) + len(source.word) * growth for source, x in own.items() if x), default=0)
-        for own in factors
+        max(
+            (_rough_log2(x) + len(source.word) * growth for source, x in side.items() if x),
+            default=0,
+        )
+        for side in factors
     )
     above = delta - Fraction(spin % 2, 2) - unitarity_bound(Fraction(3), spin // 2)
-    return math.ceil(sum(max(0, size) for size in sizes) + max(0, -_log2(above)) + growth)
+    return math.ceil(sum(max(0, size) for size in sizes) + max(0, -_rough_log2(above)) + growth)
 
 
-def _log2(x: Any) -> int:
+def _rough_log2(x: Any) -> int:
     return x.numerator.bit_length() - x.denominator.bit_length() + 1
 
 
@@ -232,7 +235,9 @@ def _in_frame(correlator: Correlator, components: Components, totals: Pair) -> B
     key = correlator, totals, sample.precision
     matrix = BigArray.zeros((len(sample), len(correlator.labels)), sample.precision)
     for places, sources, frame in _frames.get(key, lambda: list(_frame(*key))):
-        matrix[:, places] = BigArray.concatenate([components[own] for own in sources], 1) @ frame
+        matrix[:, places] = (
+            BigArray.concatenate([components[source] for source in sources], 1) @ frame
+        )
     return matrix
 
 
@@ -244,18 +249,20 @@ def _frame(correlator: Correlator, totals: Pair, bits: int) -> Iterator[_Frame]:
     scale = gmpy2.context(precision=bits).exp2(exponent)
     power = -correlator.dimensions[1] - Fraction(j2, 2)
     for second in helicities(totals[1]):
-        used = {h: own for h, own in correlator.by_helicities.items() if h[2] + h[3] == second}
+        used = {h: each for h, each in correlator.by_helicities.items() if h[2] + h[3] == second}
         sources = [(first, second) for first in helicities(totals[0])]
         heights = [len(monomials(order, sum(source) // 2 % 2)) for source in sources]
         starts = dict(zip(sources, np.cumsum([0, *heights]), strict=False))
-        places = [place for own, _ in used.values() for place in own]
+        places = [place for labels, _ in used.values() for place in labels]
         frame, column = BigArray.zeros((sum(heights), len(places)), bits), 0
         for (m1, m2, m3, m4), (_, powers) in used.items():
             share = left.get((m3, m4), 0) * at_infinity(j4, m4)
             for m, operator in _rotation(j2, m2).items():
                 if factor := share * right.get((m1, m), 0) * at_infinity(j2, m):
                     parity = (m1 + m2 + second) // 2 % 2
-                    part = _turned(operator, power, parity, order, bits)[:, powers] * factor
+                    part = (
+                        _rotation_matrix(operator, power, parity, order, bits)[:, powers] * factor
+                    )
                     start = starts[m1 + m, second]
                     frame[start : start + len(part), column : column + len(powers)] = part
             column += len(powers)
@@ -264,7 +271,9 @@ def _frame(correlator: Correlator, totals: Pair, bits: int) -> Iterator[_Frame]:
 
 
 @lru_cache(maxsize=256)
-def _turned(operator: Operator, power: Fraction, parity: int, order: int, bits: int) -> BigArray:
+def _rotation_matrix(
+    operator: Operator, power: Fraction, parity: int, order: int, bits: int
+) -> BigArray:
     """Return the matrix of a rotation times ``w^(2 power)``, to the series of this parity."""
     before = (parity + operator[0][2]) % 2
     scaling = power_matrix(power, 0, parity, order, bits)
@@ -280,4 +289,4 @@ def _rotation(spin: int, helicity: int) -> dict[int, Operator]:
         for k in range(downs + 1):
             factor = (-1) ** i * math.comb(ups, i) * math.comb(downs, k)
             terms[helicity + 2 * (k - i)].append((factor, spin - i - k, i + k, 0, 0))
-    return {m: tuple(own) for m, own in terms.items()} if spin else {0: ONE}
+    return {m: tuple(operator) for m, operator in terms.items()} if spin else {0: ONE}

@@ -75,7 +75,7 @@ class FiniteGroup(RepresentationTheory):
 
     @cached_property
     def summary(self) -> list[tuple[int, ...]]:
-        """The dimension, indicator and dual of each irrep. A saved group comes with them."""
+        """The dimension, indicator and dual of each irrep. A saved group holds them too."""
         return gap.integers(gap.call("Summary", self.table))
 
     def all_labels(self) -> list[int]:

@@ -69,7 +69,7 @@ class PcGroup(FiniteGroup):
 
 
 def from_gap(group: Any) -> FiniteGroup:
-    """Return our own copy of a libgap group, which keeps nothing that GAP learnt about it."""
+    """Return a copy of a libgap group, without the attributes that GAP has cached for it."""
     if not group.IsGroup():
         raise InputError(f"Expected a group, not the GAP object {group}.")
     if group.IsCyclotomicMatrixGroup():

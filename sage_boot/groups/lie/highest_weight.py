@@ -62,14 +62,14 @@ def highest_weight_module(roots: RootSystem, highest: Weight) -> Module:
     return Module(QQ, tuple(weights), tuple(norms), matrices(raised), matrices(lowered))
 
 
-def diagram_symmetry(module: Module, partners: Sequence[int]) -> Sparse:
+def diagram_symmetry(module: Module, node_images: Sequence[int]) -> Sparse:
     """Return the map that fixes the highest vector and turns ``f_i`` into ``f_partners[i]``."""
     images: list[Vector] = [{0: QQ(1)}]
     for b in range(module.dim):
         for i, lowering in enumerate(module.lowering):
             # Each basis vector was found as some f_i b, less its parts along the earlier ones.
             if len(images) in lowering[b]:
-                moved = apply(module.lowering[partners[i]], images[b])
+                moved = apply(module.lowering[node_images[i]], images[b])
                 earlier = [(-x, images[k]) for k, x in lowering[b].items() if k < len(images)]
                 images.append(combination([(QQ(1), moved), *earlier]))
     return tuple(images)

@@ -175,7 +175,11 @@ class Orthogonal(RepresentationTheory):
         return {(rows, (parity + sum(rows)) % 2): m for rows, m in diagrams.items()}
 
     def _with_coset(self, restricted: Counter[Weight], on_coset: Multiplicities) -> Multiplicities:
-        """Return a character from its parts on SO(N), their sum, and on the coset, a difference."""
+        """Decompose a character of O(N), given on SO(N) and on the coset of reflections.
+
+        The first gives the sum of the multiplicities of an irrep and its associate, and the second
+        their difference.
+        """
         sums = {read.trimmed(self._coordinates(t)): m for t, m in restricted.items()}
         differences = {
             read.trimmed(list(accumulate(w[::-1]))[::-1]): m for w, m in on_coset.items()
@@ -205,9 +209,9 @@ class Orthogonal(RepresentationTheory):
             sign = QQ(-1) ** _parity(label)
             return replace(module, discrete=(tuple({j: sign} for j in range(module.dim)),))
         nodes = list(range(len(module.raising)))
-        partners = nodes[:-2] + nodes[:-3:-1]
+        node_images = nodes[:-2] + nodes[:-3:-1]
         if not self._splits(label[0]):
-            sign, columns = QQ(-1) ** label[1], diagram_symmetry(module, partners)
+            sign, columns = QQ(-1) ** label[1], diagram_symmetry(module, node_images)
             reflection = tuple({i: sign * x for i, x in column.items()} for column in columns)
             return replace(module, discrete=(reflection,))
         size = module.dim
@@ -218,7 +222,7 @@ class Orthogonal(RepresentationTheory):
                     *matrices[i],
                     *({size + k: x for k, x in column.items()} for column in matrices[j]),
                 )
-                for i, j in enumerate(partners)
+                for i, j in enumerate(node_images)
             )
 
         mirrored = ((-w[0],) if self._n == 2 else (*w[:-2], w[-1], w[-2]) for w in module.weights)

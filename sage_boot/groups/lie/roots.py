@@ -88,13 +88,13 @@ class RootSystem:
         return (self._pairing * self._labels).sum(axis=1)
 
     def dimension(self, highest: Weight) -> int:
-        """Return Weyl's formula."""
+        """Return an irrep's dimension, by Weyl's formula."""
         above = Counter(self._products(a + 1 for a in highest).tolist())
         below = Counter(self._products([1] * self.rank).tolist())
         return prod((above - below).elements()) // prod((below - above).elements())
 
     def dominant(self, weight: Weight) -> tuple[Weight, int]:
-        """Return the dominant weight in a Weyl orbit, and the parity of the way there."""
+        """Return the dominant weight in a Weyl orbit, and the sign of the Weyl element to it."""
         labels, sign = list(weight), 1
         negative = [i for i, label in enumerate(labels) if label < 0]
         while negative:
@@ -133,7 +133,7 @@ class RootSystem:
             level = {self.shifted(w, i, -a) for w in level for i, a in enumerate(w) if a > 0}
 
     def _dominant_weights(self, highest: Weight) -> dict[Weight, int]:
-        """Return Freudenthal's formula."""
+        """Return the multiplicity of each dominant weight, by Freudenthal's formula."""
         depths = {highest: np.zeros(self.rank, dtype=np.int64)}
         queue = [highest]
         for weight in queue:

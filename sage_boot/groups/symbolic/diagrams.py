@@ -80,7 +80,9 @@ def on_traceless(slots: tuple[Slot, ...], diagram: Diagram) -> tuple[Diagram, in
 
 def three_point_diagrams(arrows: Sequence[Sequence[int]], only_pairs: bool) -> list[Diagram]:
     """Return the diagrams without traces, given 1, -1 or 0 for each index of each operator."""
-    indices = [(operator, arrow) for operator, own in enumerate(arrows) for arrow in own]
+    indices = [
+        (operator, arrow) for operator, its_arrows in enumerate(arrows) for arrow in its_arrows
+    ]
 
     def partitions(free: tuple[int, ...]) -> Iterable[dict[int, int]]:
         if not free:
@@ -128,11 +130,11 @@ def three_point_slots(r: Rows, s: Rows, t: Rows) -> tuple[Slot, ...]:
 
 def intertwiner(r: Rows, s: Rows, t: Rows, diagram: Diagram, swap: bool) -> dict[Diagram, Fraction]:
     """Return a diagram with the Young symmetry of t, and with ``swap`` the places of r and s."""
-    own, first, second = split(diagram, map(size, (t, r, s)))
+    of_t, first, second = split(diagram, map(size, (t, r, s)))
     pair = (second, first) if swap else (first, second)
     slots = three_point_slots(*((s, r) if swap else (r, s)), t)
     terms: dict[Diagram, Fraction] = defaultdict(Fraction)
     for order, value in young_projector(t).items():
-        least, sign = on_traceless(slots, joined([[own[k] for k in order], *pair]))
+        least, sign = on_traceless(slots, joined([[of_t[k] for k in order], *pair]))
         terms[least] += sign * value
     return {least: value for least, value in terms.items() if value}

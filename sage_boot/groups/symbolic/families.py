@@ -109,7 +109,10 @@ class SymbolicGroup(RepresentationTheory):
         return [1] * upper + [-1] * lower if self.is_oriented else [0] * upper
 
     def _traces(self, r: Rows, s: Rows, swap: bool) -> Multiplicities:
-        """The trace of a Young projector is its rank, which is a multiplicity."""
+        """Return the trace of each Young projector on r x s, which is its multiplicity.
+
+        With ``swap`` the two factors are exchanged too, which gives the Adams operation.
+        """
         for label in (r, s):
             if size(label) > MOST_INDICES:
                 raise InputError(
@@ -149,7 +152,7 @@ class OrthogonalFamily(SymbolicGroup):
             rows[i] + rows[j] - i - j - 2 if i <= j else i + j - columns[i] - columns[j]
             for i, j in _boxes(label)
         )
-        return prod((N + shift for shift in shifts), start=N**0) / _hooks(label)
+        return prod((N + shift for shift in shifts), start=N**0) / _hook_product(label)
 
 
 class UnitaryFamily(SymbolicGroup):
@@ -178,8 +181,10 @@ class UnitaryFamily(SymbolicGroup):
         """Weyl's formula, with the empty rows in the middle multiplied out."""
         upper, lower = upper_and_lower(label)
         total = POLYNOMIALS.fraction_field().one()
-        for own, other in ((upper, lower), (lower, upper)):
-            total *= prod((N - len(other) + j - i for i, j in _boxes(own)), start=1 / _hooks(own))
+        for shape, other in ((upper, lower), (lower, upper)):
+            total *= prod(
+                (N - len(other) + j - i for i, j in _boxes(shape)), start=1 / _hook_product(shape)
+            )
         for i, x in enumerate(upper):
             for j, y in enumerate(lower):
                 total *= (N - 1 - i - j + x + y) / (N - 1 - i - j)
@@ -219,7 +224,7 @@ class SymmetricFamily(SymbolicGroup):
         """The hook length formula."""
         rows = label + (0,) * (size(label) - len(label))
         factors = (N - size(label) - length + i for i, length in enumerate(rows, 1))
-        return prod(factors, start=N**0) / _hooks(label)
+        return prod(factors, start=N**0) / _hook_product(label)
 
 
 _FAMILIES = {
@@ -258,6 +263,6 @@ def _columns(shape: Rows) -> Rows:
     return tuple(sum(length > j for length in shape) for j in range(max(shape, default=0)))
 
 
-def _hooks(shape: Rows) -> Any:
+def _hook_product(shape: Rows) -> Any:
     columns = _columns(shape)
     return QQ(prod(shape[i] + columns[j] - i - j - 1 for i, j in _boxes(shape)))
