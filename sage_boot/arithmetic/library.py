@@ -1,6 +1,7 @@
 """Loading the compiled kernel, and its calling conventions."""
 
 import ctypes
+import errno
 import os
 from ctypes import c_bool, c_char, c_char_p, c_int, c_ssize_t, c_void_p
 from functools import cache
@@ -27,7 +28,7 @@ class Matrix(ctypes.Structure):
     )
 
 
-_SIGNATURES: dict[str, tuple[Any, ...]] = {
+_ELEMENTWISE: dict[str, tuple[Any, ...]] = {
     "choose_path": (c_char_p, c_char_p),
     "array_binary": (
         *(c_bool, c_char, c_void_p),
@@ -38,9 +39,11 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "array_convert": (None, c_void_p, c_int, c_void_p, c_ssize_t, c_int),
     "array_to_doubles": (None, c_void_p, c_void_p, c_ssize_t, c_bool, c_int),
     "decimal_width": (c_int, c_int),
+    "continue_orthonormal_rows": (c_bool, Matrix, Matrix),
+}
+_ALLOCATING: dict[str, tuple[Any, ...]] = {
     "write_decimals": (c_ssize_t, c_void_p, c_void_p, c_ssize_t, c_char_p, c_int),
     "read_decimals": (c_ssize_t, c_void_p, c_char_p, c_ssize_t, c_int),
-    "continue_orthonormal_rows": (c_bool, Matrix, Matrix),
     "matrix_product": (None, Matrix, Matrix, Matrix, c_int),
     "matrix_cholesky": (c_int, Matrix),
     "matrix_solve": (None, Matrix, Matrix),
@@ -56,17 +59,29 @@ def load() -> ctypes.CDLL:
         raise SageBootError(
             "sage_boot's compiled kernel is missing. Install the package with pip, which builds it."
         )
-    library = ctypes.CDLL(spec.origin)
-    declare(library, _SIGNATURES)
+    library = ctypes.CDLL(spec.origin, use_errno=True)
+    declare(library, _ELEMENTWISE, may_allocate=False)
+    declare(library, _ALLOCATING)
     _choose_path(library)
     return library
 
 
-def declare(library: ctypes.CDLL, signatures: dict[str, tuple[Any, ...]]) -> None:
+def declare(
+    library: ctypes.CDLL, signatures: dict[str, tuple[Any, ...]], *, may_allocate: bool = True
+) -> None:
     """Give each named function its result type and then its argument types."""
     for name, (result, *arguments) in signatures.items():
         function = getattr(library, name)
         function.restype, function.argtypes = result, arguments
+        if may_allocate:
+            function.errcheck = _unless_out_of_memory
+
+
+def _unless_out_of_memory(result: Any, _function: object, _arguments: object) -> Any:
+    """The other side of RETURN_IF_OUT_OF_MEMORY in kernel/allocation.h."""
+    if ctypes.set_errno(0) == errno.ENOMEM:
+        raise MemoryError("in the compiled kernel")
+    return result
 
 
 def kernel_path() -> str:

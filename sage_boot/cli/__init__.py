@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..common.errors import SageBootError
+from ..common.memory import memory_errors_explained
 from .doctor import package_version
 
 _SUBCOMMANDS = [
@@ -24,7 +25,8 @@ _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
-        status: int = arguments.run(arguments)
+        with memory_errors_explained():
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
     except SageBootError as error:
         print(f"sage-boot: error: {error}", file=sys.stderr)

@@ -6,6 +6,7 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from .errors import InputError, suggestion
+from .memory import memory_errors_explained
 
 Arguments = ParamSpec("Arguments")
 Output = TypeVar("Output")
@@ -16,7 +17,10 @@ class CallError(InputError, TypeError):
 
 
 def checked_call(function: Callable[Arguments, Output]) -> Callable[Arguments, Output]:
-    """Make a function or ``__init__`` answer a wrong call with its form and the nearest keyword."""
+    """Make a function or ``__init__`` answer a wrong call with its form and the nearest keyword.
+
+    If it runs out of memory, the error is our own too.
+    """
     signature = inspect.signature(function)
 
     @wraps(function)
@@ -26,7 +30,8 @@ def checked_call(function: Callable[Arguments, Output]) -> Callable[Arguments, O
         except TypeError as error:
             name = function.__qualname__.removesuffix(".__init__")
             raise CallError(_explanation(name, signature, list(keywords), error)) from None
-        return function(*arguments, **keywords)
+        with memory_errors_explained():
+            return function(*arguments, **keywords)
 
     return checked
 

@@ -1,6 +1,9 @@
 """The embedded solver on programs with known answers."""
 
+import errno
+import os
 import pickle
+import shutil
 from dataclasses import replace
 from fractions import Fraction
 
@@ -125,3 +128,39 @@ def test_a_program_too_large_is_refused(solve, monkeypatch):
 def test_bad_settings_are_named(setting):
     with pytest.raises(sb.SageBootError, match=next(iter(setting))):
         sb.EmbeddedSolver(**setting)
+
+
+@pytest.mark.parametrize(("objective", "constant"), [(40, 0), (-40, 0), (0, 40), (30, -30)])
+def test_a_cold_optimum_costs_about_the_same_at_any_scale(solve, objective, constant):
+    def scaled(objective, constant):
+        """Maximise 10^objective y, with 10^constant (4 + x^2) - y x positive."""
+        polynomials = [[f"4e{constant}", 0, f"1e{constant}"], [0, -1]]
+        return solve(pmp([0, f"1e{objective}"], [[polynomials]]), precision=768)
+
+    usual, found = scaled(0, 0), scaled(objective, constant)
+    assert abs(found.dual_objective / Fraction(10) ** (objective + constant) - 4) < TIGHT
+    assert found.iterations < 2 * usual.iterations
+
+
+def test_a_full_disk_warns_once_and_the_solve_goes_on(solve, tmp_path, monkeypatch):
+    def refuse(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    expected, folder = solve(parabola()), tmp_path / "checkpoints"
+    monkeypatch.setattr(os, "fsync", refuse)
+    with pytest.warns(UserWarning, match="goes on without.*No space left") as caught:
+        found = solve(parabola(), checkpoint=folder, checkpoint_interval=0)
+    assert len(caught) == 1 and not list(folder.iterdir())
+    assert found.dual_objective == expected.dual_objective
+
+
+def test_a_checkpoint_folder_that_vanishes_warns_and_the_solve_goes_on(tmp_path):
+    def remove_folder(iterations):
+        shutil.rmtree(folder, ignore_errors=True)
+        return False
+
+    folder = tmp_path / "checkpoints"
+    program = replace(program_of(parabola(), tmp_path), is_superseded=remove_folder)
+    solver = sb.EmbeddedSolver(checkpoint=folder, checkpoint_interval=0)
+    with pytest.warns(UserWarning, match="no folder"):
+        assert solver.solve(program, Task.OPTIMUM).status is Status.OPTIMAL

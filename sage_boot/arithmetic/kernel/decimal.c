@@ -85,6 +85,7 @@ static char *write_number(char *text, const bigfloat *a, int limbs, power_cache 
 /* Writes the numbers with `separator` between them, and returns the length of the text. */
 EXPORT ptrdiff_t write_decimals(char *text, const void *numbers, ptrdiff_t count,
                                 const char *separator, int limbs) {
+    RETURN_IF_OUT_OF_MEMORY(0);
     power_cache cache = {.values = matrix_zeros(CACHED_POWERS, 1, 64 * (limbs + 1))};
     BIGFLOAT(half_unit); /* 1, and half of the last digit, which rounds it */
     BIGFLOAT(one);
@@ -160,6 +161,7 @@ static bool read_number(bigfloat *r, const char *text, int limbs, power_cache *c
 
 /* Reads `count` strings that follow one another, and returns how many were numbers. */
 EXPORT ptrdiff_t read_decimals(void *numbers, const char *text, ptrdiff_t count, int limbs) {
+    RETURN_IF_OUT_OF_MEMORY(0);
     power_cache cache = {.values = matrix_zeros(CACHED_POWERS, 1, 64 * (limbs + 1))};
     ptrdiff_t done = 0;
     for (; done < count && read_number(bf_at(numbers, done, limbs), text, limbs, &cache); done++)

@@ -1,5 +1,4 @@
 /* Storage, conversions, and the choice of instruction set. */
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "paths.h"
@@ -34,20 +33,6 @@ EXPORT const char *choose_path(const char *name) {
             return (chosen = paths[i])->name;
     return NULL;
 }
-
-void *allocate(size_t bytes) {
-    /* Aligned by hand: the C library's aligned blocks are slow and fragment its heap. */
-    char *block = malloc(bytes + 64);
-    if (!block) {
-        fprintf(stderr, "sage_boot: out of memory (%zu bytes)\n", bytes);
-        abort();
-    }
-    char *aligned = block + 64 - (uintptr_t)block % 64;
-    ((char **)aligned)[-1] = block;
-    return aligned;
-}
-
-void release(void *memory) { free(((char **)memory)[-1]); }
 
 matrix matrix_new(ptrdiff_t rows, ptrdiff_t columns, int bits) {
     return dense(allocate(rows * columns * bf_size(limbs_for(bits))), rows, columns, bits);
@@ -191,6 +176,7 @@ void matrix_add_dot(bigfloat *sum, matrix a, matrix b) {
 }
 
 void matrix_product(matrix target, matrix a, matrix b, int mode) {
+    RETURN_IF_OUT_OF_MEMORY();
     if (is_better_turned(target, mode)) {
         matrix_product(transposed(target), transposed(b), transposed(a), mode);
         return;

@@ -7,6 +7,7 @@
 #ifndef SAGE_BOOT_MATRIX_H
 #define SAGE_BOOT_MATRIX_H
 
+#include "allocation.h"
 #include "bigfloat.h"
 
 /* Steps are in bytes; a step of 0 repeats a row or a column. */
@@ -51,9 +52,6 @@ INLINE matrix repeated(matrix m, matrix like) {
 /* Whether to keep to plain C, because the user asked for the portable path. */
 bool is_kept_portable(void);
 
-/* Memory aligned for any vector; the process ends if there is none, as with GMP. */
-void *allocate(size_t bytes);
-void release(void *memory);
 matrix matrix_new(ptrdiff_t rows, ptrdiff_t columns, int bits); /* not initialised */
 matrix matrix_zeros(ptrdiff_t rows, ptrdiff_t columns, int bits);
 matrix matrix_converted(matrix a, int bits); /* a new copy */

@@ -17,6 +17,7 @@ static void subtract_product(matrix target, matrix a, matrix b, int mode) {
 }
 
 void matrix_solve(matrix factor, matrix b) {
+    RETURN_IF_OUT_OF_MEMORY();
     if (b.rows <= 1) {
         matrix_hadamard(b, b, repeated(factor, b), SET);
         return;
@@ -65,6 +66,7 @@ int cancelled_bits(matrix factor, const int *exponents) {
 }
 
 int matrix_cholesky(matrix a) {
+    RETURN_IF_OUT_OF_MEMORY(0);
     int *before = allocate(a.rows * sizeof(int));
     for (ptrdiff_t i = 0; i < a.rows; i++) before[i] = entry(a, i, i)->exponent;
     int lost = a.rows == 0 || factorise(a) ? cancelled_bits(a, before) : -1;

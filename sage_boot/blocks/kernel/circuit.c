@@ -99,6 +99,7 @@ static outcome run(const circuit *c, machine *m, uint64_t *stream, const int64_t
  * begin at word starts[i] of `stream`. Returns false if a series does not end. */
 EXPORT bool run_circuit(circuit c, uint64_t *stream, const int64_t *starts,
                         const int64_t *exponents, matrix table) {
+    RETURN_IF_OUT_OF_MEMORY(false);
     int most = table.rows < SERIES_ROWS ? table.rows : SERIES_ROWS;
     machine m = new_machine(&c, most, limbs_for(table.bits) + 16);
     outcome status = DONE;

@@ -11,6 +11,7 @@ from typing import Any
 from ...assembly.builder import Builder
 from ...assembly.goals import CouplingGoal, Goal, has_objective
 from ...common.errors import InputError, brief
+from ...common.memory import memory_errors_explained
 from ...program.sampled import SampledProgram
 from ...solvers.embedded import EmbeddedSolver
 from ...solvers.solution import Solution, Solver, Status, Task
@@ -65,6 +66,7 @@ class Attempts:
         self._solver, self._start, self._sign = checked_solver(solver), start, sign
         self._iterations, self._seconds, self._had_idle = 0, 0.0, False
 
+    @memory_errors_explained()
     def solve(
         self, statement: Statement, goal: CouplingGoal | None = None, *, checks: bool = True
     ) -> Finding:
@@ -85,9 +87,10 @@ class Attempts:
             if truncation == found.statement.truncation:
                 return _with_failed_check(found, losses)
 
+    @memory_errors_explained()
     def solve_truncated(self, statement: Statement, aim: Aim) -> Finding:
         """Keep the spins and poles, and try fewer equations or more bits where they are needed."""
-        idle = IdleExternals(statement, self._start)
+        idle = IdleExternals(statement, self._start, isinstance(self._solver, EmbeddedSolver))
         found = self._solve_or_reduce(statement, aim, idle)
         has_stalled = found.solution.iterations >= _STALLED_ITERATIONS
         if found.verdict == UNDECIDED and (found.solution.needs_precision or has_stalled):

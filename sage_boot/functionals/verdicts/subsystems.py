@@ -32,11 +32,15 @@ _LEAST_PATIENCE, _PATIENCE_FOR_ALL_EQUATIONS = 8, 50
 class IdleExternals:
     """Tests a statement's externals, each by a small solve, and the likeliest first."""
 
-    def __init__(self, statement: Statement, start: Finding | None) -> None:
+    def __init__(self, statement: Statement, start: Finding | None, can_wait: bool) -> None:
+        """``can_wait`` says whether the solver lets tests run during its solve."""
         self._statement = statement
         self._involved = list(map(set, statement.model.involved()))
         self.names: set[str] = set()  # those found idle so far
         cleared = {} if start is None or start.had_idle else start.statement.dimensions
+        # Near an allowed point the next is likely allowed too, which only all equations can show.
+        if can_wait and start is not None and start.solution.status is Status.INFEASIBLE:
+            cleared = statement.dimensions
         externals = [*statement.dimensions, *statement.model.conserved_externals]
         self._patience = {
             name: self._iterations_before_test(name, cleared.get(name))
@@ -60,7 +64,7 @@ class IdleExternals:
         return frozenset(e for e, names in enumerate(self._involved) if names == {name})
 
     def _iterations_before_test(self, name: str, cleared: Fraction | None) -> float:
-        """``cleared`` is a dimension at which this external was not found idle."""
+        """``cleared`` is a dimension near which this external needs no test at once."""
         statement = self._statement
         delta = statement.dimensions.get(name, statement.d)  # about that of a conserved one
         if delta <= 0:

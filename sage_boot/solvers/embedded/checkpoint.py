@@ -8,6 +8,7 @@ the SHA-256 of all that.
 import hashlib
 import json
 import time
+import warnings
 from collections.abc import Iterable
 from dataclasses import astuple
 from pathlib import Path
@@ -47,12 +48,24 @@ class Checkpoint:
             ) from None
         self.path = folder / f"{task}-{_fingerprint(blocks, b)}.checkpoint"
         self._interval = interval
+        self._has_warned = False
         self._saved_at = time.monotonic()
 
     def is_due(self) -> bool:
         return time.monotonic() - self._saved_at >= self._interval
 
     def save(self, state: State) -> None:
+        """Save the state, or warn once. A checkpoint only saves time, so the solve goes on."""
+        try:
+            self._write(state)
+        except (FileError, MemoryError) as error:
+            if not self._has_warned:
+                cause = error if isinstance(error, FileError) else "There is no memory to spare."
+                warnings.warn(f"The solve goes on without a new checkpoint. {cause}", stacklevel=2)
+            self._has_warned = True
+        self._saved_at = time.monotonic()
+
+    def _write(self, state: State) -> None:
         arrays = [part for iterate in (state.iterate, *state.hot_starts) for part in iterate.parts]
         precision = max(array.precision for array in arrays)
         header = {
@@ -72,7 +85,6 @@ class Checkpoint:
                 digest.update(piece)
                 file.write(piece)
             file.write(digest.digest())
-        self._saved_at = time.monotonic()
 
     def load(self) -> State | None:
         """Return the saved state, if there is one."""
@@ -108,8 +120,13 @@ class Checkpoint:
         return State(History(*counters), saved, hot_starts)
 
     def remove(self) -> None:
-        self.path.unlink(missing_ok=True)
-        remove_drafts(self.path)
+        try:
+            self.path.unlink(missing_ok=True)
+            remove_drafts(self.path)
+        except OSError as error:
+            if not self._has_warned:
+                message = f"Cannot remove the checkpoint {self.path}: {error.strerror}."
+                warnings.warn(message, stacklevel=2)
 
 
 def _is_checkpoint(path: Path) -> bool:

@@ -11,9 +11,10 @@ from ..solution import Solution, Status, Task
 from .checkpoint import Checkpoint
 from .newton import NewtonSystem, PrecisionLost
 from .precision import LEAST_SPARE_BITS, SPARE_BITS, enough_for
+from .scaling import rescale
 from .starts import Starts
 from .state import History, State
-from .steps import Step, choose_step, refinement
+from .steps import Kind, Step, choose_step, refinement
 from .termination import REASONS, Termination
 
 _FACE_TEST_INTERVAL = 8
@@ -21,6 +22,9 @@ _FACE_TEST_INTERVAL = 8
 _MOST_SPOILT = 6
 # Near a face the Schur complement's condition is the square of the residuals' smallness.
 _FACE_PRECISION = 3
+
+_SHORT_STEPS = "the steps became too short; the program may lie on the boundary of feasibility"
+_NO_INTERIOR = "one side shows no interior; the program may lie on the boundary of feasibility"
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,10 @@ class Loop:
             return self._precision_lost(state, str(error))
         system.advance(step.primal, step.dual)
         self.starts.record(history, step)
+        is_cold_optimum = self.task is Task.OPTIMUM and history.start_index < 0
+        # Near a face, rounding passes for a weight.
+        if is_cold_optimum and step.kind is Kind.NEWTON and not self._is_deep(history):
+            rescale(system, history)
         self.progress.update()
         return None
 
@@ -162,11 +170,15 @@ class Loop:
         exceeds_data = self.system.precision > self._ceiling
         if not exceeds_data and (status := self.termination.status(history)):
             return Outcome(status, REASONS[status])
-        # A face is where one side's residuals shrink on and on, and no step removes them.
-        is_deep = 0 < history.least_residual < 2 ** (-self._ceiling / 4)
-        is_due = (is_deep or exceeds_data) and history.own_iterations % _FACE_TEST_INTERVAL == 0
-        status = self.termination.face_status() if is_due else None
-        return Outcome(status, REASONS[status], is_on_face=True) if status else None
+        is_due = history.own_iterations % _FACE_TEST_INTERVAL == 0
+        if is_due and (self._is_deep(history) or exceeds_data):
+            status = self.termination.face_status()
+            return status and Outcome(status, REASONS[status], is_on_face=True)
+        return None
+
+    def _is_deep(self, history: History) -> bool:
+        """A face is where one side's residuals shrink on and on, and no step removes them."""
+        return bool(0 < history.least_residual < 2 ** (-self._ceiling / 4))
 
     def _stall(self, state: State) -> Outcome | None:
         history = state.history
@@ -176,19 +188,31 @@ class Loop:
             return Outcome(Status.UNDECIDED, reason, has_stalled=True, is_superseded=True)
         if not self.starts.has_stalled(history):
             return None
-        reason = "the steps became too short; the program may lie on the boundary of feasibility"
-        return Outcome(Status.UNDECIDED, reason, has_stalled=True)
+        return Outcome(Status.UNDECIDED, _SHORT_STEPS, has_stalled=True)
 
     def _limit(self, state: State) -> Outcome | None:
-        if state.history.iterations >= self.limits.max_iterations:
-            reason = f"stopped after {state.history.iterations} iterations; raise max_iterations"
+        history = state.history
+        if history.iterations >= self.limits.max_iterations:
+            when, limit = f"after {history.iterations} iterations", "max_iterations"
         elif time.monotonic() >= self.deadline:
-            reason = "stopped at the time limit; raise time_limit"
+            when, limit = "at the time limit", "time_limit"
         else:
             return None
+        reason = f"stopped {when}; {self._obstacle(history) or f'raise {limit}'}"
         if self.checkpoint:
             self.checkpoint.save(state)
         return Outcome(Status.UNDECIDED, reason)
+
+    def _obstacle(self, history: History) -> str | None:
+        """Say why more iterations of the same kind would lead nowhere, if that is so."""
+        if self.starts.is_jammed(history):
+            return _SHORT_STEPS
+        if not self.system.factored_mu or not self._is_deep(history):
+            return None
+        # A verdict this deep may yet find a thin interior, and ends by itself if it does not.
+        if self.task is Task.FEASIBILITY or self.termination.approaches_face():
+            return None
+        return _NO_INTERIOR
 
     def _remember(self, state: State) -> None:
         self.starts.keep_iterate(state, self.termination.duality_gap())

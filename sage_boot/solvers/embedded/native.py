@@ -55,8 +55,9 @@ class Program(ctypes.Structure):
         ("changes", c_double * 4),
         *_fields(c_double, "error", "primal_step", "dual_step"),
         *_fields(c_int, "primal_limit", "dual_limit", "lost_bits"),
-        *_fields(c_int, "direction", "wants_limits", "is_cancelled"),
+        *_fields(c_int, "direction", "is_cancelled"),
         ("next_job", c_ssize_t),
+        ("reach", c_double),
     )
 
 

@@ -52,7 +52,7 @@ class NewtonSystem:
     def __init__(self, blocks: Sequence[FactoredBlock], b: BigArray, iterate: Iterate) -> None:
         self._given = GivenData(blocks, b)
         self._c = BigArray.concatenate([block.c for block in blocks])
-        self._rank = sum(cone_sizes(blocks))
+        self.b, self.rank = b, sum(cone_sizes(blocks))
         # The largest jobs start first, so that the threads end together.
         self._order = sorted(range(len(blocks)), key=lambda index: -len(blocks[index].c))
         self._checked: tuple[BigArray, float, bool] | None = None
@@ -113,9 +113,9 @@ class NewtonSystem:
                 raise PrecisionLost("the matrix Q that couples the variables is singular")
         self.factored_mu, self.lost_bits = self.objectives.mu, program.lost_bits
 
-    def predict(self, target: float, *, wants_limits: bool = True) -> None:
+    def predict(self, target: float) -> None:
         """Find the Newton direction towards ``X Y = target mu``."""
-        self._find_direction(Direction.PREDICTOR, target, self._given.b, wants_limits=wants_limits)
+        self._find_direction(Direction.PREDICTOR, target, self._given.b)
         # The estimate comes from doubles, so a small error says nothing.
         if (error := self._predictor_error()) > _LEAST_VISIBLE_ERROR:
             self.lost_bits = max(self.lost_bits, self.precision + round(error) - _ERROR_OFFSET)
@@ -124,10 +124,11 @@ class NewtonSystem:
         """Return the relative change of mu over these steps along the predictor."""
         primal, dual, both, _ = self._program.changes
         change: float = primal_step * primal + dual_step * (dual + primal_step * both)
-        return change / (self._rank * self._mu_in_units)
+        return change / (self.rank * self._mu_in_units)
 
-    def correct(self, target: float) -> None:
-        """Find the direction again, with the last one's second-order term."""
+    def correct(self, target: float, reach: float = 1) -> None:
+        """Find the direction again, with the last one's second-order term over this length."""
+        self._program.reach = reach
         self._find_direction(Direction.CORRECTOR, target, self._given.b)
 
     def centre(self) -> None:
@@ -170,6 +171,13 @@ class NewtonSystem:
         """Return c^T S^-1 c, with the last factors."""
         return self._sum("measure_constant")
 
+    def reduced_constant_norm(self) -> Fraction:
+        """Return the least such norm of ``c - B y`` for any y. It uses up the direction."""
+        self._workers.run("eliminate_constant", self._order)
+        zero = 0 * self._given.b
+        kernel().solve_coupling(self._program, zero.as_matrix())
+        return self._sum("measure_reduced_constant")
+
     def coupling_norm(self, vector: BigArray) -> Fraction:
         """Return v^T Q^-1 v, with the last factors."""
         solved = vector.with_precision(self.precision).copy()
@@ -188,7 +196,7 @@ class NewtonSystem:
         _, dual, both, magnitude = self._program.changes
         right = (self._space.sum[0] - (self._given.b * self._space.dy).sum()).fractions()
         error = Fraction(dual + both) - right / Fraction(2) ** self._program.unit
-        return exact_log2(error) - log2((self._rank + magnitude) / self._rank**0.5)
+        return exact_log2(error) - log2((self.rank + magnitude) / self.rank**0.5)
 
     def _primal_check(self) -> tuple[BigArray, float, bool]:
         """Return B^T x, log2 of the largest entry of A(x) - X, and whether x is inside the cone."""
@@ -210,12 +218,9 @@ class NewtonSystem:
             program.first_sector, program.end_sector = batch.start, batch.stop
             self._workers.run("assemble_strip", self._strips(program.Q.rows)[::-1])
 
-    def _find_direction(
-        self, direction: Direction, target: float, wanted: BigArray, *, wants_limits: bool = True
-    ) -> None:
+    def _find_direction(self, direction: Direction, target: float, wanted: BigArray) -> None:
         program = self._program
         program.direction, program.target = direction, target * self._mu_in_units
-        program.wants_limits = wants_limits
         program.primal_limit = program.dual_limit = _LONGEST_STEP
         self._workers.run("eliminate_block", self._order)
         kernel().solve_coupling(program, wanted.as_matrix())
@@ -227,7 +232,7 @@ class NewtonSystem:
         total, x, y = self._sum(job), self.iterate.x, self.iterate.y
         pairs = (self._c, x), (self._given.b, y)
         values = [(a * v).sum().fractions() if a.signs().any() else Fraction(0) for a, v in pairs]
-        self.objectives = Objectives(total / self._rank, total, *values)
+        self.objectives = Objectives(total / self.rank, total, *values)
 
     def _sum(self, job: str) -> Fraction:
         self._workers.run(job, self._order)

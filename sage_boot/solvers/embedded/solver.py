@@ -17,6 +17,7 @@ from ...common.errors import InputError
 from ...common.exact import exact
 from ...common.files import PathLike, as_path
 from ...common.garbage import collector_held
+from ...common.memory import memory_errors_explained
 from ...common.progress import progress_bar
 from ...common.stored import stored
 from ...program.factored import FactoredBlock, factored
@@ -95,6 +96,7 @@ class EmbeddedSolver:
             settings["checkpoint"] = str(self._folder)
         return f"EmbeddedSolver({', '.join(f'{k}={v!r}' for k, v in settings.items())})"
 
+    @memory_errors_explained()
     def solve(self, program: SampledProgram, task: Task, start: Solution | None = None) -> Solution:
         """Solve a sampled program; this is what ``problem.solve(solver=...)`` calls."""
         began = time.monotonic()

@@ -15,11 +15,12 @@ from .iterate import Iterate, lengths
 from .state import History, State
 from .steps import Kind, Step
 
-# The sizes of X and Y at a cold start. An optimum is found fastest from just outside it.
+# The sizes of X and Y at a cold start. An optimum's are then fitted to the program (scaling.py).
 _COLD_SIZES = {Task.FEASIBILITY: (1,), Task.OPTIMUM: (10**3, 10**20, 10**60)}
 # An optimisation keeps, as hot starts, the last iterates whose duality gaps exceed these.
 _KEPT_GAPS = (Fraction(9, 10), Fraction(1, 10**2), Fraction(1, 10**4))
 _LEAST_HOT_ITERATIONS = 20
+_COLD_PACE = 0.15  # the mean step of a slow cold start
 _STEPS_BEFORE_RECENTRING, _MOST_CENTRINGS = 2, 6
 # Steps of this length halve the residuals in 35, and hundreds of them can end in a verdict.
 _SLOW_PROGRESS = 0.02
@@ -131,10 +132,17 @@ class Starts:
         outlasts_cold = history.own_iterations >= max(
             _LEAST_HOT_ITERATIONS, history.cold_iterations
         )
-        is_lost = outlasts_cold and not history.is_feasible
+        # A verdict that keeps a cold start's pace is further on than one that began again.
+        keeps_pace = history.least_residual < (1 - _COLD_PACE) ** history.own_iterations
+        is_ahead = self.task is Task.FEASIBILITY and keeps_pace
+        is_lost = outlasts_cold and not history.is_feasible and not is_ahead
         return history.short_steps >= self._stall_rule(history).count or (
             history.start_index >= 0 and is_lost
         )
+
+    def is_jammed(self, history: History) -> bool:
+        """Tell whether the last start is well on its way to being given up."""
+        return self._is_last(history) and 3 * history.short_steps >= self._stall_rule(history).count
 
     def keep_iterate(self, state: State, gap: Fraction) -> None:
         places = len(_KEPT_GAPS) if self.task is Task.OPTIMUM else 1

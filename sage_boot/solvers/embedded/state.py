@@ -58,6 +58,12 @@ class History:
         self.dual_residual = _after_step(self.dual_residual, dual_step)
         self.short_steps = self.short_steps + 1 if min(primal_step, dual_step) < short_step else 0
 
+    def record_rescaling(self, *, primal: bool, dual: bool) -> None:
+        """A side that was feasible has residuals again."""
+        self.primal_residual = self.primal_residual or float(primal)
+        self.dual_residual = self.dual_residual or float(dual)
+        self.short_steps = 0
+
     def record_centring(self, step: float) -> None:
         self.iterations += 1
         self.short_steps += 1

@@ -14,6 +14,12 @@ _FEASIBLE_CENTRING = 0.02
 _CAUTIOUS_SHARE, _BOLD_SHARE = 0.65, 0.95
 # If the boundary is nearer than this along the corrector, its second-order term misleads.
 _SHORT_CORRECTOR = 0.25
+# While residuals remain, a corrector is made for a step this much longer than the last direction's.
+_REACH = 1.5
+# Correctors follow one another, until the boundary is this far or one gains less than this factor.
+_MOST_CORRECTORS, _FAR_ENOUGH, _LEAST_GAIN = 3, 0.8, 1.1
+# A corrector that leaves less than this share of the step is taken back.
+_MISLEADING = 0.8
 # An iterate whose centring step could be this long is centred, so the step aims at a share of mu.
 _CENTRED, _PLAIN_CENTRING = 3.5, 0.4
 # If the boundary is this far, the full step that settles a feasibility problem is taken at once.
@@ -42,25 +48,14 @@ def choose_step(system: NewtonSystem, history: History, task: Task, enough: floa
         system.centre()
         primal, dual = (min(1, _CAUTIOUS_SHARE * length) for length in system.longest_steps())
         return Step(primal, dual, Kind.CENTRING)
-    centring = _predict(system, history.is_feasible, min(enough, 1))
-    system.correct(centring)
-    longest = system.longest_steps()
-    if min(longest) < _SHORT_CORRECTOR:
-        system.predict(1)
-        longest = system.longest_steps()
-        if history.is_feasible and min(longest) > _CENTRED:
-            system.predict(_PLAIN_CENTRING)
-            longest = system.longest_steps()
-        share = _CAUTIOUS_SHARE
-    else:
-        share = _CAUTIOUS_SHARE + (_BOLD_SHARE - _CAUTIOUS_SHARE) * min(1, *longest)
+    if history.is_feasible:
+        return _feasible_step(system)
+    longest = _approach_feasibility(system, max(_INFEASIBLE_CENTRING, min(enough, 1)))
+    share = _share(longest)
     primal, dual = (
         1 if task is Task.FEASIBILITY and length > _FULL_STEP_MARGIN else min(1, share * length)
         for length in longest
     )
-    # Equal steps keep a feasible iterate near the central path.
-    if history.is_feasible:
-        primal = dual = min(primal, dual)
     return Step(primal, dual)
 
 
@@ -77,13 +72,46 @@ def refinement(system: NewtonSystem, history: History) -> Step | None:
     return Step(float(sides[0]), float(sides[1]), Kind.REFINEMENT)
 
 
-def _predict(system: NewtonSystem, is_feasible: bool, enough: float) -> float:
-    """Find the predictor, and return the fraction of mu that it shows to be within reach."""
-    if is_feasible:
-        system.predict(0)
-        steps, least = [min(1, length) for length in system.longest_steps()], _FEASIBLE_CENTRING
-    else:
-        steps, least = [1, 1], max(_INFEASIBLE_CENTRING, enough)
-        system.predict(least, wants_limits=False)
-    ratio = min(abs(1 + system.predicted_change(*steps)), 1)
-    return max(least, ratio**2)
+def _feasible_step(system: NewtonSystem) -> Step:
+    system.predict(0)
+    predicted = (min(1, length) for length in system.longest_steps())
+    ratio = min(abs(1 + system.predicted_change(*predicted)), 1)
+    system.correct(max(_FEASIBLE_CENTRING, ratio**2))
+    share = _share(system.longest_steps())
+    if min(system.longest_steps()) < _SHORT_CORRECTOR:
+        system.predict(1)
+        if min(system.longest_steps()) > _CENTRED:
+            system.predict(_PLAIN_CENTRING)
+        share = _CAUTIOUS_SHARE
+    # Equal steps keep a feasible iterate near the central path.
+    length = min(1, share * min(system.longest_steps()))
+    return Step(length, length)
+
+
+def _approach_feasibility(system: NewtonSystem, target: float) -> tuple[float, float]:
+    """Find a direction that removes the residuals, and return how far X and Y stay positive.
+
+    Over a step of length t, X Y is off its aim by t^2 dX dY. Mehrotra's corrector cancels that at
+    t = 1, and so overshoots where the path bends and only short steps fit. These cancel it at a
+    length that is within reach, and each one's direction lets the next reach further.
+    """
+    system.predict(target)
+    longest, reaches = system.longest_steps(), list[float]()
+    while len(reaches) < _MOST_CORRECTORS:
+        reach = min(1, _REACH * min(longest))
+        system.correct(target, reach)
+        before, after = min(longest), system.longest_steps()
+        if min(after) < _MISLEADING * min(1, before):
+            system.predict(target)
+            for each in reaches:
+                system.correct(target, each)
+            return system.longest_steps()
+        longest = after
+        reaches.append(reach)
+        if min(after) > _FAR_ENOUGH or min(after) <= _LEAST_GAIN * before:
+            break
+    return longest
+
+
+def _share(longest: tuple[float, float]) -> float:
+    return _CAUTIOUS_SHARE + (_BOLD_SHARE - _CAUTIOUS_SHARE) * min(1, *longest)

@@ -58,8 +58,9 @@ typedef struct {
     double primal_step, dual_step;
     int primal_limit, dual_limit; /* see whitened.c */
     int lost_bits;                /* the most that cancelled in a pivot */
-    int direction, wants_limits, is_cancelled;
+    int direction, is_cancelled;
     ptrdiff_t next_job;
+    double reach; /* the length of the step whose second-order term a corrector cancels */
 } program;
 
 /* A positive polynomial is a sum of squares plus x times another: two cones in each block. */
@@ -120,6 +121,9 @@ void apply_tables(matrix out, const block *b, const samples *data, int mode);
 void apply_transposed_tables(block *b, const samples *data, matrix x);
 void stack_whitened_tables(block *b);
 bool note_lost_bits(program *p, int lost);
+
+/* certificates.c */
+void set_schur_norm(block *b, matrix vector);
 
 /* whitened.c */
 bool set_whitened_Y(const program *p, cone *k, matrix whitened);

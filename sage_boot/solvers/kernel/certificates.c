@@ -43,7 +43,7 @@ EXPORT void check_primal_block(program *p, ptrdiff_t index) {
 }
 
 /* Sets the block's sum to v^T S^-1 v, with the last factors. */
-static void set_schur_norm(block *b, matrix vector) {
+void set_schur_norm(block *b, matrix vector) {
     matrix solved = like(vector);
     matrix_product(solved, b->S, vector, SET);
     matrix_clear(b->sum);

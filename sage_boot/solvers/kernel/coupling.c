@@ -12,6 +12,7 @@
 /* Every thread calls this, and takes jobs until there are none. */
 EXPORT void run_jobs(program *p, void (*job)(program *, ptrdiff_t), const ptrdiff_t *order,
                      ptrdiff_t count) {
+    RETURN_IF_OUT_OF_MEMORY();
     ptrdiff_t next;
     while ((next = __atomic_fetch_add(&p->next_job, 1, __ATOMIC_RELAXED)) < count &&
            !is_cancelled(p))
@@ -67,6 +68,7 @@ static void apply_sparse(matrix target, const ptrdiff_t *to, matrix coefficients
 }
 
 EXPORT void spread_to_sectors(program *p, matrix vector) {
+    RETURN_IF_OUT_OF_MEMORY();
     matrix wide = matrix_converted(vector, p->b.bits);
     for (sector *s = p->sectors; s < p->sectors + p->sector_count; s++) {
         matrix_clear(s->wide_vector);
@@ -78,6 +80,7 @@ EXPORT void spread_to_sectors(program *p, matrix vector) {
 }
 
 EXPORT void add_up_columns(program *p) {
+    RETURN_IF_OUT_OF_MEMORY();
     matrix *totals = allocate(p->sector_count * sizeof *totals);
     for (ptrdiff_t i = 0; i < p->sector_count; i++)
         totals[i] = matrix_zeros(p->sectors[i].vector.rows, 1, p->blocks->function_sum.bits);
@@ -109,6 +112,7 @@ EXPORT void add_up_blocks(program *p) {
 
 /* Finds the dy for which B^T u = `wanted`, once the blocks are eliminated. */
 EXPORT void solve_coupling(program *p, matrix wanted) {
+    RETURN_IF_OUT_OF_MEMORY();
     add_up_columns(p);
     matrix right = matrix_converted(wanted, p->b.bits);
     matrix_add(right, p->column_sum, SUBTRACT);

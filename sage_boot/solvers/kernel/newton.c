@@ -1,6 +1,6 @@
 /* Each block's share of a Newton step along the central path X Y = mu. With u = x + dx,
  *
- *     S u - B dy = Tr(A K) - d,    B^T u = b,    K = X^-1 (target - dX' dY'),
+ *     S u - B dy = Tr(A K) - d,    B^T u = b,    K = X^-1 (target - reach dX' dY'),
  *     X + dX = A(u),               dY = K - X^-1 (X + dX) Y,
  *
  * where K and dY are symmetrised, and a corrector takes dX' and dY' from the previous direction.
@@ -116,6 +116,21 @@ EXPORT void substitute_block(program *p, ptrdiff_t index) {
         set_whitened_direction(p, b, k, whitened);
         matrix_free(whitened);
     }
+}
+
+/* With solve_coupling between them, these two find the least (c + B dy)^T S^-1 (c + B dy). They use
+ * up the direction. */
+EXPORT void eliminate_constant(program *p, ptrdiff_t index) {
+    block *b = p->blocks + index;
+    matrix_copy(b->right, b->data.c);
+    solve_schur(b);
+    apply_transposed_tables(b, &b->data, b->u);
+}
+
+EXPORT void measure_reduced_constant(program *p, ptrdiff_t index) {
+    block *b = p->blocks + index;
+    apply_tables(b->right, b, &b->data, ADD);
+    set_schur_norm(b, b->right);
 }
 
 /* Moves m this share of the way to `end`, which is used up. */

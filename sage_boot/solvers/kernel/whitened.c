@@ -72,10 +72,12 @@ static void set_negated_product(double *out, const double *a, const double *b, p
 
 void set_aim(const program *p, cone *k) {
     ptrdiff_t size = k->X.rows;
-    if (p->direction == CORRECTOR && !k->excess)
+    if (p->direction == CORRECTOR && !k->excess) {
         set_negated_product(k->aim, k->white_dX, k->white_dY, size);
-    else
+        for (ptrdiff_t i = 0; i < size * size; i++) k->aim[i] *= p->reach;
+    } else {
         memset(k->aim, 0, size * size * sizeof *k->aim);
+    }
     for (ptrdiff_t i = 0; i < size; i++) k->aim[i * size + i] += p->target;
 }
 
@@ -101,7 +103,6 @@ void set_whitened_direction(program *p, block *b, cone *k, matrix whitened_U) {
         b->changes[DX_DY_MAGNITUDE] += magnitude;
         for (ptrdiff_t i = 0; i < size; i++) b->changes[X_DOT_DY] += dY[i * size + i];
     }
-    if (!p->wants_limits) return;
     shorten(&p->primal_limit, NULL, dX, k);
     shorten(&p->dual_limit, k->white_Y, dY, k);
 }
