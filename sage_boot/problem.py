@@ -12,6 +12,7 @@ from .common.aliases import Number, NumberOrPair, SageRational, WholeNumber
 from .common.calls import checked_call
 from .common.errors import InputError, brief
 from .common.files import PathLike
+from .common.memory import memory_errors_explained
 from .common.stored import stored
 from .common.to_sage import sage_infinity, sage_rational
 from .crossing.display.report import Fact, Report
@@ -20,7 +21,8 @@ from .exports import write_statement
 from .functionals.citations import bibtex
 from .functionals.functional import Functional, checked_proof
 from .functionals.proofs.certificate import Certificate, certificate_of
-from .functionals.verdicts.attempts import Attempts, check_fit
+from .functionals.verdicts.arguments import check_fit
+from .functionals.verdicts.attempts import Attempts
 from .functionals.verdicts.finding import Finding
 from .solvers.solution import Solver
 from .statement.aliases import (
@@ -265,6 +267,7 @@ class Problem(Report):
             check_fit(self._statement, earlier)
         return Result(attempts.solve(self._statement))
 
+    @memory_errors_explained()
     def write(
         self,
         path: PathLike,
@@ -375,6 +378,7 @@ class Result(Report):
         found = checked_proof(self._finding)
         return Functional(self.problem, found.statement, found.action.z)
 
+    @memory_errors_explained()
     def certify(self) -> Certificate[Problem]:
         """Prove an exclusion without trusting the solver, and spot-check it on true blocks.
 

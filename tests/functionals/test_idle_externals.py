@@ -1,7 +1,7 @@
 """An external that is too heavy for Lambda leaves the functionals without an interior."""
 
 import pytest
-from ising_problems import EEE, SSE, mixed, single
+from ising_problems import EEE, EVEN, ODD, SSE, mixed, single
 
 import sage_boot as sb
 
@@ -69,3 +69,14 @@ def test_an_external_that_a_ratio_keeps_from_being_idle_still_strengthens_a_boun
     tied = mixed("0.52", "1.4", ope_ratios={SSE: 1, EEE: "1.26"}, spins=10, poles=3)
     alone = single("0.52", sb.point("1.4") | sb.gap(3), spins=10, poles=3)
     assert sb.min_central_charge(tied).value > sb.min_central_charge(alone).value + 1e-3
+
+
+@pytest.mark.parametrize("bound", [sb.max_ope_coefficient, sb.min_ope_coefficient])
+def test_ope_bounds_at_a_free_field_beside_an_idle_external_hold_the_free_value(bound):
+    """A free scalar and its square, with lambda = sqrt(2)."""
+    problem = mixed(
+        "0.5", 1, spectrum={(EVEN, 0): sb.gap(2), (ODD, 0): sb.gap("1.5")}, derivatives=3
+    )
+    found, sign = bound(problem, SSE), 1 if bound is sb.max_ope_coefficient else -1
+    assert 0 <= sign * (found.value - 2**0.5) + 1e-12 < 0.5
+    assert found.iterations < 100

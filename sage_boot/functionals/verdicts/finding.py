@@ -31,7 +31,7 @@ class Finding:
     statement: Statement
     solution: Solution
     goal: Goal | CouplingGoal | None = None
-    had_idle: bool = False  # whether some external was too heavy for Lambda; see subsystems.py
+    had_idle: bool = False  # whether some external was too heavy for Lambda; see idle_externals.py
     failed_check: str = ""  # of a truncation that the user fixed
 
     @property

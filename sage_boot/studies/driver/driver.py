@@ -16,7 +16,8 @@ from ...common.files import PathLike
 from ...common.garbage import collect_if_due
 from ...common.progress import progress_bar
 from ...common.stored import stored
-from ...functionals.verdicts.attempts import Attempts, checked_solver
+from ...functionals.verdicts.arguments import checked_solver
+from ...functionals.verdicts.attempts import Attempts
 from ...functionals.verdicts.finding import UNDECIDED, Finding
 from ...functionals.verdicts.navigator_sign import NavigatorSign
 from ...program.sampled import Estimate, SampledProgram

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...crossing.model import Key
-from ...functionals.verdicts.attempts import Aim
 from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, Finding
+from ...functionals.verdicts.tally import Aim
 from ...statement.statement import Statement
 from .hints import SavedSolve
 

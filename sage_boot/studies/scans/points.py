@@ -15,7 +15,7 @@ from ...common.errors import InputError, brief, respelled, suggestion
 from ...common.exact import whole
 from ...common.files import PathLike
 from ...common.garbage import collector_held
-from ...functionals.verdicts.attempts import checked_solver
+from ...functionals.verdicts.arguments import checked_solver
 from ...problem import Problem, statement_of
 from ...solvers.solution import Solver
 from ..driver.checkpoints import Checkpoints
