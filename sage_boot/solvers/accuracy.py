@@ -75,6 +75,9 @@ class FileSolver:
             if answer.solution.needs_precision and not given.is_rounded:
                 most = min(max(_USUAL_LAST_PRECISION, 2 * enough), _LAST_PRECISION)
             if precision >= most:
+                if given.is_rounded and answer.solution.needs_precision:
+                    advice = f". The file has only {given.bits} bits, so first write it with more"
+                    answer = answer.changed(reason=answer.solution.reason + advice)
                 return given, answer
             precision = min(max(2 * precision, enough), most)
 

@@ -105,6 +105,12 @@ def test_an_optimum_that_rounding_hides_is_not_claimed(solve, tmp_path):
     assert solve(write_program(samples, tmp_path / "sdp"))["status"] == "undecided"
 
 
+def test_a_margin_too_narrow_for_a_directory(solve, tmp_path):
+    report = solve(written(corridor(TEN**-150, cost=0), tmp_path, "sdp"))
+    assert report["status"] == "undecided"
+    assert "first write it with more" in report["reason"]
+
+
 def test_too_few_bits_decide_nothing(solve, tmp_path):
     report = solve(written(corridor(-(TEN**-200)), tmp_path), "--precision=512")
     assert report["status"] == "undecided"
