@@ -82,8 +82,11 @@ class Loop:
                 is_optimal = self.termination.is_optimal()
                 self._adapt_precision(state)
             outcome = self._stall(state) or self._limit(state) or self._step(state)
+            if outcome and is_optimal:
+                exceeds_data = system.precision > self._ceiling
+                return Outcome(Status.OPTIMAL, REASONS[Status.OPTIMAL], is_on_face=exceeds_data)
             if outcome:
-                return Outcome(Status.OPTIMAL, REASONS[Status.OPTIMAL]) if is_optimal else outcome
+                return outcome
 
     def _step(self, state: State) -> Outcome | None:
         system, history = self.system, state.history
