@@ -135,6 +135,8 @@ class Driver:
                             waiting.append(job)
                             continue
                         outcome = Outcome(Answer.of_error(error))
+                    finally:
+                        del future  # while it lives, Dask runs the job again if its worker ends
                     asked = job.key, job.point, job.question, job.assumptions, repr(self.solver)
                     record = Record(*asked, outcome.answer, outcome.seconds, outcome.hot)
                     self._store.add(record)

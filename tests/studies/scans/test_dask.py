@@ -5,6 +5,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -91,6 +92,22 @@ def test_a_killed_worker_loses_no_row(client, undisturbed, tmp_path):
         killed.result()
     assert rows(store) == undisturbed
     assert all(row.reason.endswith("threads 1 1") for row in results)
+
+
+def test_the_cluster_forgets_a_finished_point(client, tmp_path):
+    """Dask would solve it again when its worker's job reaches the walltime."""
+    log = tmp_path / "log"
+
+    def kept_during_the_third_solve():
+        wait_until(lambda: len(begun(log)) == 3)
+        time.sleep(0.3)
+        return [key for keys in client.has_what().values() for key in keys]
+
+    with ThreadPoolExecutor(1) as beside:
+        kept = beside.submit(kept_during_the_third_solve)
+        scan = sb.Scan(disc(log=log, seconds=1), executor=client, workers=1)
+        scan.grid({"x": [0.1, 0.2, 0.3], "y": [0.5]})
+    assert kept.result() == []
 
 
 def test_a_killed_driver_resumes(client, undisturbed, tmp_path):
