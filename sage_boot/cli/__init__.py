@@ -17,6 +17,7 @@ from .doctor import package_version
 _SUBCOMMANDS = [
     "equations",
     "solve",
+    "check",
     "doctor",
 ]
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141
