@@ -16,7 +16,7 @@ from .common.memory import memory_errors_explained
 from .common.stored import stored
 from .common.to_sage import sage_infinity, sage_rational
 from .crossing.display.report import Fact, Report
-from .crossing.model import NamedCoupling
+from .crossing.subject import NamedCoupling
 from .exports import write_statement
 from .functionals.citations import bibtex
 from .functionals.functional import Functional, checked_proof
@@ -138,25 +138,15 @@ class Problem(Report):
         current_central_charge: CurrentCharges | None = None,
         ope_values: OPEValues | None = None,
     ) -> None:
+        given = locals()
         self._statement = Statement.checked(
-            system,
-            d,
-            dimensions,
-            derivatives,
-            spectrum,
-            ope_ratios,
-            spins,
-            poles,
-            precision,
-            central_charge,
-            current_central_charge,
-            ope_values,
+            {name: given[name] for name in _Changes.__annotations__}
         )
 
     @property
     def system(self) -> ReturnedSystem:
         """The crossing equations."""
-        return self._statement.model.system
+        return self._statement.subject.system
 
     @property
     def d(self) -> SageRational:
@@ -206,14 +196,14 @@ class Problem(Report):
     @property
     def current_central_charge(self) -> KnownValue | dict[int, KnownValue] | None:
         """What is known of c_J, as for c_T; for several currents, a dict by their positions."""
-        own = self._statement
-        known = {i + 1: _sage_window(x) for i, x in own.charges.items() if i is not None}
-        return known.get(1) if len(own.model.currents(own.setting)) < 2 else _Stated(known)
+        statement = self._statement
+        known = {i + 1: _sage_window(x) for i, x in statement.charges.items() if i is not None}
+        return known.get(1) if len(statement.currents) < 2 else _Stated(known)
 
     @property
     def ope_values(self) -> dict[ReturnedName, KnownValue]:
         """A number or a pair for each OPE coefficient that is known."""
-        return _Stated({x.key: _sage_window(own) for x, own in self._statement.values.items()})
+        return _Stated({x.key: _sage_window(known) for x, known in self._statement.values.items()})
 
     def replace(self, **changes: Unpack[_Changes]) -> Problem:
         """Return this problem with some arguments changed; defaults stay defaults.
@@ -449,13 +439,13 @@ def problem_of(statement: Statement) -> Problem:
     return problem
 
 
-def statement_of(problem: Any) -> Statement:
+def statement_of(problem: object) -> Statement:
     if not isinstance(problem, Problem):
         raise InputError(f"The first argument must be an sb.Problem, not {brief(problem)}.")
     return problem._statement  # noqa: SLF001
 
 
-def finding_of(start: Any) -> Finding | None:
+def finding_of(start: object) -> Finding | None:
     """Return what a start holds; a bound stands for its last solve."""
     result = getattr(start, "last", start)
     if result is not None and not isinstance(result, Result):
@@ -464,7 +454,7 @@ def finding_of(start: Any) -> Finding | None:
 
 
 def coupling_goal(
-    statement: Statement, key: Any, upper: bool
+    statement: Statement, key: object, upper: bool
 ) -> tuple[NamedCoupling, CouplingGoal]:
     """Return an OPE coefficient, and the goal that bounds its square."""
     named = statement.coupling(key)

@@ -22,8 +22,8 @@ INTERNAL = {
     "EmbeddedSolver": {"solve"},
     "SDPB": {"solve"},
     "Primary": {"doubled_spin"},
-    "SpinningSystem": {"group_theory"},
-    "Surd": {"of_square"},
+    "Sector": {"spectrum"},
+    "Surd": {"of_square", "of_algebraic"},
 }
 
 

@@ -19,10 +19,7 @@ from sage_boot.solvers.solution import Solution, Status
 
 class Named(MomentProblem):
     def __init__(self, name):
-        self.externals, self.fingerprint = {"x": None}, name
-
-    def external_bound(self, d, name):
-        return Fraction(0)
+        self.externals, self.fingerprint = ["x"], name
 
 
 class Formula(sb.Problem):

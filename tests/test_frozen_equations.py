@@ -24,7 +24,12 @@ def unpickled(name):
 @pytest.mark.parametrize("name", SYSTEMS)
 def test_a_system_keeps_its_fingerprint_in_old_and_new_files(name, tmp_path):
     derived = system(name)
-    copies = [derived, unpickled(f"system {name}"), pickle.loads(pickle.dumps(derived))]
+    derived.save(tmp_path / "new.json")
+    copies = [
+        type(derived).load(tmp_path / "new.json"),
+        unpickled(f"system {name}"),
+        pickle.loads(pickle.dumps(derived)),
+    ]
     if (old := FROZEN / f"{name.replace(' ', '_')}.json").exists():
         copies.append(type(derived).load(old))
     for each in copies:

@@ -7,6 +7,7 @@ import pytest
 from toy_model import MomentProblem
 
 import sage_boot as sb
+from sage_boot.crossing.model import Model
 
 FIRST_NODE = 2 - math.sqrt(2)
 
@@ -28,6 +29,17 @@ def test_it_gets_a_gap_bound_and_its_spectrum():
     assert bound.allowed < FIRST_NODE < bound.excluded and bound.certify()
     nodes = [float(operator.delta) for operator in bound.spectrum()]
     assert nodes == pytest.approx([FIRST_NODE, 4 - FIRST_NODE], abs=1e-4)
+
+
+def test_it_gets_a_bound_on_a_coefficient():
+    """The largest weight at a point is one over the sum of Laguerre's squares (Christoffel)."""
+    spectrum = {("x", 0): sb.point(FIRST_NODE, name="node") | sb.gap(0)}
+    bound = sb.max_ope_coefficient(moments().replace(spectrum=spectrum), ("weight", "node"))
+    assert float(bound.squared) == pytest.approx(1 / (1 + (1 - FIRST_NODE) ** 2), rel=1e-6)
+
+
+def test_a_model_has_few_methods():
+    assert len([name for name, x in vars(Model).items() if callable(x) and name[0] != "_"]) <= 10
 
 
 def test_it_is_scanned_and_navigated():

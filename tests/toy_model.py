@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from sage_boot.arithmetic import BigArray
-from sage_boot.crossing.model import Channel, Entry, Function, Model, Vector
+from sage_boot.crossing.grids import Profile
+from sage_boot.crossing.model import Channel, Entry, Function, Key, Model, Tower, Vector
 
 
 @dataclass(frozen=True)
@@ -27,23 +28,31 @@ class Moments(Function):
         return BigArray.of([moments], setting.precision)
 
 
-class MomentProblem(Model):
-    fingerprint = "the moments of an exponential"
+class Nodes(Channel):
+    profile = Profile(slope=Fraction(5, 2), decay=Fraction(2))
 
-    def __init__(self):
-        self.externals = {"a": None}
+
+class HalfLine(Tower):
+    sector = "x"
+    vector = Vector(("weight",), (Entry(0, 0, 0, Powers()),))
 
     def keys(self, spins):
-        return [("x", 0)] if 0 in spins else []
+        return [Key("x", 0)] if 0 in spins else []
+
+    def bound(self, setting, spin):
+        return Fraction(0)
+
+    def channels(self, setting, spins):
+        for key in self.keys(spins):
+            yield Nodes(setting, key, self.vector, Fraction(0), setting.order, lambda delta: 1)
+
+
+class MomentProblem(Model):
+    fingerprint = "the moments of an exponential"
+    externals, towers = ("a",), (HalfLine(),)
 
     def components(self, setting):
-        return [[(k,) for k in range(setting.order + 1)]]
+        return [{(k,): Fraction(1) for k in range(setting.order + 1)}]
 
     def unit(self, setting):
         return Vector(("1",), (Entry(0, 0, 0, Moments(setting.dimensions["a"]), Fraction(-1)),))
-
-    def channels(self, setting, spins):
-        vector = Vector(("weight",), (Entry(0, 0, 0, Powers()),))
-        for key in self.keys(spins):
-            bound = self.unitarity_bound(setting.d, key)
-            yield Channel(setting, key, vector, bound, setting.order, lambda delta: 1)

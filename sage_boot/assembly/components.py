@@ -10,12 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arithmetic import BigArray
-from ..crossing.model import Function
+from ..crossing.model import Component, Function
 from ..program.sampled import entries
 from ..statement.statement import Statement
 from .matrices import Matrices
-
-Label = tuple[int, ...]  # an equation, and then the model's label of one of its components
 
 
 def entry_places(size: int) -> NDArray[np.intp]:
@@ -27,9 +25,12 @@ def entry_places(size: int) -> NDArray[np.intp]:
 
 
 class Components:
-    """The columns of a program, equation by equation: those of ``labels``, or by default all."""
+    """The columns of a program, equation by equation: those of ``labels``, or by default all.
 
-    def __init__(self, statement: Statement, labels: Iterable[Label] | None = None) -> None:
+    A label is an equation, and then the model's label of one of its components.
+    """
+
+    def __init__(self, statement: Statement, labels: Iterable[Component] | None = None) -> None:
         self.setting = setting = statement.setting
         by_equation = [*statement.model.components(setting), *[[()]] * len(statement.conditions)]
         positions = {

@@ -21,7 +21,9 @@ def with_conditions(
 ) -> tuple[Vector, list[Exchange]]:
     """Return the unit and the isolated operators with their entries in these equations."""
     exchanges = list(exchanges)
-    for variables in (each for own in statement.shared_currents for each in own.variables()):
+    for variables in (
+        each for own in statement.isolated.shared_currents for each in own.variables()
+    ):
         exchanges.append(
             Exchange(Vector(tuple(name for _, name in variables), ()), (), variables[0][0])
         )

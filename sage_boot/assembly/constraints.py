@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..crossing.model import Channel, Coupling, Exchange
-from ..statement.known import Product
+from ..statement.known import CouplingProduct
 from ..statement.statement import Statement
 
 
@@ -46,7 +46,7 @@ class Isolated:
     def size(self) -> int:
         return len(self.directions[0])
 
-    def form(self, products: Iterable[Product]) -> NDArray[np.object_]:
+    def form(self, products: Iterable[CouplingProduct]) -> NDArray[np.object_]:
         """Return the symmetric matrix in gamma of those products whose coefficients are here."""
         rows = dict(zip(self.coefficients, np.array(self.directions, object), strict=True))
         form = np.full((self.size, self.size), Fraction(0), object)
@@ -68,19 +68,19 @@ def allowed_in(
 ) -> tuple[list[Continuum], list[Exchange]]:
     """Return the ranges and the isolated operators that the statement allows in these channels."""
     ranges, exchanges = [], []
-    tied = {name for direction in statement.directions() for name, _ in direction}
-    added = {ward.name for ward in statement.all_wards if ward.is_added}
+    tied = {name for direction in statement.isolated.directions() for name, _ in direction}
+    added = {ward.name for ward in statement.isolated.wards if ward.is_added}
     for channel in channels:
-        allowed, partners = statement.allowed(channel.key), channel.partners()
-        rows = [row for row in range(len(channel.vector.coefficients)) if row not in partners]
+        allowed, only_at = statement.allowed(channel.key), channel.allowed_only_at()
+        rows = [row for row in range(len(channel.vector.coefficients)) if row not in only_at]
         ranges += [Continuum(channel.restricted(rows), *ends) for ends in allowed.ranges]
         # A named point without ratios already holds every operator of its dimension.
         whole = {delta for delta, name in allowed.points if name and name not in tied}
         points = [(delta, name) for delta, name in allowed.points if name or delta not in whole]
         exchanges += [channel.exchange(*point) for point in points]
-        special = set(filter(allowed.covers, set().union(*partners.values())))
+        special = set(filter(allowed.covers, set().union(*only_at.values())))
         stated = {delta for delta, name in points if name not in added}
-        special |= set(statement.model.short_dimensions(channel.key)) - stated
+        special |= statement.short_dimensions(channel.key) - stated
         exchanges += map(channel.exchange, sorted(special))
     return ranges, exchanges
 

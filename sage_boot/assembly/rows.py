@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 
 from ..arithmetic import BigArray
 from ..blocks.cache import BoundedCache
+from ..crossing.grids import Grid, single_point
 from ..crossing.model import Channel, Function
 from ..program.sampled import entries
 from ..program.sampling import real, real_context
 from .components import Components, entry_places
 from .constraints import Continuum, dimension_at
-from .grids import Grid, Span, range_grid, single_point
 from .matrices import Matrices
 
 # How far below the unitarity bound a pole there is seen by the entries that lack it.
@@ -74,10 +74,10 @@ class Samples:
         kept: KeptTables | None = None,
     ) -> None:
         channel, ends = continuum.channel, (continuum.lower, continuum.upper)
-        self.grid = grid or continuum_grid(continuum, poles)
+        self.grid = grid or channel.grid(*ends, poles)
         self.deltas, self.weights = _weights(self.grid, channel.inverse_decay, *ends, poles)
         self.entry_factors = _regular_entry_factors(continuum, matrices, poles, self.deltas)
-        for entry, factors in _lagging_entry_factors(channel, self.deltas).items():
+        for entry, factors in _low_degree_entry_factors(channel, self.deltas).items():
             self.entry_factors[entry] = factors * self.entry_factors.get(entry, 1)
         self.spin, self._size, self._kept = channel.spin, matrices.size, kept or KeptTables()
         self._setting = setting = channel.setting
@@ -123,15 +123,6 @@ def isolated_rows(components: Components, matrices: Matrices) -> Rows:
     columns = components.columns(matrices.equations)
     flat = values.reshape((len(values), len(columns)))
     return Rows(matrices.size, single_point(precision), (), weights, flat, columns)
-
-
-def continuum_grid(continuum: Continuum, poles: tuple[Fraction, ...]) -> Grid:
-    """Return where a range is sampled."""
-    channel = continuum.channel
-    length = None if continuum.upper is None else continuum.upper - continuum.lower
-    below = tuple(pole - channel.bound for pole in poles)
-    span = Span(channel.block_spin, continuum.lower - channel.bound, length, below, channel.degree)
-    return range_grid(span, channel.setting.precision)
 
 
 def continuum_rows(
@@ -196,14 +187,14 @@ def _weights(
     return deltas, grid.envelope * BigArray.of(inverse_prefactor, precision)
 
 
-def _lagging_entry_factors(channel: Channel, deltas: Sequence[Fraction]) -> dict[int, BigArray]:
+def _low_degree_entry_factors(channel: Channel, deltas: Sequence[Fraction]) -> dict[int, BigArray]:
     """Rescale the rows of too low a degree, whose leading terms would be interpolation errors."""
-    lags, precision = channel.lags(), channel.setting.precision
-    places = enumerate(entries(len(channel.vector.coefficients))) if lags else ()
+    deficits, precision = channel.degree_deficits(), channel.setting.precision
+    places = enumerate(entries(len(channel.vector.coefficients))) if deficits else ()
     return {
         entry: BigArray.of([(delta - channel.bound + 1) ** power for delta in deltas], precision)
         for entry, (row, column) in places
-        if (power := lags.get(row, 0) + lags.get(column, 0))
+        if (power := deficits.get(row, 0) + deficits.get(column, 0))
     }
 
 
@@ -220,11 +211,8 @@ def _regular_entry_factors(
     of the new one and a positive matrix, so this can weaken a bound by about the shift, and
     never excludes more.
     """
-    setting, spin, bound = (
-        continuum.channel.setting,
-        continuum.channel.spin,
-        continuum.channel.bound,
-    )
+    channel = continuum.channel
+    setting, spin, bound = channel.setting, channel.spin, channel.bound
     shift = bound + _POLE_SHIFT - continuum.lower
     cleared = poles.count(bound)
     if shift <= 0 or not cleared:

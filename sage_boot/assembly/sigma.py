@@ -6,16 +6,12 @@ It must vary smoothly with every number of the problem, or the gradient would be
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
-from itertools import pairwise
 from operator import add
 
-import gmpy2
 import numpy as np
 
 from ..arithmetic import BigArray
 from ..program.sampled import entries
-from ..program.sampling import real, real_context
 from .builder import Builder
 from .components import entry_places
 from .constraints import Continuum, Isolated
@@ -46,7 +42,7 @@ def _weights(builder: Builder, index: int) -> BigArray:
         weights[diagonal] = BigArray.of([[_ISOLATED_WEIGHT / norm] for norm in norms], precision)
     elif constraint.upper is None:
         samples = builder.samples(index)
-        density = _density(_exponent(constraint), constraint.lower, samples.deltas, precision)
+        density = constraint.channel.navigator_weights(constraint.lower, samples.deltas)
         weights[diagonal] = density / samples.entry_weights()[diagonal]
     return weights.reshape(-1)
 
@@ -57,23 +53,5 @@ def _interval_part(builder: Builder, interval: Continuum, size: int, count: int)
     length = interval.upper - interval.lower
     deltas = [interval.lower + length * Fraction(2 * k + 1, 2 * count) for k in range(count)]
     vectors = builder.vectors(interval.channel, deltas)
-    density = _density(_exponent(interval), interval.lower, tuple(deltas), builder.precision)
+    density = interval.channel.navigator_weights(interval.lower, deltas)
     return BigArray.stack([density @ vectors[:, row, row] for row in range(size)], 0).sum(0)
-
-
-def _exponent(continuum: Continuum) -> Fraction:
-    return continuum.channel.block_spin - 2 * continuum.channel.block_shift
-
-
-@lru_cache(maxsize=512)
-def _density(
-    exponent: Fraction, lower: Fraction, deltas: tuple[Fraction, ...], precision: int
-) -> BigArray:
-    """Squared OPE coefficients fall about as 2^spin / 4^Delta, in a block's own numbers."""
-    edges = [lower, *((a + b) / 2 for a, b in pairwise(deltas)), deltas[-1]]
-    with real_context(precision):
-        weights = [
-            real(high - low) * gmpy2.exp2(real(exponent - 2 * delta))
-            for delta, (low, high) in zip(deltas, pairwise(edges), strict=True)
-        ]
-    return BigArray.of(weights, precision)

@@ -40,9 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.save is not None:
-        from ..crossing.storage import check_target
+        from ..crossing.storage import SYSTEM
 
-        check_target(arguments.save)
+        SYSTEM.check_target(arguments.save)
     system = _system(arguments)
     system = system.with_tex_names(
         {_tex_subject(system, key): tex for key, tex in _pairs(arguments.tex, "NAME=TEX").items()}

@@ -8,13 +8,15 @@ from ..common.errors import InputError, suggestion
 from ..common.exact import whole
 from ..groups.base import Irrep
 from ..tensors.arguments import check_irrep
-from .data import DUAL_MARK, Block, Coefficient, Operator, SystemData
+from .equations import Block, Equations
+from .operators import DUAL_MARK, Coefficient, Operator
 
 _MOST_LISTED = 12
+_SIDES = ("G", "X", "Gt", "Xt")
 
 
 def find_coefficient(
-    data: SystemData, operators: tuple[Any, ...], spin: Any, index: Any, part: Any
+    data: Equations, operators: tuple[Any, ...], spin: Any, index: Any, part: Any
 ) -> Coefficient:
     """Return the one coefficient that fits the arguments of ``CrossingSystem.coefficient``."""
     if len(operators) == 1 and isinstance(operators[0], str):
@@ -45,23 +47,39 @@ def find_coefficient(
 
 
 def find_block(
-    data: SystemData, externals: Sequence[Any], exchanged: Any, spin: Any, sign: Any
+    data: Equations,
+    externals: Sequence[Any],
+    exchanged: Any,
+    spin: Any,
+    sign: Any,
+    side: str | None,
 ) -> Block:
     """Return the block for the arguments of ``CrossingSystem.block``."""
     if sign not in (1, -1):
         raise InputError(f"sign must be -1 for F_- or 1 for F_+, not {sign!r}.")
     order = data.first_order([str(_external(data, name).name) for name in externals])
+    if data.primaries:
+        if side not in _SIDES or not (exchanged is None or isinstance(exchanged, Irrep)):
+            raise InputError(
+                f"With sb.primary, a block takes an irrep or none, and a side in {_SIDES}."
+            )
+        return Block(0, order, None if exchanged is None else sector_of(data, exchanged), side=side)
+    if side is not None:
+        raise InputError("The blocks of scalars take sign=, and no side.")
     parity = _spin_parity(data, exchanged, spin)
     if parity is None:
         return Block(
             int(sign), order, None if exchanged is None else _external(data, exchanged).name
         )
-    if any(sector.irrep == exchanged.dual for sector in data.sectors):
-        exchanged = exchanged.dual
-    return Block(int(sign), order, exchanged, parity)
+    return Block(int(sign), order, sector_of(data, exchanged), parity)
 
 
-def _spin_parity(data: SystemData, exchanged: Any, spin: Any) -> int | None:
+def sector_of(data: Equations, irrep: Irrep) -> Irrep:
+    """Return the one of an irrep and its dual that stands for both."""
+    return irrep.dual if any(each.irrep == irrep.dual for each in data.continuous) else irrep
+
+
+def _spin_parity(data: Equations, exchanged: Any, spin: Any) -> int | None:
     """Return the spin mod 2 of an operator in an irrep, and None for any other."""
     if isinstance(exchanged, Irrep):
         check_irrep(data.group, exchanged, "The exchanged operator's irrep")
@@ -75,14 +93,14 @@ def _spin_parity(data: SystemData, exchanged: Any, spin: Any) -> int | None:
     return None
 
 
-def _by_name(data: SystemData, name: str) -> Coefficient:
+def _by_name(data: Equations, name: str) -> Coefficient:
     known = {coefficient.name: coefficient for coefficient in data.coefficients}
     if name not in known:
         raise InputError(f"There is no OPE coefficient {name!r}.{suggestion(name, known)}")
     return known[name]
 
 
-def _by_operators(data: SystemData, given: tuple[Any, ...], spin: Any) -> list[Coefficient]:
+def _by_operators(data: Equations, given: tuple[Any, ...], spin: Any) -> list[Coefficient]:
     """Return the coefficients of these operators, or if there are none, of any of their duals."""
     parity = _spin_parity(data, given[2], spin)
     third = _external(data, given[2]) if parity is None else Operator(None, given[2])
@@ -94,10 +112,10 @@ def _by_operators(data: SystemData, given: tuple[Any, ...], spin: Any) -> list[C
             return found
     if any(operator.is_dual for operator in wanted):
         return []
-    return [each for each in same_spin if _partners(each.operators) == _partners(wanted)]
+    return [each for each in same_spin if _without_duals(each.operators) == _without_duals(wanted)]
 
 
-def _external(data: SystemData, name: Any) -> Operator:
+def _external(data: Equations, name: Any) -> Operator:
     externals = dict(data.externals)
     partner = name.removesuffix(DUAL_MARK) if isinstance(name, str) else None
     if partner is None or partner not in externals:
@@ -113,7 +131,7 @@ def _pattern(operators: Iterable[Operator]) -> Counter[Any]:
     return Counter(each.irrep if each.name is None else each for each in operators)
 
 
-def _partners(operators: Iterable[Operator]) -> Counter[Any]:
+def _without_duals(operators: Iterable[Operator]) -> Counter[Any]:
     return Counter(each.name or min(each.irrep, each.irrep.dual) for each in operators)
 
 

@@ -4,41 +4,59 @@ A model says that ``0 = unit + sum over operators of beta^T V beta``, where each
 symmetric matrices, one for each equation, and beta holds the operator's real OPE coefficients.
 """
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..arithmetic import BigArray
-from ..blocks.family import unitarity_bound
-from ..common.errors import InputError
-from ..common.exact import whole
-from ..common.stored import stored
+from ..common.caching import remembered
+from .grids import Grid, Profile, Span, navigator_density, range_grid
 
-Key = tuple[Any, ...]  # of a channel: the label of a sector, a spin, and whatever a model adds
 Coupling = tuple[str | None, str]  # an isolated operator's name, and one of its coefficients
+Component = tuple[int, ...]  # within one equation, such as the orders (m, n) of a derivative
+
+_SHARED_START = 4  # towers that start fewer spins apart share their default spins
 
 
-def typed_key(label: Any, spin: Any, parity: Any) -> Key:
-    """Return the key of a call whose ``parity`` only some models take."""
-    return (label, spin) if parity is None else (label, spin, parity)
+class Key(tuple[Any, ...]):
+    """A channel's name. It equals the tuple that users type, with or without a parity.
+
+    In an assumption about many channels a part may be ``...``, or a range of spins.
+    """
+
+    __slots__ = ()
+
+    def __new__(cls, sector: object, spin: object, parity: object = None) -> Self:
+        return super().__new__(cls, (sector, spin) if parity is None else (sector, spin, parity))
+
+    sector = property(lambda self: self[0])
+    spin = property(lambda self: self[1])
+    parity = property(lambda self: self[2] if len(self) > 2 else None)
+
+    def __reduce__(self) -> tuple[type, tuple[tuple[object, ...]]]:
+        return tuple, (tuple(self),)
 
 
-def key_text(key: Key) -> str:
+def key_text(key: tuple[object, ...]) -> str:
     label, spin, *rest = ("..." if part is ... else str(part) for part in key)
     return f"({', '.join([label, f'spin {spin}' if spin[0].isdigit() else spin, *rest])})"
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """The numbers at which a model is evaluated."""
+    """The numbers at which a model is evaluated. The defaults serve before a truncation does."""
 
     d: Fraction
     dimensions: Mapping[str, Fraction]
-    order: int  # Lambda
-    poles: int
-    precision: int
+    order: int = 0  # Lambda
+    poles: int = 0
+    precision: int = 256
 
 
 class Function(ABC):
@@ -93,8 +111,7 @@ class Vector:
 
     coefficients: tuple[str, ...]  # the names in beta, which no other sector uses
     entries: tuple[Entry, ...]
-    # The dimensions of the two externals of each coefficient. They bound its size, so without
-    # them the truncation goes unchecked.
+    # The dimensions of the two externals of each coefficient, if it has such.
     pairs: tuple[tuple[Fraction, Fraction], ...] = ()
     _restricted: dict[Any, "Vector"] = field(default_factory=dict, init=False, repr=False)
 
@@ -132,7 +149,7 @@ class Exchange:
     name: str | None = None
     vanishing: frozenset[int] = frozenset()  # rows whose coefficients must be zero
     channel: "Channel | None" = None  # unless they are externals
-    entries_of: Mapping[str, Sequence[Entry]] = field(default_factory=dict)  # each external's
+    entries_of: Mapping[str, Sequence[Entry]] = field(default_factory=dict)  # by tied external
 
     @property
     def coefficients(self) -> tuple[Coupling, ...]:
@@ -141,10 +158,11 @@ class Exchange:
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """A family of exchanged operators, of any dimension from ``bound``.
+    """The exchanged operators of one sector and spin, of any dimension from ``bound``.
 
     Each entry of its V must be very nearly a polynomial of degree ``degree + len(poles)``, over
-    ``inverse_decay(Delta) * prod(Delta - pole)``.
+    ``inverse_decay(Delta) * prod(Delta - pole)``. Unless this is a ``BoundedChannel``, the
+    truncation goes unchecked, and results say so.
     """
 
     setting: Setting
@@ -156,204 +174,163 @@ class Channel:
 
     @property
     def spin(self) -> Any:
-        return self.key[1]
+        return self.key.spin
 
     @property
-    def block_spin(self) -> Any:
-        """The spin of its conformal blocks that is nearest to its own."""
-        return self.spin
+    def profile(self) -> Profile:
+        return Profile()
 
-    @property
-    def block_shift(self) -> Fraction:
-        """The dimension of an operator's lightest conformal block, less the operator's own."""
-        return Fraction(0)
+    def grid(self, lower: Fraction, upper: Fraction | None, poles: Sequence[Fraction]) -> Grid:
+        """Return where a range of dimensions is sampled."""
+        length = None if upper is None else upper - lower
+        below = tuple(pole - self.bound for pole in poles)
+        span = Span(self.profile, lower - self.bound, length, below, self.degree)
+        return range_grid(span, self.setting.precision)
+
+    def navigator_weights(self, lower: Fraction, deltas: Sequence[Fraction]) -> BigArray:
+        """Return the squared OPE coefficients in Sigma, of some dimensions above ``lower``."""
+        return navigator_density(self.profile, lower, tuple(deltas), self.setting.precision)
 
     def poles(self, functions: Collection[Function]) -> tuple[Fraction, ...]:
         """Return the poles that are kept, from the highest, where these functions are used."""
         return ()
 
-    def partners(self) -> Mapping[int, Collection[Fraction]]:
-        """Return the rows whose coefficients vanish but at a few dimensions, with those."""
+    def allowed_only_at(self) -> Mapping[int, Collection[Fraction]]:
+        """Return the only dimensions of each row whose coefficient vanishes at all others."""
         return {}
 
-    def lags(self) -> Mapping[int, int]:
-        """Return the rows whose diagonal has a lower degree than the others, with half the lack."""
+    def degree_deficits(self) -> Mapping[int, int]:
+        """Return half of what a row's diagonal lacks of the others' degree, where it lacks any."""
         return {}
 
-    def log2_blocks(self, deltas: Sequence[Fraction]) -> Any:
-        """Return (dimensions, rows): what a unit coefficient adds to its pair's correlator."""
-        raise NotImplementedError("A channel whose vector has pairs must size its blocks.")
-
-    def restricted(self, rows: Sequence[int]) -> "Channel":
+    def restricted(self, rows: Sequence[int]) -> Self:
         return replace(self, vector=self.vector.restricted(rows))
 
     def exchange(self, delta: Fraction, name: str | None = None) -> Exchange:
         """Return the operators of one dimension."""
         vector, names = self.vector, self.vector.coefficients
         fixed = (e._replace(function=Fixed(e.function, self.spin, delta)) for e in vector.entries)
-        vanishing = frozenset(row for row, own in self.partners().items() if delta not in own)
+        vanishing = frozenset(row for row, at in self.allowed_only_at().items() if delta not in at)
         operator = Exchanged(self.key, delta, name, names)
         return Exchange(Vector(names, tuple(fixed)), (operator,), name, vanishing, self)
 
 
-@stored("named coupling")
-@dataclass(frozen=True)
-class NamedCoupling:
-    """What a user's name for an OPE coefficient means: ``sign`` times ``coupling``."""
+class BoundedChannel(Channel, ABC):
+    """A channel that knows how large an operator's term can be in any solution.
 
-    key: tuple[Any, ...]
-    coupling: Coupling
-    sign: int
-    delta: Fraction | None = None  # if the name holds only for an operator of this dimension
-
-    def __repr__(self) -> str:
-        return f"lambda({', '.join(map(str, self.key))})"
-
-    def at(self, delta: Fraction | None) -> "NamedCoupling":
-        """Return this, if it holds for an operator of this dimension; None is an external's."""
-        if None not in (delta, self.delta) and delta != self.delta:
-            raise InputError(
-                f"{self} names a coefficient of a conserved operator only. Put the operator at "
-                f"the dimension {self.delta}."
-            )
-        return self
-
-
-class Conserved(NamedTuple):
-    """An operator at the unitarity bound whose coefficients are ``couplings * sqrt(scale / c)``.
-
-    c is its central charge, in units of that of the free theory ``reference``.
+    Terms fall with the *level* ``Delta + level_shift``, which is comparable between channels.
     """
 
-    key: Key
-    couplings: Mapping[str, Fraction]  # every coefficient of the key, if only with a zero
-    scale: Fraction
-    reference: str
-    external: str | None = None  # the external that is this operator
+    @property
+    def level_shift(self) -> Fraction:
+        return Fraction(0)
+
+    @property
+    def effective_spin(self) -> Any:
+        """The spin that compares with ``peak_spin``."""
+        return self.spin
+
+    @property
+    @abstractmethod
+    def peak_spin(self) -> float:
+        """Beyond about this spin, operators weigh less and less."""
+
+    @abstractmethod
+    def horizon(self, log2_size: float) -> int:
+        """Return a level beyond which operators add less than 1 to a functional of this size."""
+
+    @abstractmethod
+    def log2_share(self, delta: Fraction) -> float:
+        """Bound the share of all operators from ``delta`` on, up to a constant."""
+
+    @abstractmethod
+    def log2_largest_coefficients(self, deltas: Sequence[Fraction]) -> NDArray[np.float64]:
+        """Bound each OPE coefficient of an operator of each dimension, as (dimensions, rows)."""
 
 
 class SpinRuns(NamedTuple):
-    """The spins of a model's sectors: all from each of ``starts``, and those in ``lists``."""
+    """All spins from each of ``starts``, as far as ``length`` of them, and those in ``lists``."""
 
     starts: tuple[int, ...] = (0,)
     lists: tuple[tuple[int, ...], ...] = ()
+    length: int | None = None
 
 
-class Model(ABC):
-    """A kind of crossing equations. The methods that are not abstract suit the plainest kind."""
+class Tower(ABC):
+    """The channels of one sector, spin by spin."""
 
-    fingerprint: str  # differs for models whose equations differ, and is the same in every run
-    externals: Mapping[str, Any]  # for each name that takes a dimension, what to show beside it
-    conserved_externals: Collection[str] = ()  # the names that take none
-    papers: tuple[str, ...] = ()  # to cite for it, as keys of functionals/citations.py
-    least_d = 2
-    has_line = False  # whether d = 1 works too
-    has_own_spectrum = False  # whether a sector has shifted blocks, or its own spins or bound
+    sector: object
+    parity: str | None = None
 
     @abstractmethod
     def keys(self, spins: Sequence[int]) -> Sequence[Key]:
         """Return the key of each channel whose spin, rounded down, is one of ``spins``."""
 
     @abstractmethod
-    def components(self, setting: Setting) -> Sequence[Sequence[tuple[int, ...]]]:
-        """Return for each equation a label for each column of its functions' tables."""
-
-    @abstractmethod
-    def unit(self, setting: Setting) -> Vector:
-        """Return the unit operator's V, of size 1."""
+    def bound(self, setting: Setting, spin: Any) -> Fraction:
+        """Return the least dimension of a channel's continuum."""
 
     @abstractmethod
     def channels(self, setting: Setting, spins: Sequence[int]) -> Iterable[Channel]:
         """Return the channels of ``keys(spins)``. Several may have one key."""
 
+    def short_dimensions(self, setting: Setting, spin: Any) -> Collection[Fraction]:
+        """Return the isolated operators that a channel always has, even below its bound."""
+        return ()
+
+    def spin_runs(self, setting: Setting) -> SpinRuns:
+        return SpinRuns()
+
+    def light_spins(self, setting: Setting, level: int) -> Sequence[int]:
+        """Return the spins that have an operator below a level, for bounded channels."""
+        return range(level + 1)
+
+
+class Model(ABC):
+    """The mathematics of some equations. What else a problem needs is in its ``Subject``."""
+
+    fingerprint: str  # differs for models whose equations differ, and is the same in every run
+    towers: Sequence[Tower]
+    externals: Sequence[str] = ()  # the names that take a dimension
+    conserved_externals: Sequence[str] = ()  # the names that take none
+    involved: Sequence[Collection[str]] = ()  # for each equation, the externals in its correlators
+
+    @abstractmethod
+    def components(self, setting: Setting) -> Sequence[Mapping[Component, Fraction]]:
+        """Return for each equation its tables' columns, each with its factor on what it names."""
+
+    @abstractmethod
+    def unit(self, setting: Setting) -> Vector:
+        """Return the unit operator's V, of size 1."""
+
     def exchanges(self, setting: Setting) -> Iterable[Exchange]:
         """Return the operators that are always allowed, such as exchanged externals."""
         return ()
 
-    def at(self, d: Fraction, dimensions: Mapping[str, Fraction]) -> "Model":
-        """Return the model that a statement keeps, where unitarity bounds follow the externals."""
-        return self
-
-    def short_dimensions(self, key: Key) -> Collection[Fraction]:
-        """Return the isolated operators that a channel always has, even below its bound."""
-        return ()
-
-    def check_allowed(self, spins: Sequence[int], allowed: Callable[[Key], Any]) -> None:
-        """Raise an error if V is singular in the ``ranges`` or ``points`` that a key allows."""
-        return
-
-    def spin_runs(self) -> SpinRuns:
-        return SpinRuns()
-
-    def light_spins(self, d: Fraction, dimension: int) -> Iterable[Sequence[int]]:
-        """Return for each kind of sector the spins that have a block below ``dimension``."""
-        return [range(int(dimension - d + 2))]
-
-    def why_unbounded(self) -> str:
+    def why_unbounded(self, setting: Setting) -> str:
         """Return why the size of an operator's term has no bound, or nothing if it has one."""
         return "the equations do not say how large an operator's term can be"
 
-    def log2_weight(self, setting: Setting) -> float:
-        """Return by how much heavy operators can weigh more than in correlators of order one."""
-        return 0
+    def keys(self, spins: Sequence[int]) -> list[Key]:
+        return [key for tower in self.towers for key in tower.keys(spins)]
 
-    @property
-    def system(self) -> Any:
-        """What the user knows this model as."""
-        return self
+    def channels(self, setting: Setting, spins: Sequence[int]) -> Iterator[Channel]:
+        return (channel for tower in self.towers for channel in tower.channels(setting, spins))
 
-    def facts(self) -> list[tuple[str, str]]:
-        """Return the first lines of a problem's printout."""
-        return []
+    @remembered
+    def tower(self, key: tuple[Any, ...]) -> Tower:
+        """Return the first tower of a channel."""
+        key = Key(*key)
+        *others, last = (t for t in self.towers if (t.sector, t.parity) == (key.sector, key.parity))
+        return next((tower for tower in others if key in tower.keys([math.floor(key.spin)])), last)
 
-    def key(self, typed: tuple[Any, ...]) -> Key:
-        """Return the key that a user means, or raise an error that says why there is none."""
-        key = (typed[0], whole(typed[1], "A spin"), *typed[2:])
-        if key not in self.keys([key[1]]):
-            raise InputError(f"The equations have no channel {key_text(key)}.")
-        return key
-
-    def unitarity_bound(self, d: Fraction, key: Key) -> Fraction:
-        return unitarity_bound(d, key[1])
-
-    def external_bound(self, d: Fraction, name: str) -> Fraction:
-        return unitarity_bound(d, 0)
-
-    def external_spin(self, name: str) -> Any:
-        return 0
-
-    def check_d(self, d: Fraction) -> None:
-        """Raise an error if the equations hold in some d only, and this is none of them."""
-        return
-
-    def partner_dimensions(
-        self, d: Fraction, dimensions: Mapping[str, Fraction], spin: Any
-    ) -> Collection[Fraction]:
-        """Return every dimension in the ``partners`` of this spin's channels."""
-        return ()
-
-    def component_scale(self, label: tuple[int, ...]) -> Fraction:
-        """Return the factor by which a column differs from what its label names."""
-        return Fraction(1)
-
-    def involved(self) -> Sequence[Collection[str]]:
-        """Return for each equation the externals in its correlators, if it has such."""
-        return ()
-
-    def coupling(self, operators: Mapping[str, Key], typed: Any) -> NamedCoupling:
-        """Look up a user's name for an OPE coefficient; ``operators`` are the named points."""
-        raise InputError("These equations have no names for their OPE coefficients.")
-
-    def typed_coupling(self, coefficient: str) -> Any:
-        """Return a name that ``coupling`` takes for a coefficient of the exchanged externals."""
-        return coefficient
-
-    def stress_tensor(self, setting: Setting) -> Conserved | None:
-        return None
-
-    def currents(self, setting: Setting) -> Sequence[Conserved]:
-        return ()
-
-    def tex(self, label: Any) -> str | None:
-        """Return TeX for the label of a sector, if it has any."""
-        return None
+    def spin_runs(self, setting: Setting) -> SpinRuns:
+        """Return the spins of all towers together."""
+        runs = {tower.spin_runs(setting) for tower in self.towers}
+        length = max(run.length or 0 for run in runs) if all(run.length for run in runs) else None
+        starts = [0]
+        for start in sorted(start for run in runs for start in run.starts):
+            if start >= starts[-1] + (1 if length else _SHARED_START):
+                starts.append(start)
+        lists = sorted({spins for run in runs for spins in run.lists})
+        return SpinRuns(tuple(starts), tuple(lists), length)

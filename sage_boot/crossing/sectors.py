@@ -5,22 +5,39 @@ The numbers in V are exact or rounded, and the OPE coefficients beta are objects
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar
+from fractions import Fraction
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from ..common.stored import stored
 from ..groups.base import Irrep
+from .canonical import Tree
 
 Item = TypeVar("Item")
 Name = TypeVar("Name")
 Number = TypeVar("Number")
+
+SPIN_PARITIES = ("even", "odd")
+SWAPPED = (2, 1, 0, 3)  # the order of the externals in the crossed block X
+NO_CONTINUUM: Tree = ("infinity",)
+
+BySpin = tuple[tuple[int | None, Tree], ...]  # None stands for every other spin
 
 
 def equal_orders(externals: Sequence[Item]) -> tuple[tuple[Item, Item, Item, Item], ...]:
     """Return the four orders of four externals that have the same block F."""
     a, b, c, d = externals
     return (a, b, c, d), (b, a, d, c), (c, d, a, b), (d, c, b, a)
+
+
+def connected_rows(places: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """Return the rows of each diagonal block of a symmetric matrix with entries at these places."""
+    blocks: dict[int, frozenset[int]] = {}
+    for place in set(places):
+        joined = frozenset(place).union(*(blocks.get(row, ()) for row in place))
+        blocks.update(dict.fromkeys(joined, joined))
+    return sorted(map(sorted, set(blocks.values())))
 
 
 @stored("term")
@@ -38,6 +55,9 @@ class Term(Generic[Number]):
     - ``value`` -- its factor.
     - ``externals`` -- the names a, b, c and d. A dual has its partner's name.
     - ``exchanged`` -- in a discrete sector, the external whose block this is; else None.
+    - ``delta_shift``, ``spin_shift`` -- in typed sum rules, the block's less the operator's.
+    - ``side`` -- empty for F. With ``sb.primary`` it is ``"G"`` for a block or ``"X"`` for a
+      crossed one. The term is then taken once, with ``row`` for (ab) and ``column`` for (cd).
     """
 
     equation: int
@@ -46,11 +66,46 @@ class Term(Generic[Number]):
     value: Number
     externals: tuple[str, ...]
     exchanged: str | None = None
+    delta_shift: Fraction = Fraction(0)
+    spin_shift: int = 0
+    side: str = ""
 
     @property
     def multiple(self) -> int:
         """How often ``value * beta_row * beta_column * F`` occurs in the equation."""
-        return 1 if self.row == self.column else 2
+        return 1 if self.row == self.column or self.side else 2
+
+    @property
+    def is_shifted(self) -> bool:
+        """Whether the block has another dimension or spin than its operator."""
+        return bool(self.delta_shift or self.spin_shift)
+
+
+@stored("sector spectrum")
+class SectorSpectrum(NamedTuple):
+    """What a typed sector says of its own spins and dimensions. The defaults are the usual ones."""
+
+    spins: tuple[int, ...] | None = None  # unless it has all from the lowest
+    lowest_spin: int = 0
+    bound: BySpin = ()
+    short: tuple[BySpin, ...] = ()
+
+    def has_spin(self, spin: int) -> bool:
+        is_listed = spin >= self.lowest_spin if self.spins is None else spin in self.spins
+        return is_listed and (self.bound_at(spin) != NO_CONTINUUM or bool(self.short_at(spin)))
+
+    def bound_at(self, spin: int) -> Tree | None:
+        return _at_spin(self.bound, spin)
+
+    def short_at(self, spin: int) -> list[Tree]:
+        return [tree for each in self.short if (tree := _at_spin(each, spin))]
+
+
+USUAL_SPECTRUM = SectorSpectrum()
+
+
+def _at_spin(values: BySpin, spin: int) -> Tree | None:
+    return dict(values).get(spin) or dict(values).get(None)
 
 
 @stored("sector")
@@ -64,14 +119,15 @@ class Sector(Generic[Name, Number]):
 
     - ``coefficients`` -- beta.
     - ``terms`` -- the entries of V.
-    - ``irrep`` -- in a continuous sector, one of an irrep and its dual; else None.
-    - ``spin_parity`` -- in a continuous sector, the spin mod 2; else None.
+    - ``irrep`` -- in a continuous sector, one of an irrep and its dual, or a typed name; else None.
+    - ``spin_parity`` -- in a continuous sector, the spin mod 2; else, or with ``sb.primary``, None.
     """
 
     coefficients: tuple[Name, ...]
     terms: tuple[Term[Number], ...]
     irrep: Irrep | Any = None
     spin_parity: int | None = None
+    spectrum: SectorSpectrum = USUAL_SPECTRUM
 
     @property
     def kind(self) -> Literal["unit", "discrete", "continuous"]:
@@ -83,10 +139,22 @@ class Sector(Generic[Name, Number]):
     def __repr__(self) -> str:
         if any(isinstance(each, str) for each in self.coefficients):  # rounded: show the numbers
             return f"Sector{self.coefficients, self.terms, self.irrep, self.spin_parity}"
-        spin = "odd" if self.spin_parity else "even"
+        spin = "any" if self.spin_parity is None else SPIN_PARITIES[self.spin_parity]
         where = "" if self.irrep is None else f" of {self.irrep} at {spin} spin"
         beta = f" in {', '.join(map(str, self.coefficients))}" if self.coefficients else ""
         return f"<{self.kind} sector{where}{beta}>"
+
+
+def title_of(sector: Sector) -> str:
+    if sector.spin_parity is not None:
+        return f"sector ({sector.irrep}, {SPIN_PARITIES[sector.spin_parity]})"
+    return "the exchanged externals" if sector.coefficients else "the unit"
+
+
+def place_in(sector: Sector, equation: int, row: int, column: int) -> str:
+    """Name a place for a message, counting from 1."""
+    inside = f", row {row + 1}, column {column + 1}" * (len(sector.coefficients) > 1)
+    return f"equation {equation + 1} of {title_of(sector)}{inside}"
 
 
 @stored("current")

@@ -1,45 +1,44 @@
-"""A system as versioned JSON data, for files and pickles. Reading it needs no group theory."""
+"""Equations as versioned JSON data, for files and pickles. Reading them needs no group theory.
 
-from collections.abc import Callable
+Version 1 held derived systems of scalars. Version 2 adds fields, each only where it is needed.
+"""
+
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 from gmpy2 import mpz
 
-from ..common.files import PathLike
 from ..common.stored import check_version
 from ..groups.base import Group, Irrep
 from ..groups.storage import describe_group, describe_irrep, restore_group, restore_irrep
-from .data import Coefficient, ExactSector, Operator, SystemData
+from .canonical import Tree
 from .display.notation import TexNames, checked_tex_names
-from .records import Format
-from .sectors import Current, Sector, Term
+from .equations import Equations, ExactSector, StressTensor
+from .operators import Coefficient, Operator
+from .primary import Primary
+from .records import Format, Record
+from .sectors import USUAL_SPECTRUM, Current, Sector, SectorSpectrum, Term
 from .surd import Surd
 
-FORMAT = "sage_boot crossing system"
-VERSION = 1
-
-Record = dict[str, Any]
-System = TypeVar("System")
+VERSION = 2
+SYSTEM = Format("sage_boot crossing system", VERSION, "system", "CrossingSystem")
+RULES = Format("sage_boot sum rules", VERSION, "set of sum rules", "SumRules")
 
 
-def describe_subject(data: SystemData, tex_names: TexNames) -> Record:
+def describe_externals(data: Equations, tex_names: TexNames) -> Record:
     """Return all of a record but the equations."""
     return {
-        "format": FORMAT,
+        "format": (RULES if data.is_typed else SYSTEM).name,
         "version": VERSION,
-        "group": describe_group(data.group),
-        "externals": [[name, describe_irrep(irrep)] for name, irrep in data.externals],
-        "tex_names": [
-            [describe_irrep(key) if isinstance(key, Irrep) else key, tex]
-            for key, tex in tex_names.items()
-        ],
+        "group": None if data.is_typed else describe_group(data.group),
+        "externals": [[name, _describe_label(irrep)] for name, irrep in data.externals],
+        "tex_names": [[_describe_label(key), tex] for key, tex in tex_names.items()],
     }
 
 
-def describe_system(data: SystemData, tex_names: TexNames) -> Record:
-    """Return a system as plain data. Each distinct number is written once, in ``numbers``."""
-    numbers: dict[Surd, int] = {}
+def describe_equations(data: Equations, tex_names: TexNames) -> Record:
+    """Return equations as plain data. Each distinct number is written once, in ``numbers``."""
+    numbers: dict[Surd | Tree, int] = {}
 
     def number(value: Surd) -> int:
         return numbers.setdefault(value, len(numbers))
@@ -47,21 +46,28 @@ def describe_system(data: SystemData, tex_names: TexNames) -> Record:
     def couplings(values: dict[Coefficient, Surd]) -> list[Any]:
         return [[describe_coefficient(each), number(value)] for each, value in values.items()]
 
+    def term(t: Term[Surd]) -> list[Any]:
+        more = [str(t.delta_shift), t.spin_shift, t.side] if t.is_shifted or t.side else []
+        return [t.equation, t.row, t.column, number(t.value), list(t.externals), t.exchanged, *more]
+
     def sector(each: ExactSector) -> Record:
         return {
             "kind": each.kind,
-            "irrep": None if each.irrep is None else describe_irrep(each.irrep),
+            "irrep": _describe_label(each.irrep),
             "spin_parity": each.spin_parity,
             "coefficients": list(map(describe_coefficient, each.coefficients)),
-            "terms": [
-                [t.equation, t.row, t.column, number(t.value), list(t.externals), t.exchanged]
-                for t in each.terms
-            ],
-        }
+            "terms": list(map(term, each.terms)),
+        } | ({} if each.spectrum == USUAL_SPECTRUM else {"spectrum": list(each.spectrum)})
 
+    unusual = {
+        "N": data.n is not None and str(data.n),
+        "primaries": [[str(each.spin), each.parity, each.conserved] for each in data.primaries],
+        "stress_tensor": list(data.stress_tensor or ()),
+        "not_unitary": not data.is_unitary,
+    }
     return {
-        **describe_subject(data, tex_names),
-        **({} if data.n is None else {"N": str(data.n)}),
+        **describe_externals(data, tex_names),
+        **{name: value for name, value in unusual.items() if value},
         "precision": data.precision,
         "signs": list(data.signs),
         "sectors": list(map(sector, data.sectors)),
@@ -72,63 +78,72 @@ def describe_system(data: SystemData, tex_names: TexNames) -> Record:
         ],
         # As text, since JSON readers round or refuse long integers.
         "numbers": [
-            [value.sign, [str(mpz(c)) for c in value.polynomial], value.root, value.precision]
-            for value in numbers
+            [x.sign, [str(mpz(c)) for c in x.polynomial], x.root, x.precision]
+            if isinstance(x, Surd)
+            else {"function": x}
+            for x in numbers
         ],
     }
 
 
 def describe_coefficient(coefficient: Coefficient) -> list[Any]:
-    operators = [[o.name, describe_irrep(o.irrep), o.is_dual] for o in coefficient.operators]
+    operators = [[o.name, _describe_label(o.irrep), o.is_dual] for o in coefficient.operators]
     return [operators, coefficient.spin_parity, coefficient.index, coefficient.part]
 
 
-def restore_system(record: Record) -> tuple[SystemData, TexNames]:
-    """Return what ``describe_system`` described."""
+def restore_equations(record: Record) -> Equations:
+    """Return what ``describe_equations`` described."""
     externals = restore_externals(record)
-    group = externals[0][1].group
-    numbers = [
-        Surd(sign, tuple(int(mpz(c)) for c in polynomial), root, precision)
-        for sign, polynomial, root, precision in record["numbers"]
+    group = None if record["group"] is None else externals[0][1].group
+    numbers: list[Any] = [
+        frozen(x["function"])
+        if isinstance(x, dict)
+        else Surd(x[0], tuple(int(mpz(c)) for c in x[1]), *x[2:])
+        for x in record["numbers"]
     ]
 
     def couplings(pairs: list[Any]) -> dict[Coefficient, Surd]:
         return {restore_coefficient(group, *each): numbers[k] for each, k in pairs}
 
+    def term(t: list[Any]) -> Term[Surd]:
+        more: list[Any] = [Fraction(t[6]), *t[7:]] if t[6:] else []
+        return Term(t[0], t[1], t[2], numbers[t[3]], tuple(t[4]), t[5], *more)
+
     def sector(each: Record) -> ExactSector:
         return Sector(
             tuple(restore_coefficient(group, *parts) for parts in each["coefficients"]),
-            tuple(
-                Term(equation, row, column, numbers[k], tuple(externals), exchanged)
-                for equation, row, column, k, externals, exchanged in each["terms"]
-            ),
-            None if each["irrep"] is None else restore_irrep(group, each["irrep"]),
+            tuple(map(term, each["terms"])),
+            _restore_label(group, each["irrep"]),
             each["spin_parity"],
+            SectorSpectrum(*frozen(each.get("spectrum", ()))),
         )
 
-    data = SystemData(
-        group,
+    n, tensor = Fraction(record["N"]) if "N" in record else None, record.get("stress_tensor")
+    spins = zip(externals, record.get("primaries", ()), strict=False)
+    return Equations(
         externals,
-        record["precision"],
         tuple(record["signs"]),
         tuple(map(sector, record["sectors"])),
+        record["precision"],
+        tuple(Primary(irrep, Fraction(spin), *rest) for (_, irrep), (spin, *rest) in spins),
         couplings(record["unit_couplings"]),
         tuple(
-            Current(restore_irrep(group, label), couplings(pairs), free_field)
+            Current(_restore_label(group, label), couplings(pairs), free_field)
             for label, free_field, pairs in record["currents"]
         ),
-        Fraction(record["N"]) if "N" in record else None,
+        tensor and StressTensor(*frozen(tensor)),
+        n,
+        "not_unitary" not in record and (n is None or n.denominator == 1),
     )
-    return data, restore_tex_names(data, record)
 
 
 def restore_externals(record: Record) -> tuple[tuple[str, Irrep], ...]:
     check_version("This system", record["version"], VERSION)
-    group = restore_group(record["group"])
-    return tuple((name, restore_irrep(group, label)) for name, label in record["externals"])
+    group = None if record["group"] is None else restore_group(record["group"])
+    return tuple((name, _restore_label(group, label)) for name, label in record["externals"])
 
 
-def restore_tex_names(data: SystemData, record: Record) -> TexNames:
+def restore_tex_names(data: Equations, record: Record) -> TexNames:
     tex_names = {
         key if isinstance(key, str) else restore_irrep(data.group, key): tex
         for key, tex in record["tex_names"]
@@ -136,24 +151,19 @@ def restore_tex_names(data: SystemData, record: Record) -> TexNames:
     return checked_tex_names(data, tex_names)
 
 
-def restore_coefficient(group: Group, operators: list[Any], *rest: Any) -> Coefficient:
-    a, b, c = (Operator(name, restore_irrep(group, r), is_dual) for name, r, is_dual in operators)
-    return Coefficient((a, b, c), *rest)
+def restore_coefficient(group: Group | None, operators: list[Any], *rest: Any) -> Coefficient:
+    restored = (Operator(name, _restore_label(group, r), is_dual) for name, r, is_dual in operators)
+    return Coefficient(tuple(restored), *rest)
 
 
-def _format() -> Format:
-    return Format(FORMAT, VERSION, "system", "CrossingSystem")
+def frozen(value: Any) -> Any:
+    """Return JSON data with tuples for its lists."""
+    return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value
 
 
-def check_target(path: PathLike) -> None:
-    """Refuse a path that ``write_system`` would refuse, before a system is derived for it."""
-    _format().check_target(path)
+def _describe_label(label: Irrep | str | None) -> Any:
+    return describe_irrep(label) if isinstance(label, Irrep) else label
 
 
-def write_system(record: Record, path: PathLike) -> None:
-    _format().write(record, path)
-
-
-def read_system(path: PathLike, restore: Callable[[Record], System]) -> System:
-    """Return the system in a file, as ``restore`` makes it from its record."""
-    return _format().read(path, restore)
+def _restore_label(group: Group | None, label: Any) -> Any:
+    return label if group is None or label is None else restore_irrep(group, label)

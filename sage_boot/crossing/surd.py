@@ -48,6 +48,13 @@ class Surd:
     def of_square(cls, sign: int, square: Fraction, precision: int | None = None) -> Surd:
         return cls(sign, (-square.numerator, square.denominator), 0, precision)
 
+    @classmethod
+    def of_algebraic(cls, number: SageNumber) -> Surd:
+        square = number**2
+        minimal = square.minpoly()
+        root = minimal.roots(AA, multiplicities=False).index(square)
+        return cls(int(number.sign()), tuple(map(int, minimal * minimal.denominator())), root)
+
     def rational(self) -> Fraction | None:
         """Return the number if it is exactly rational.
 

@@ -1,12 +1,10 @@
-"""The crossing equations of some scalars with a global symmetry."""
+"""The crossing equations of some operators with a global symmetry."""
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property, update_wrapper
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Self, overload
 
@@ -14,47 +12,44 @@ from ..common.aliases import Keyed, Number, SageExpression, SageMatrix, WholeNum
 from ..common.calls import checked_call
 from ..common.errors import InputError
 from ..common.exact import exact, whole
-from ..common.files import PathLike
 from ..common.stored import stored
 from ..groups.base import Group, Irrep
 from ..groups.symbolic.families import is_symbolic
 from ..tensors.arguments import MAX_COMPONENTS, check_irrep, checked_bits
 from ..tensors.orthonormal import InvariantTensors
 from . import storage
-from .data import Coefficient, ExactSector, SystemData
 from .derivation.counting import equation_counts
 from .derivation.equations import correlators_of, derive
-from .derivation.request import MAX_EQUATIONS, check_size, checked_externals
-from .display import formulas
-from .display.notation import Notation, TexNames, checked_tex_names
+from .derivation.request import MAX_EQUATIONS, check_size, checked_externals, checked_primaries
+from .display.notation import checked_tex_names
 from .display.symbolic import Symbols
+from .equations import ExactSector
+from .face import EquationsFace, face_of
 from .families.family import Family, derive_family, family_correlators
 from .families.substitution import at
 from .families.verification import FunctionsOfN, verify_family
 from .lookup import find_block, find_coefficient
 from .numerical import NumericalSystem
-from .spinning.primary import Primary
-from .spinning.system import SpinningSystem
-from .typed.derived import rules_of
-from .typed.rules import SumRules, rules_from
+from .operators import Coefficient
+from .primary import Primary
+from .records import Record
+from .spinning.verification import verify_spinning
+from .sum_rules.derived import rules_of
+from .sum_rules.rules import SumRules
 from .verification.implication import Implication, Numbers, implication
 from .verification.report import Verification, verify
 
-# Beyond these numbers of terms, the prompt and a notebook show only the first equations.
-_PROMPT_TERMS = 60
-_NOTEBOOK_TERMS = 250
-
 
 @stored("system")
-class CrossingSystem:
-    """The independent crossing equations of all four-point functions of some scalars.
+class CrossingSystem(EquationsFace):
+    """The independent crossing equations of all four-point functions of some operators.
 
     INPUT:
 
     - ``group`` -- the global symmetry, from ``sb.group``.
     - ``externals`` -- a dict from each external operator's name to its irrep. The dual of a complex
       or pseudoreal one is added by itself. An ``sb.primary`` in place of an irrep gives a spin and
-      a parity, in d = 3; such a system can be printed, verified, pickled and solved.
+      a parity, in d = 3.
     - ``precision`` -- bits, from 32 to 16384, for numeric mode. By default the equations are exact,
       unless the group is known only numerically.
     - ``max_components`` -- (default: ``1000``) a system with more real components is refused.
@@ -73,6 +68,7 @@ class CrossingSystem:
         5
     """
 
+    _FORMAT = storage.SYSTEM
     _family: Family | None = None  # as long as N is a symbol
 
     @checked_call
@@ -86,6 +82,7 @@ class CrossingSystem:
         max_equations: WholeNumber = MAX_EQUATIONS,
     ) -> None:
         checked = checked_externals(group, externals)
+        primaries = checked_primaries(group, externals)
         precision = None if precision is None else checked_bits(precision)
         check_size(
             checked,
@@ -93,7 +90,7 @@ class CrossingSystem:
             whole(max_equations, "max_equations", least=1),
         )
         if not is_symbolic(group.theory):
-            correlators = correlators_of(checked, precision)
+            correlators = correlators_of(checked, precision, primaries)
             self._data = derive(correlators)
         elif precision is None:
             correlators = family_correlators(checked)
@@ -101,18 +98,9 @@ class CrossingSystem:
             self._data = self._family.data
         else:
             raise InputError(f"The equations of {group} are exact in N. Leave out precision=.")
-        self._tex_names: dict[str | Irrep, str] = {}
         # Too few bits in numeric mode would show as equations too many.
-        if len(self._data.signs) != sum(equation_counts(checked).values()):
+        if not primaries and len(self._data.signs) != sum(equation_counts(checked).values()):
             raise correlators.ope.scalars.inconsistency()
-
-    def __new__(cls, *arguments: Any, **keywords: Any) -> Any:
-        externals = arguments[1] if len(arguments) > 1 else keywords.get("externals")
-        if isinstance(externals, Mapping) and Primary in map(type, externals.values()):
-            return SpinningSystem(*arguments, **keywords)
-        return super().__new__(cls)
-
-    update_wrapper(__new__, __init__, assigned=())  # so that help() shows those arguments
 
     @property
     def group(self) -> Group:
@@ -127,8 +115,8 @@ class CrossingSystem:
         return self._data.group
 
     @property
-    def externals(self) -> Mapping[str, Irrep]:
-        """The irrep of each external, without the duals.
+    def externals(self) -> Mapping[str, Irrep | Primary | Any]:
+        """The irrep of each external, or if any has a spin its ``sb.primary``; without the duals.
 
         EXAMPLES::
 
@@ -136,7 +124,10 @@ class CrossingSystem:
             >>> dict(sb.CrossingSystem(G, {"sigma": G.irrep(2)}).externals)
             {'sigma': r2}
         """
-        return MappingProxyType(dict(self._data.externals))
+        data = self._data
+        return MappingProxyType(
+            dict(data.externals) | dict(zip(data.names, data.primaries, strict=False))
+        )
 
     @property
     def precision(self) -> int | None:
@@ -186,7 +177,7 @@ class CrossingSystem:
                 f"This system of {self._data.symmetry} has no symbol N. Call subs on one derived "
                 "for a group such as sb.group('O(N)')."
             )
-        return self._from_data(at(self._family, exact(N, "N")), self._tex_names)
+        return face_of(type(self), at(self._family, exact(N, "N")), _tex_names=self._tex_names)
 
     @property
     def sectors(self) -> tuple[ExactSector, ...]:
@@ -279,6 +270,9 @@ class CrossingSystem:
     ) -> Verification | Implication:
         """Check the tensors and the stored equations, exactly; raise where a check fails.
 
+        With ``sb.primary`` the check is numerical: generalised free fields must solve the low
+        derivatives of the equations, on true blocks.
+
         INPUT:
 
         - ``equations`` -- your own equations, to check instead, as ``implies`` does.
@@ -297,6 +291,8 @@ class CrossingSystem:
         """
         if equations is not None:
             return self.implies(equations, rescale=rescale)
+        if self._data.primaries:
+            return verify_spinning(self._data)
         return (verify_family if is_symbolic(self.group.theory) else verify)(self._data)
 
     def implies(
@@ -351,22 +347,7 @@ class CrossingSystem:
         return self._data.rounded(checked_bits(precision))
 
     @cached_property
-    def fingerprint(self) -> str:
-        """A hash of the externals and the equations, the same in every process.
-
-        EXAMPLES::
-
-            >>> G = sb.group("Z2")
-            >>> len({sb.CrossingSystem(G, {"phi": r}).fingerprint for r in G.irreps()})
-            2
-        """
-        record = self.__getstate__()
-        keys = ("externals", "sectors", "numbers", "family")
-        content = [self._data.symmetry, *(record[key] for key in keys if key in record)]
-        return hashlib.sha256(json.dumps([self.signs, content]).encode()).hexdigest()
-
-    @cached_property
-    def equations(self) -> Equations:
+    def equations(self) -> SymbolicEquations:
         """The independent equations, as expressions of Sage's symbolic ring that equal zero.
 
         A term with an operator ``O`` is summed over the primaries of that irrep and spin parity.
@@ -380,19 +361,7 @@ class CrossingSystem:
             >>> system.equations[0].subs({system.symbol("s", "s", G.trivial, spin=0): 2})
             Fm_s_s_s_s_1 + 4*Fm_s_s_s_s_Or1_even
         """
-        return Equations(self, lambda k: self._symbols.expression(self._data.equation(k)))
-
-    @property
-    def signs(self) -> tuple[int, ...]:
-        """For each equation, -1 if it is in the blocks ``F_-``, and 1 if it is in ``F_+``.
-
-        EXAMPLES::
-
-            >>> G = sb.group("S3")
-            >>> sb.CrossingSystem(G, {"phi": G.vector}).signs
-            (-1, -1, 1)
-        """
-        return self._data.signs
+        return SymbolicEquations(self, lambda k: self._symbols.expression(self._data.equation(k)))
 
     def symbol(
         self,
@@ -438,6 +407,7 @@ class CrossingSystem:
         *,
         spin: WholeNumber | None = None,
         sign: int = -1,
+        side: str | None = None,
     ) -> SageExpression:
         """Return the symbol of the block ``F_sign^{ab,cd}``.
 
@@ -449,6 +419,8 @@ class CrossingSystem:
         - ``exchanged`` -- the name of an external, or an irrep; by default the unit operator.
         - ``spin`` -- needed only with an irrep. Its parity alone matters.
         - ``sign`` -- (default: ``-1``) -1 for ``F_-``, or 1 for ``F_+``.
+        - ``side`` -- with ``sb.primary``, in place of a sign and a spin: ``"G"``, ``"X"``,
+          ``"Gt"`` or ``"Xt"``, as the system prints them.
 
         OUTPUT: a variable of Sage's symbolic ring.
 
@@ -459,7 +431,9 @@ class CrossingSystem:
             >>> system.block("e", "e", "s", "s"), system.block("s", "e", "e", "s", "s", sign=1)
             (Fm_s_s_e_e_1, Fp_s_e_e_s_s)
         """
-        return self._symbols.symbol(find_block(self._data, (a, b, c, d), exchanged, spin, sign))
+        return self._symbols.symbol(
+            find_block(self._data, (a, b, c, d), exchanged, spin, sign, side)
+        )
 
     def matrices(self, sector: ExactSector) -> tuple[SageMatrix, ...]:
         """Return the vector V of a sector, which adds ``beta^T V beta`` to the equations.
@@ -494,7 +468,7 @@ class CrossingSystem:
             >>> rules.unit
             (F_minus_v_v_v_v, 0, F_plus_v_v_v_v)
         """
-        return rules_from(rules_of(self._data))
+        return face_of(SumRules, rules_of(self._data))
 
     def with_tex_names(self, names: Keyed[str | Irrep, str]) -> Self:
         r"""Return the same system with your own TeX for some externals and irreps.
@@ -514,8 +488,8 @@ class CrossingSystem:
             0 &= F^{\phi \phi, \phi \phi}_{-, 1} + \sum_{\mathcal{O}^+ : S} ...
             \end{aligned}
         """
-        own = self._tex_names | checked_tex_names(self._data, names)
-        return self._from_data(self._data, own, self._family)
+        chosen = {**self._tex_names, **checked_tex_names(self._data, names)}
+        return face_of(type(self), self._data, _tex_names=chosen, _family=self._family)
 
     def tex_name(self, irrep: Irrep) -> str:
         """Return the TeX for an irrep: your own from ``with_tex_names``, or else the group's.
@@ -534,118 +508,38 @@ class CrossingSystem:
             ('S', 'r_{2}')
         """
         check_irrep(self.group, irrep, "The argument")
-        return self._notation.irrep(irrep)
-
-    def latex_document(self) -> str:
-        r"""Return a whole LaTeX file, with numbered equations that can run over several pages.
-
-        OUTPUT: the file's text.
-
-        EXAMPLES::
-
-            >>> G = sb.group("Z2")
-            >>> print(sb.CrossingSystem(G, {"sigma": G.irrep(2)}).latex_document())
-            \documentclass{article}
-            ...
-            \end{document}
-        """
-        return formulas.as_document(self._data, self._notation)
-
-    def save(self, path: PathLike) -> None:
-        """Write the system to a JSON file, which ``load`` reads.
-
-        INPUT:
-
-        - ``path`` -- the file. An existing one must be an earlier saved system.
-
-        EXAMPLES::
-
-            >>> G = sb.group("O(3)")
-            >>> sb.CrossingSystem(G, {"phi": G.vector}).save("o3.json")
-        """
-        storage.write_system(self.__getstate__(), path)
-
-    @classmethod
-    def load(cls, path: PathLike) -> Self:
-        """Return the system that ``save`` wrote, without deriving it again.
-
-        INPUT:
-
-        - ``path`` -- the JSON file.
-
-        OUTPUT: a system, equal to the saved one.
-
-        EXAMPLES::
-
-            >>> G = sb.group("O(3)")
-            >>> system = sb.CrossingSystem(G, {"phi": G.vector})
-            >>> system.save("o3.json")
-            >>> sb.CrossingSystem.load("o3.json") == system
-            True
-        """
-        return storage.read_system(path, lambda record: cls._from_record(**record))
-
-    @classmethod
-    def _from_data(
-        cls, data: SystemData, tex_names: TexNames | None = None, family: Family | None = None
-    ) -> Self:
-        system: Self = object.__new__(cls)
-        system._data, system._tex_names, system._family = data, dict(tex_names or {}), family
-        return system
+        return self._notation.sector(irrep)
 
     @classmethod
     def _from_record(cls, **record: Any) -> Self:
-        if "family" not in record:
-            return cls._from_data(*storage.restore_system(record))
-        family = Family(dict(storage.restore_externals(record)), record["family"])
-        return cls._from_data(family.data, storage.restore_tex_names(family.data, record), family)
+        family = None
+        if "family" in record:
+            family = Family(dict(storage.restore_externals(record)), record["family"])
+        data = family.data if family else storage.restore_equations(record)
+        return face_of(
+            cls, data, _tex_names=storage.restore_tex_names(data, record), _family=family
+        )
 
-    def __getstate__(self) -> storage.Record:
+    def __getstate__(self) -> Record:
         if self._family is None:
-            return storage.describe_system(self._data, self._tex_names)
-        return storage.describe_subject(self._data, self._tex_names) | {
-            "family": self._family.record
-        }
-
-    @cached_property
-    def _notation(self) -> Notation:
-        return Notation(self._data, self._tex_names)
+            return super().__getstate__()
+        externals = storage.describe_externals(self._data, self._tex_names)
+        return externals | {"family": self._family.record}
 
     @cached_property
     def _symbols(self) -> Symbols:
         return Symbols(self._data, self._notation)
 
-    def __str__(self) -> str:
-        return formulas.as_text(self._data)
-
-    def __repr__(self) -> str:
-        return formulas.as_text(self._data, _PROMPT_TERMS)
-
-    def _latex_(self) -> str:
-        return formulas.as_latex(self._data, self._notation)
-
-    def _repr_latex_(self) -> str:
-        return f"$${formulas.as_latex(self._data, self._notation, _NOTEBOOK_TERMS)}$$"
-
-    def _repr_html_(self) -> str:
-        return formulas.as_html(self._data, self._notation, _NOTEBOOK_TERMS)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, CrossingSystem) and self._data == other._data
-
-    def __hash__(self) -> int:
-        return hash(self._data.externals)
-
 
 @stored("equations")
-class Equations(Sequence[SageExpression]):
+class SymbolicEquations(Sequence[SageExpression]):
     """A system's symbolic equations, each built only when it is asked for."""
 
     def __init__(self, system: CrossingSystem, expression: Callable[[int], SageExpression]) -> None:
         self._system, self._expression = system, expression
 
     @staticmethod
-    def _of(system: CrossingSystem) -> Equations:
+    def _of(system: CrossingSystem) -> SymbolicEquations:
         return system.equations
 
     def __getstate__(self) -> dict[str, Any]:

@@ -61,8 +61,8 @@ class ExportedProblem:
 
     @staticmethod
     def of(statement: Statement, goal: CouplingGoal | None) -> "ExportedProblem":
-        system, setting = statement.model.system, statement.setting
-        if not isinstance(system, CrossingSystem):
+        system, setting = statement.subject.system, statement.setting
+        if not isinstance(system, CrossingSystem) or not all(system.signs):
             raise InputError("Only a derived system of scalars is exported. Use format='sdp'.")
         if setting.d == 1:
             raise InputError("qboot and cboot have no blocks for d = 1. Use format='sdp'.")
@@ -138,16 +138,16 @@ class _Translation:
     """Gives the operators safe names, and the equations that are kept their new numbers."""
 
     def __init__(self, statement: Statement, equations: list[int], points: list[Exchanged]) -> None:
-        self._system = statement.model.system.numerical(statement.setting.precision)
+        self._system = statement.subject.system.numerical(statement.setting.precision)
         self.numbers = {equation: number for number, equation in enumerate(equations)}
         found: dict[object, NamedOperator] = {
             name: NamedOperator(identifier(name), _comment(name), 0, delta)
             for name, delta in statement.dimensions.items()
         }
         for point in points:
-            text = _comment(f"{point.name or 'an isolated operator'} in {point.key[0]}")
+            text = _comment(f"{point.name or 'an isolated operator'} in {point.key.sector}")
             found[_key(point)] = NamedOperator(
-                identifier(point.name or "point"), text, point.key[1], point.delta
+                identifier(point.name or "point"), text, point.key.spin, point.delta
             )
         # The prefix keeps a name such as "lambda" or "new" apart from the target's own words.
         names = distinct(found, lambda key: f"op_{found[key].name}", "{}_{}".format)

@@ -97,7 +97,7 @@ def bibtex(findings: Iterable[Finding | None], *more: str) -> str:
 
 def _papers(found: Finding) -> Iterator[str]:
     yield from ("0807.0004", "1109.5176", "1502.02033", "2006.04173", "2509.14307")
-    yield from found.statement.model.papers
+    yield from found.statement.subject.papers
     optional = {
         "1009.2087": isinstance(found.goal, CouplingGoal),
         "1208.6449": found.has_functional,

@@ -17,10 +17,10 @@ from ..common.exact import whole
 from ..common.stored import stored
 from ..common.to_sage import sage_real
 from ..crossing.display.report import Fact, Report
-from ..crossing.model import Key, typed_key
+from ..crossing.model import Key
 from ..solvers.solution import Status
 from ..statement.aliases import ProblemType, SectorLabel, Spin
-from ..statement.checks import check_spin, unitary
+from ..statement.checks import unitary
 from ..statement.statement import Statement
 from ..statement.truncation import HIGHEST_SPIN
 from .action import Action
@@ -99,9 +99,9 @@ class Functional(Report, Generic[ProblemType]):
             >>> list(sb.min_central_charge(problem).functional().components)
             [(0, 1, 0), (0, 3, 0), (0, 1, 1)]
         """
-        scale = self._statement.model.component_scale
+        scales = self._statement.model.components(self._statement.setting)
         pairs = zip(self._action.builder.components, self._z.fractions(), strict=True)
-        return {label: self._real(z * scale(label[1:])) for label, z in pairs if label[1:]}
+        return {k: self._real(z * scales[k[0]][k[1:]]) for k, z in pairs if k[1:]}
 
     def __call__(
         self, irrep: SectorLabel, spin: Spin, delta: Number, *, parity: str | None = None
@@ -127,7 +127,7 @@ class Functional(Report, Generic[ProblemType]):
             True
         """
         key, statement, action = self._key(irrep, spin, parity), self._statement, self._action
-        delta = unitary(statement.model, statement.d, key, delta, "The dimension")
+        delta = unitary(statement, key, delta, "The dimension")
         blocks = [
             [[self._real(value) for value in row] for row in values.fractions()[0]]
             for values in (action.values(channel, [delta]) for channel in action.channels(key))
@@ -192,13 +192,13 @@ class Functional(Report, Generic[ProblemType]):
         """
         return draw_functional(self._action, self._key(irrep, spin, parity), between, axes)
 
-    def _key(self, irrep: Any, spin: Any, parity: str | None) -> Key:
-        key = self._statement.model.key(typed_key(irrep, spin, parity))
-        whole(int(key[1]), "A spin", most=HIGHEST_SPIN)
-        check_spin(self._statement.d, key[1])
+    def _key(self, irrep: SectorLabel, spin: Spin, parity: str | None) -> Key:
+        key = self._statement.subject.names.key(Key(irrep, spin, parity))
+        whole(int(key.spin), "A spin", most=HIGHEST_SPIN)
+        self._statement.subject.domain.check_spin(self._statement.d, key.spin)
         return key
 
-    def _real(self, value: Fraction) -> Any:
+    def _real(self, value: Fraction) -> SageReal:
         return sage_real(value, self._statement.setting.precision)
 
     def _headline(self) -> str:

@@ -78,9 +78,7 @@ def _checked_range(statement: Statement, key: Key, between: Any) -> tuple[Fracti
     low, high = (dimension(end, "An end of the range") for end in between)
     if low >= high:
         raise InputError(f"The range {between!r} is empty. Give the lower dimension first.")
-    return unitary(
-        statement.model, statement.d, key, between[0], "The lower end of the range"
-    ), high
+    return unitary(statement, key, between[0], "The lower end of the range"), high
 
 
 def _dips(action: Action, key: Key) -> list[Fraction]:
@@ -97,7 +95,7 @@ def label_tex(statement: Statement, irrep: Any) -> str:
     """Return the system's TeX for an irrep, or plain text where matplotlib cannot set that."""
     from matplotlib.mathtext import MathTextParser
 
-    tex = statement.model.tex(irrep) or tex_name(str(irrep))
+    tex = statement.subject.tex(irrep) if statement.subject.tex else tex_name(str(irrep))
     try:
         MathTextParser("path").parse(f"${tex}$")
     except ValueError:

@@ -5,12 +5,13 @@ from fractions import Fraction
 from typing import Any
 
 from ..assembly.goals import CouplingGoal
+from ..crossing.model import Key
+from ..crossing.subjects import subject_of
 from ..functionals.functional import Functional
 from ..functionals.proofs.certificate import Certificate
 from ..functionals.spectra.extremal import ExtremalSpectrum
 from ..functionals.verdicts.finding import Finding
 from ..problem import Problem, Result, finding_of, problem_of, statement_of
-from ..statement.checks import checked_model
 from ..statement.statement import Statement
 from ..studies.bounds.central_charges import CentralChargeBound
 from ..studies.bounds.gaps import GapBound
@@ -26,10 +27,10 @@ Old = dict[str, Any]
 
 def problem(old: Old) -> Problem:
     labels = old["_stated_irreps"]
-    spectrum = {(labels.get(key, key[0]), key[1]): x for key, x in old["_spectrum"].items()}
+    spectrum = {Key(labels.get(key, key[0]), key[1]): x for key, x in old["_spectrum"].items()}
     numbers = old["_d"], old["_dimensions"], old["_truncation"]
     ties = tuple(old["_ratios"]), old["_wards"], old["_equations"]
-    return problem_of(Statement(checked_model(old["_system"]), *numbers, spectrum, *ties))
+    return problem_of(Statement(subject_of(old["_system"]), *numbers, spectrum, *ties))
 
 
 def _computed(stated: Problem) -> Statement:

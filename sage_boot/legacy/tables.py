@@ -5,21 +5,21 @@
 MOVED: dict[str, dict[str, str]] = {
     "crossing.implication": {"Implication": "crossing.verification.implication:Implication"},
     "crossing.model": {
-        "Coefficient": "crossing.data:Coefficient",
+        "Coefficient": "crossing.operators:Coefficient",
         "Equation": "legacy:Attributes",
-        "Operator": "crossing.data:Operator",
+        "Operator": "crossing.operators:Operator",
         "Sector": "crossing.sectors:Sector",
         "Term": "crossing.sectors:Term",
     },
     "crossing.presentation": {
         "_unpickled": "legacy.systems:system",
-        "Equations": "crossing.system:Equations",
+        "Equations": "crossing.system:SymbolicEquations",
     },
     "groups.character_table": {"CharacterTable": "groups.base:CharacterTable"},
     "groups.decomposition": {"Decomposition": "groups.base:Decomposition"},
     "assumptions.checks": {"NamedOperator": "legacy:Attributes"},
     "assumptions.couplings": {
-        "NamedCoupling": "crossing.model:NamedCoupling",
+        "NamedCoupling": "crossing.subject:NamedCoupling",
         "Ward": "statement.ratios:Ward",
     },
     "assumptions.truncation": {"Truncation": "statement.truncation:Truncation"},

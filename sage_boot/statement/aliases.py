@@ -5,11 +5,11 @@ from types import EllipsisType
 from typing import Any, TypeAlias, TypeVar
 
 from ..common.aliases import Keyed, Number, NumberOrPair, SageRational, WholeNumber
-from ..crossing.data import Coefficient
 from ..crossing.display.report import Report
 from ..crossing.model import Model
+from ..crossing.operators import Coefficient
+from ..crossing.sum_rules.rules import SumRules
 from ..crossing.system import CrossingSystem
-from ..crossing.typed.rules import SumRules
 from ..groups.base import Irrep
 from .patterns import SpinRange
 from .spectrum import Spectrum
@@ -35,6 +35,7 @@ CurrentCharges: TypeAlias = NumberOrPair | Keyed[CurrentLabel, NumberOrPair]
 # What comes back depends on the kind of system. An editor completes the common one.
 ReturnedSystem: TypeAlias = CrossingSystem | Any
 ReturnedLabel: TypeAlias = Irrep | Any
+ReturnedKey: TypeAlias = tuple[Any, ...]  # (irrep, spin), which a parity may follow
 KnownValue: TypeAlias = SageRational | tuple[SageRational, SageRational]
 # A coefficient as results name it: a tuple that ``CoefficientName`` describes.
 ReturnedName: TypeAlias = tuple[Any, ...]

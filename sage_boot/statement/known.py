@@ -1,6 +1,6 @@
 """OPE coefficients and central charges that are known, or known to lie in a range."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
@@ -9,10 +9,13 @@ from typing import Any
 from ..common.errors import InputError
 from ..common.exact import exact_or_rounded, exact_text, is_list, is_plus_infinity
 from ..common.stored import stored
-from ..crossing.model import Coupling, Key, Model, NamedCoupling, Setting
-from .ratios import AGREEMENT, Direction, Ward, current_index
+from ..crossing.model import Coupling
+from ..crossing.subject import NamedCoupling
+from .ratios import AGREEMENT, Direction
 
-Product = tuple[Coupling, Coupling, Fraction]  # two coefficients of one operator, and a factor
+CouplingProduct = tuple[
+    Coupling, Coupling, Fraction
+]  # two coefficients of one operator, and a factor
 
 
 @stored("known value")
@@ -64,7 +67,7 @@ class Window:
 class Condition:
     """A sum over operators of ``factor * first * second``, less ``constant``, is not negative."""
 
-    terms: tuple[Product, ...]
+    terms: tuple[CouplingProduct, ...]
     constant: Fraction
     is_equality: bool = False  # it is zero
 
@@ -73,13 +76,13 @@ Charges = Mapping[int | None, Window]  # of the stress tensor at None, and of ea
 Values = Mapping[NamedCoupling, Window]
 
 
-def checked_charges(model: Model, setting: Setting, tensor: Any, currents: Any) -> Charges:
+def checked_charges(tensor: object, currents: object, index_of: Callable[[object], int]) -> Charges:
     """Take ``central_charge`` and ``current_central_charge``, which may be a dict of currents."""
     if not isinstance(currents, Mapping):
         currents = {} if currents is None else {None: currents}
-    typed: dict[int | None, Any] = {} if tensor is None else {None: tensor}
+    typed: dict[int | None, object] = {} if tensor is None else {None: tensor}
     for current, value in currents.items():
-        if (index := current_index(model, setting, current)) in typed:
+        if (index := index_of(current)) in typed:
             raise InputError(f"current_central_charge names the current {index + 1} twice.")
         typed[index] = value
     charges: dict[int | None, Window] = {}
@@ -91,7 +94,7 @@ def checked_charges(model: Model, setting: Setting, tensor: Any, currents: Any) 
     return charges
 
 
-def checked_values(model: Model, operators: Mapping[str, Key], typed: Any) -> Values:
+def checked_values(typed: object, look_up: Callable[[object], NamedCoupling]) -> Values:
     if not isinstance(typed, Mapping):
         raise InputError(
             f'ope_values must be a dict such as {{("sigma", "sigma", "epsilon"): 1.05}}, not '
@@ -99,7 +102,7 @@ def checked_values(model: Model, operators: Mapping[str, Key], typed: Any) -> Va
         )
     values: dict[NamedCoupling, Window] = {}
     for key, value in typed.items():
-        named = model.coupling(operators, key)
+        named = look_up(key)
         if any(named.coupling == other.coupling for other in values):
             raise InputError(f"ope_values names {named} twice.")
         values[named] = Window.checked(value, f"The value of {named}")
@@ -145,13 +148,10 @@ def conditions(
             yield Condition(((leader, leader, -1 / window.high),), Fraction(-1))
 
 
-def charge_square(
-    ward: Ward, model: Model, setting: Setting, charge: Window
-) -> tuple[Coupling, Window]:
-    """Return the largest coefficient of a conserved operator, and the window of its square."""
-    coupling, free_square = ward.largest(model, setting)
+def square_at(charge: Window, free_square: Fraction) -> Window:
+    """Return the window of a conserved operator's square, given that at a central charge of 1."""
     low = Fraction(0) if charge.high is None else free_square / charge.high
-    return coupling, Window(low, free_square / charge.low if charge.low else None)
+    return Window(low, free_square / charge.low if charge.low else None)
 
 
 def _leader(coupling: Coupling, directions: Sequence[Direction]) -> tuple[Coupling, Fraction]:

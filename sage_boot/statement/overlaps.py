@@ -13,7 +13,8 @@ from itertools import combinations_with_replacement
 from typing import TypeVar
 
 from ..crossing.model import Coupling, Entry, Exchange, Key, Model, Setting
-from .known import Condition, Product
+from .known import Condition, CouplingProduct
+from .premises import Premises
 from .ratios import Direction, Ward
 
 Column = TypeVar("Column", bound=Hashable)
@@ -30,8 +31,7 @@ class SharedCurrents:
 
     name: str
     wards: tuple[Ward, ...]
-    model: Model
-    setting: Setting
+    premises: Premises
 
     def directions(self) -> list[Direction]:
         """Return a basis for the couplings of all mixtures of the currents."""
@@ -40,13 +40,13 @@ class SharedCurrents:
     def variables(self) -> Iterator[tuple[Coupling, ...]]:
         """Yield the coefficients of each matrix that is in no crossing equation."""
         for ward in self.wards:
-            yield (ward.largest(self.model, self.setting)[0],)
+            yield (self.premises.largest_coefficient(ward)[0],)
             yield tuple((_rest(ward), leader) for leader in self._basis)
 
     def conditions(self) -> Iterator[Condition]:
         for ward in self.wards:
-            current, _ = ward.largest(self.model, self.setting)
-            charges = ward.operator(self.model, self.setting).couplings
+            current, _ = self.premises.largest_coefficient(ward)
+            charges = self.premises.conserved(ward.current).couplings
             for a, b in combinations_with_replacement(self._basis, 2):
                 products = (
                     ((self.name, a), (self.name, b), Fraction(1)),
@@ -57,8 +57,8 @@ class SharedCurrents:
 
     @cached_property
     def _basis(self) -> dict[str, dict[str, Fraction]]:
-        charges = [ward.operator(self.model, self.setting).couplings for ward in self.wards]
-        return _reduced_rows(charges, charges[0], self.setting.precision)
+        charges = [self.premises.conserved(ward.current).couplings for ward in self.wards]
+        return _reduced_rows(charges, charges[0], self.premises.setting.precision)
 
 
 def _rest(ward: Ward) -> str:
@@ -67,14 +67,14 @@ def _rest(ward: Ward) -> str:
 
 def external_square(
     model: Model, setting: Setting, external: str, key: Key, coefficient: str
-) -> list[Product] | None:
+) -> list[CouplingProduct] | None:
     """Return the square of a channel's coefficient, where the operator is an external.
 
     It is written in the externals' own coefficients, by comparing the terms of the two in the
     equations. None means that the equations do not determine it.
     """
     exchange = next(each for each in model.exchanges(setting) if external in each.entries_of)
-    channels = model.channels(setting, [key[1]])
+    channels = model.channels(setting, [key.spin])
     channel = next(c for c in channels if c.key == key and coefficient in c.vector.coefficients)
     point = channel.exchange(setting.dimensions[external], external)
     by_term: dict[Hashable, dict[tuple[Coupling, Coupling], Fraction]] = defaultdict(dict)

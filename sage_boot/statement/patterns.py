@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, zip_longest
@@ -14,7 +13,7 @@ from ..common.calls import checked_call
 from ..common.errors import InputError
 from ..common.exact import exact, exact_text
 from ..common.stored import stored
-from ..crossing.model import Key, Model, key_text
+from ..crossing.model import Key, key_text
 from .spectrum import Spectrum
 from .truncation import HIGHEST_SPIN
 
@@ -60,7 +59,7 @@ def spins_from(lowest: Number) -> SpinRange:
     return SpinRange(spin)
 
 
-def is_pattern(key: Key) -> bool:
+def is_pattern(key: tuple[object, ...]) -> bool:
     return isinstance(key[1], SpinRange) or any(part is ... for part in key)
 
 
@@ -69,37 +68,10 @@ def covers(wide: Key, narrow: Key) -> bool:
 
     def holds(ours: Any, theirs: Any) -> bool:
         if isinstance(ours, SpinRange):
-            return bool(ours.lowest <= _lowest(theirs))
+            return bool(ours.lowest <= lowest_spin(theirs))
         return ours is ... or (theirs is not ... and bool(ours == theirs))
 
     return all(holds(*parts) for parts in zip_longest(wide, narrow, fillvalue=...))
-
-
-def first_keys(model: Model, pattern: Key) -> list[Key]:
-    """Return the channels of a pattern at its lowest spins; the others repeat these."""
-    first, (starts, lists) = int(_lowest(pattern[1])), model.spin_runs()
-    firsts = [max(first, start) for start in starts]
-    firsts += [next((spin for spin in own if spin >= first), first) for own in lists]
-    spins = sorted({spin + step for spin in firsts for step in range(4)})
-    return [key for key in model.keys(spins) if covers(pattern, key)]
-
-
-def checked_pattern(model: Model, typed: Key) -> Key:
-    """Return a pattern with the model's own label for its sector."""
-    label, spins, *rest = typed
-    if spins is ...:
-        spins = SpinRange(Fraction(0))
-    elif not isinstance(spins, SpinRange):
-        spins = spins_from(spins).lowest
-        spins = int(spins) if spins.denominator == 1 else spins
-    everywhere = first_keys(model, (..., spins, *rest))
-    if label is not ...:
-        tried = [*(key[1:] for key in everywhere), (_lowest(spins), *rest)]
-        # If no channel has the label, the last try raises the model's own error.
-        label = (next(_known(model, label, tried), None) or model.key((label, *tried[-1])))[0]
-    if not first_keys(model, pattern := (label, spins, *rest)):
-        raise InputError(f"The equations have no channel in {key_text(pattern)}.")
-    return pattern
 
 
 def narrowest(key: Key, assumed: Mapping[Key, Spectrum]) -> Spectrum | None:
@@ -115,19 +87,5 @@ def narrowest(key: Key, assumed: Mapping[Key, Spectrum]) -> Spectrum | None:
     return assumed[least[0]] if least else None
 
 
-def check_overlaps(model: Model, assumed: Mapping[Key, Spectrum]) -> None:
-    """Refuse patterns that contradict each other. Past the last named spin nothing new comes."""
-    if sum(map(is_pattern, assumed)) > 1:
-        named = {int(_lowest(key[1])) for key in assumed} | set(model.spin_runs().starts)
-        for key in model.keys(sorted({spin + step for spin in named for step in range(3)})):
-            narrowest(key, assumed)
-
-
-def _lowest(spins: Any) -> Any:
+def lowest_spin(spins: Any) -> Any:
     return spins.lowest if isinstance(spins, SpinRange) else spins
-
-
-def _known(model: Model, label: Any, ends: list[Key]) -> Iterator[Key]:
-    for end in ends:
-        with suppress(InputError):
-            yield model.key((label, *end))

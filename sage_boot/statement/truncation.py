@@ -43,12 +43,12 @@ class Truncation:
 
     @staticmethod
     def checked(
-        derivatives: Any,
-        spins: Any,
-        poles: Any,
-        bits: Any,
         scale: Fraction,
         like: "Truncation | None",
+        derivatives: object,
+        spins: object,
+        poles: object,
+        bits: object,
     ) -> "Truncation":
         """``scale`` is the largest dimension. What solves have raised in ``like`` is kept."""
         return replace(
@@ -62,9 +62,10 @@ class Truncation:
             least_level=sum(scale > step for step in _SCALE_STEPS),
         )
 
-    def following(self, d: Fraction, runs: SpinRuns) -> "Truncation":
+    def following(self, runs: SpinRuns) -> "Truncation":
         """Return this for the spins of some equations. The choice is kept, for another d."""
-        limited = replace(self, highest_spin=1 if d == 1 else HIGHEST_SPIN, **runs._asdict())
+        highest = HIGHEST_SPIN if runs.length is None else runs.length - 1
+        limited = replace(self, highest_spin=highest, starts=runs.starts, lists=runs.lists)
         if not limited.spins:
             raise InputError("In d = 1 the spins are 0 and 1. Leave spins= out.")
         return limited

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import mpmath
 import numpy as np
@@ -13,12 +14,12 @@ from reference_systems import o2
 
 import sage_boot as sb
 from sage_boot.arithmetic import BigArray
-from sage_boot.assembly import builder as builder_module
+from sage_boot.assembly import sampler
 from sage_boot.assembly.builder import Builder
 from sage_boot.assembly.constraints import Continuum, Isolated
 from sage_boot.assembly.goals import Goal
+from sage_boot.crossing.model import Model
 from sage_boot.crossing.scalars.functions import Crossed
-from sage_boot.crossing.scalars.model import ScalarModel
 from sage_boot.problem import statement_of
 
 
@@ -150,9 +151,9 @@ def test_a_block_is_its_rows_with_the_normalisation_solved():
 
 def test_blocks_are_computed_only_when_asked_for(monkeypatch):
     calls = []
-    compute = builder_module.continuum_rows
+    compute = sampler.continuum_rows
     monkeypatch.setattr(
-        builder_module, "continuum_rows", lambda *given: calls.append(1) or compute(*given)
+        sampler, "continuum_rows", lambda *given: calls.append(1) or compute(*given)
     )
     blocks = builder_of(single()).program().blocks
     assert (len(blocks.shapes), calls) == (len(blocks), [])
@@ -187,15 +188,23 @@ def test_like_takes_the_other_builders_grids():
 
 def edited(problem, edit, equations=1):
     """The builder of a one-equation problem, with each vector edited."""
+    statement = statement_of(problem)
+    model = statement.model
 
-    class Edited(ScalarModel):
+    class Edited(Model):
+        fingerprint, towers = f"edited by {id(edit)}", model.towers
+
         def components(self, setting):
-            return super().components(setting) * equations
+            return model.components(setting) * equations
 
-        def _vector(self, setting, sector):
-            return edit(super()._vector(setting, sector))
+        def unit(self, setting):
+            return edit(model.unit(setting))
 
-    return Builder(replace(statement_of(problem), model=Edited(problem.system)))
+        def channels(self, setting, spins):
+            once = cache(edit)
+            return [replace(x, vector=once(x.vector)) for x in model.channels(setting, spins)]
+
+    return Builder(replace(statement, subject=replace(statement.subject, model=Edited())))
 
 
 def test_a_dependent_equation_is_removed():

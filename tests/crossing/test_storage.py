@@ -67,8 +67,8 @@ def test_the_layout_and_encoding_of_the_file_do_not_matter(saved):
     [
         (lambda text: text[: len(text) // 2], "cut short"),
         (lambda text: text.replace('"signs": [-1', '"signs": [1'), "checksum"),
-        (lambda text: text.replace('"version": 1,\n', '"version": 2,\n'), "Upgrade"),
-        (lambda text: text.replace('"version": 1,\n', ""), "damaged"),
+        (lambda text: text.replace('"version": 2,\n', '"version": 3,\n'), "Upgrade"),
+        (lambda text: text.replace('"version": 2,\n', ""), "damaged"),
         (lambda text: "", "not a system"),
         (lambda text: "[1, 2]", "not a system"),
     ],

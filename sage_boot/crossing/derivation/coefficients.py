@@ -3,15 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 from ...groups.base import Irrep
 from ...groups.fields import Scalar
 from ...tensors.linear import Span, Vector, add_multiple, dot, scaled
-from ..data import Coefficient, Operator, Part
+from ..operators import Coefficient, Operator, Part
 from .ope import OperatorProducts, OpeVector
 
-Triple = tuple[Operator, Operator, Operator]
+Triple = tuple[Operator, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,20 +31,22 @@ class Direction:
         return "discrete" if parity is None else (self.coefficient.operators[2].irrep, parity)
 
 
-def all_directions(ope: OperatorProducts) -> list[Direction]:
-    """Return the unit operator, then the continuous sectors, then the three-point functions."""
+def all_directions(ope: OperatorProducts, has_helicities: bool = False) -> list[Direction]:
+    """Return the unit operator, then the continuous sectors, then the three-point functions.
+
+    With helicities these are only the group's tensors, each of which takes several spin structures.
+    Those use up the exchanged operator's phase, and the sign for swapping two different externals.
+    The three-point functions of externals are then not tied to each other.
+    """
     directions = [Direction(None, ope.unit_coupling(), ope.scalars.one)]
-    for irrep in ope.exchanged:
-        for parity in (0, 1):
-            directions += _numbered(_continuous(ope, Operator(None, irrep), parity))
-    return directions + _numbered(_discrete(ope))
+    for irrep, parity in product(ope.exchanged, (0, 1)):
+        found = _numbered(_continuous(ope, Operator(None, irrep), parity, not has_helicities))
+        directions += filter(_has_one_external, found) if has_helicities and parity else found
+    return directions if has_helicities else directions + _numbered(_discrete(ope))
 
 
-def unphased_directions(ope: OperatorProducts) -> Iterator[Direction]:
-    """Yield those of the continuous sectors, without using up the exchanged operator's phase."""
-    for irrep in ope.exchanged:
-        for parity in (0, 1):
-            yield from _numbered(_continuous(ope, Operator(None, irrep), parity, fix_phase=False))
+def _has_one_external(direction: Direction) -> bool:
+    return len({a.name for key in direction.coupling for a in key[:2]}) == 1
 
 
 class _Basis:
@@ -67,7 +69,7 @@ class _Basis:
 
 
 def _continuous(
-    ope: OperatorProducts, operator: Operator, parity: int, fix_phase: bool = True
+    ope: OperatorProducts, operator: Operator, parity: int, fix_phase: bool
 ) -> Iterator[Direction]:
     """Yield the coefficients of one operator, whose free phase makes the first one real.
 

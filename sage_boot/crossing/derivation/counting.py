@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import product
 
 from ...groups.base import Irrep, adams
-from ..data import with_duals
+from ..operators import with_duals
 
 
 def equation_counts(externals: Mapping[str, Irrep]) -> dict[int, int]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import product as pairs_of
 
 from ...common.progress import progress_bar
 from ...groups.base import Irrep
-from ...tensors.four_point import CROSSED, permuted
+from ...tensors.four_point import permuted
 from ...tensors.linear import Vector, combination, product, reduced_echelon_form
 from ...tensors.scalars import ExtendedScalars
-from ..data import SystemData
+from ..equations import Equations
+from ..primary import Primary
 from ..surd import surd_of
-from .coefficients import all_directions
 from .correlators import Correlators, Quadruple
 from .normalisation import Reduced, Row
 from .ope import OperatorProducts
@@ -21,7 +22,11 @@ Sides = tuple[Vector, Vector]
 Method = Callable[[Correlators, list[Quadruple]], Iterator[Sides]]
 
 
-def correlators_of(externals: Mapping[str, Irrep], precision: int | None) -> Correlators:
+def correlators_of(
+    externals: Mapping[str, Irrep],
+    precision: int | None,
+    primaries: Mapping[str, Primary] | None = None,
+) -> Correlators:
     """Compute the Clebsch-Gordan tensors and choose the independent OPE coefficients."""
     ope = OperatorProducts(externals, precision)
     irreps = sorted({a.irrep for a in ope.externals})
@@ -30,20 +35,20 @@ def correlators_of(externals: Mapping[str, Irrep], precision: int | None) -> Cor
         for triple in triples:
             ope.tensors.copies(*triple)
             bar.update()
-    return Correlators(ope, all_directions(ope))
+    return Correlators(ope, primaries)
 
 
 def recoupled(correlators: Correlators, same: list[Quadruple]) -> Iterator[Sides]:
     """Yield the coefficient of each structure in one correlator of a class, by the 6j symbols."""
     ope, quadruple = correlators.ope, same[0]
-    six_j = ope.four_point.recoupling(tuple(a.irrep for a in quadruple), CROSSED)
+    six_j = ope.four_point.recoupling(tuple(a.irrep for a in quadruple), correlators.crossing)
     direct = correlators.expansion(quadruple)
-    crossed = correlators.expansion(permuted(quadruple, CROSSED))
+    crossed = correlators.expansion(permuted(quadruple, correlators.crossing), side="X")
     for structure, row in six_j.items():
         yield direct[structure], product(ope.scalars, ope.lifted(row), crossed)
 
 
-def derive(correlators: Correlators, method: Method = recoupled) -> SystemData:
+def derive(correlators: Correlators, method: Method = recoupled) -> Equations:
     """Return the system of all four-point functions of the externals."""
     scalars = correlators.ope.scalars
     return reduced(correlators, method).normalised(partial(surd_of, scalars), scalars.precision)
@@ -57,6 +62,7 @@ def reduced(correlators: Correlators, method: Method = recoupled) -> Reduced:
         rows=_reduced_rows(correlators, method),
         unit_couplings=unit_couplings(ope, directions),
         currents=free_currents(ope, directions),
+        primaries=tuple(correlators.primaries.values()),
     )
 
 
@@ -67,19 +73,20 @@ def _reduced_rows(correlators: Correlators, method: Method) -> list[Row]:
     rows: list[Row] = []
     with progress_bar("Crossing equations", sum(map(len, groups)), "correlator") as bar:
         for classes in groups:
-            both: list[Sides] = []
+            by_order: dict[tuple[str | None, ...], list[Sides]] = {}
             for same in classes:
-                both += method(correlators, same)
+                order = tuple(a.name for a in same[0] if correlators.primaries)
+                by_order.setdefault(order, []).extend(method(correlators, same))
                 bar.update()
-            for sign in (-1, 1):
-                factors = scalars.one, -sign * scalars.one
+            for both, sign in pairs_of(by_order.values(), correlators.signs):
+                factors = scalars.one, scalars.one if sign < 0 else -scalars.one
                 equations = [combination(scalars, zip(factors, pair, strict=True)) for pair in both]
-                real = [part for each in equations for part in real_parts(scalars, each) if part]
+                real = [part for each in equations for part in _real_parts(scalars, each) if part]
                 rows += [Row(sign, entries) for entries in reduced_echelon_form(scalars, real)]
     return rows
 
 
-def real_parts(scalars: ExtendedScalars, vector: Vector) -> Iterator[Vector]:
+def _real_parts(scalars: ExtendedScalars, vector: Vector) -> Iterator[Vector]:
     """Yield multiples of the real part and the imaginary part."""
     conjugate = {key: scalars.conjugate(value) for key, value in vector.items()}
     for phase in (scalars.one, scalars.imaginary_unit):

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...groups.base import Irrep
 from ...groups.fields import Scalar
 from ...tensors.linear import Vector
-from ..data import ExactSector, SystemData
-from ..sectors import Current, Sector, Term
+from ..equations import Equations, ExactSector
+from ..primary import Primary
+from ..sectors import Current, Sector, Term, connected_rows
 from .coefficients import Direction
 from .correlators import Column
 from .ward import Values
@@ -19,7 +21,7 @@ Root = Callable[[Scalar, Scalar], Any]  # returns factor * sqrt(radicand)
 
 
 class Row(NamedTuple):
-    """An equation in F_sign, whose first column has the entry 1."""
+    """An equation in F_sign, or in G and X, whose first column has the entry 1."""
 
     sign: int
     entries: Vector
@@ -34,17 +36,18 @@ class Reduced:
     rows: Sequence[Row]
     unit_couplings: Values
     currents: tuple[Current, ...]
+    primaries: tuple[Primary, ...] = ()
 
-    def normalised(self, root: Root, precision: int | None = None) -> SystemData:
+    def normalised(self, root: Root, precision: int | None = None) -> Equations:
         root = cache(root)
 
         def numbers(values: Values) -> dict[Any, Any]:
             return {coefficient: root(*value) for coefficient, value in values.items()}
 
-        return SystemData(
-            group=self.externals[0][1].group,
+        return Equations(
             externals=self.externals,
             precision=precision,
+            primaries=self.primaries,
             signs=tuple(row.sign for row in self.rows),
             sectors=_sectors(self, root),
             unit_couplings=numbers(self.unit_couplings),
@@ -57,15 +60,15 @@ class Reduced:
 def _sectors(system: Reduced, root: Root) -> tuple[ExactSector, ...]:
     """Return the unit sector, the discrete ones and the continuous ones, in smallest blocks."""
     entries = list(_orthonormal_entries(system, root))
-    blocks = {number: [number] for number in range(len(system.directions))}
-    for _, column, _ in entries:
-        if blocks[column.first] is not blocks[column.second]:
-            joined = sorted(blocks[column.first] + blocks[column.second])
-            blocks.update(dict.fromkeys(joined, joined))
-    by_block: dict[int, list[Entry]] = {}
-    for entry in entries:
-        by_block.setdefault(blocks[entry[1].first][0], []).append(entry)
-    sectors = [_sector(system, blocks[first], by_block[first]) for first in sorted(by_block)]
+    links = [(column.first, column.second) for _, column, _ in entries]
+    if system.primaries:  # the operators of one irrep share their spin structures
+        irreps = [each.sector[0] for each in system.directions]
+        links += [(k, k + 1) for k, (a, b) in enumerate(pairwise(irreps)) if k and a == b]
+    sectors = [
+        _sector(system, block, [entry for entry in entries if entry[1].first in members])
+        for block in connected_rows(links)
+        for members in [set(block)]
+    ]
     return tuple(sorted(sectors, key=lambda sector: sector.kind == "continuous"))
 
 
@@ -75,6 +78,11 @@ def _orthonormal_entries(system: Reduced, root: Root) -> Iterator[Entry]:
     for equation, row in enumerate(system.rows):
         pivot = min(row.entries)
         scale = norms[pivot.first] * norms[pivot.second]
+        if system.primaries:
+            for column, value in sorted(row.entries.items()):
+                radicand = scale / (norms[column.first] * norms[column.second])
+                yield equation, column, root(value, radicand)
+            continue
         for column, value in row.entries.items():
             # A product of two different coefficients is shared between two matrix entries.
             factor = value if column.first == column.second else value / 2
@@ -93,10 +101,12 @@ def _sector(system: Reduced, block: list[int], entries: list[Entry]) -> ExactSec
             value,
             tuple(names[k] for k in column.externals),
             names[column.exchanged] if column.exchanged >= 0 else None,
+            side=column.side,
         )
         for equation, column, value in entries
     )
     directions = [system.directions[number] for number in block]
     coefficients = tuple(each.coefficient for each in directions if each.coefficient)
     sector = directions[0].sector
-    return Sector(coefficients, terms, *(sector if isinstance(sector, tuple) else ()))
+    irrep, spin_parity = sector if isinstance(sector, tuple) else (None, None)
+    return Sector(coefficients, terms, irrep, None if system.primaries else spin_parity)

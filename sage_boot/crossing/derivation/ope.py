@@ -20,7 +20,7 @@ from ...tensors.invariants import Tensors, symmetry_of_pairing
 from ...tensors.linear import Vector, combination, dot
 from ...tensors.pair import on_left
 from ...tensors.scalars import ExtendedScalars
-from ..data import Operator, with_duals
+from ..operators import Operator, with_duals
 
 OpeVector = Vector
 

@@ -2,22 +2,24 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from ...common.errors import InputError, TooLargeError
-from ...groups.base import Irrep
+from ...groups.base import Group, Irrep
 from ...groups.symbolic.families import is_symbolic
 from ...tensors.arguments import check_group, check_irrep
-from ..data import DUAL_MARK, with_duals
+from ..operators import DUAL_MARK, with_duals
+from ..primary import Primary, primary
 from .counting import equation_counts
 
 MAX_EQUATIONS = 1000
 
+# The doubled spins that are tested against free fields, each with whether it is conserved.
+_COVERED = {(0, False), (1, False), (2, True), (4, True)}
 _LONGEST_NAME = 64
 _RESERVED = re.compile(r"[\s,:()\[\]]")
 
 
-def checked_externals(group: Any, externals: Any) -> dict[str, Irrep]:
+def checked_externals(group: Group, externals: object) -> dict[str, Irrep]:
     """Return the externals as a dictionary from names to irreps of the group."""
     check_group(group)
     if not isinstance(externals, Mapping) or not externals:
@@ -25,10 +27,33 @@ def checked_externals(group: Any, externals: Any) -> dict[str, Irrep]:
             "The externals must be a dictionary from at least one name to its irrep, such as "
             f"{{'phi': G.vector}}, not {externals!r}."
         )
-    for name, irrep in externals.items():
+    irreps = {name: x.irrep if isinstance(x, Primary) else x for name, x in externals.items()}
+    for name, irrep in irreps.items():
         check_name(name)
         check_irrep(group, irrep, f"The irrep of {name!r}")
-    return {str(name): irrep for name, irrep in externals.items()}
+    return {str(name): irrep for name, irrep in irreps.items()}
+
+
+def checked_primaries(group: Group, externals: Mapping[str, Irrep | Primary]) -> dict[str, Primary]:
+    """Return every external as a primary if any is one, and else nothing."""
+    if not any(isinstance(each, Primary) for each in externals.values()):
+        return {}
+    if is_symbolic(group.theory):
+        raise InputError(f"Externals from sb.primary need a number for N in {group}.")
+    primaries = {str(k): x if isinstance(x, Primary) else primary(x) for k, x in externals.items()}
+    for name, each in primaries.items():
+        if (each.doubled_spin, each.conserved) not in _COVERED:
+            raise InputError(
+                f"{name} has spin {each.spin}, and an external must be a scalar, have spin 1/2, "
+                "or have spin 1 or 2 with conserved=True."
+            )
+    conserved = [name for name, each in primaries.items() if each.conserved]
+    if conserved and sum(each.spin > 0 for each in primaries.values()) > 1:
+        raise InputError(
+            f"Beside the conserved {conserved[0]}, every external must be a scalar. Other "
+            "systems with a conserved operator are not covered."
+        )
+    return primaries
 
 
 def check_size(externals: Mapping[str, Irrep], max_components: int, max_equations: int) -> None:
@@ -50,7 +75,7 @@ def check_size(externals: Mapping[str, Irrep], max_components: int, max_equation
         )
 
 
-def check_name(name: Any) -> None:
+def check_name(name: object) -> None:
     if not isinstance(name, str):
         raise InputError(
             f"An external's name must be text, not {name!r}. Write {{'phi': irrep}}, name first."

@@ -6,7 +6,7 @@ from ...groups.base import Irrep, irrep_of
 from ...groups.fields import Scalar
 from ...groups.theory import Algebra
 from ...tensors.linear import dot, scaled, without_zeros
-from ..data import Coefficient, Operator
+from ..operators import Coefficient, Operator
 from ..sectors import Current
 from .coefficients import Direction
 from .ope import OperatorProducts, OpeVector

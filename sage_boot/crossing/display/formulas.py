@@ -1,15 +1,17 @@
 """A system's equations as plain text and as LaTeX."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from html import escape
-from typing import Any
 
-from ...groups.base import Irrep
-from ..data import Equation, Monomial, SystemData
+from ...common.aliases import SageExpression
+from ..canonical import Tree
+from ..equations import Equation, Equations, Monomial
+from ..sectors import NO_CONTINUUM, BySpin, SectorSpectrum, title_of
 from ..surd import Surd
-from .notation import Notation
+from .expressions import shown
+from .notation import Notation, shifted_place
 
 # isort: split
 from sage.misc.latex import latex
@@ -23,13 +25,18 @@ _HTML_LINE = (
     '<div style="margin: 0.4em 0"><span style="display: inline-block; width: 3em">{}</span>'
     r"\(\displaystyle {}\)</div>"
 )
-DOCUMENT = r"""\documentclass{article}
+_SUMS = r"A sum over $\mathcal{O}^\pm : r$ runs over the primaries of even or odd spin in $r$."
+_HELICITIES = (
+    "Each equation holds for all helicities. G is a block at w, and X the crossed one at e - w, "
+    "with the sign of that exchange. The first lambda belongs to its first pair, but in Gt and Xt "
+    "to the second. Sums run over all spin structures; a minus marks those odd under exchange."
+)
+_DOCUMENT = r"""\documentclass{article}
 \usepackage[a4paper,margin=2cm]{geometry}
 \usepackage{amsmath,amssymb}
 \allowdisplaybreaks
 \begin{document}
 \noindent %s
-A sum over $\mathcal{O}^\pm : r$ runs over the primaries of even or odd spin in the irrep $r$.
 \begin{align}
 %s
 \end{align}
@@ -47,7 +54,7 @@ def _magnitude(multiple: int, value: Surd, tex: bool) -> str:
             return ""
         dots = "" if abs(float(digits) - number) < 1e-15 * number else r"\ldots" if tex else "..."
         return re.sub(r"e(.*)", r"\\cdot 10^{\1}", digits) + dots if tex else digits + dots
-    exact: Any = multiple * value.sign * value.symbolic()
+    exact: SageExpression = value.symbolic() * (multiple * value.sign)
     text = str(latex(exact) if tex else exact)
     if exact.operator() is add_vararg:
         return rf"\left({text}\right)" if tex else f"({text})"
@@ -58,68 +65,109 @@ def _magnitude(multiple: int, value: Surd, tex: bool) -> str:
     return "" if text == "1" else text
 
 
-def _summed(monomial: Monomial) -> Irrep | None:
-    exchanged = monomial.block.exchanged
-    return exchanged if isinstance(exchanged, Irrep) else None
+def _factor(multiple: int, value: Surd | Tree, tex: bool) -> tuple[str, str]:
+    """Return the sign and the size of a term's number, or of its typed function."""
+    if not isinstance(value, tuple):
+        return "+-"[value.sign < 0], _magnitude(multiple, value, tex)
+    function, write = shown(value) * multiple, latex if tex else str
+    if function.operator() is add_vararg:
+        return "+", (r"\left(%s\right)" if tex else "(%s)") % write(function)
+    is_negative = str(function).startswith("-")
+    return "+-"[is_negative], str(write(-function if is_negative else function))
 
 
-def _term_text(monomial: Monomial) -> str:
-    multiple, value, coefficients, block = monomial
-    factors = [str(coefficient) for coefficient in coefficients]
+def _term(monomial: Monomial, summation: str, factors: list[str], tex: bool) -> tuple[str, str]:
+    """Return a sign and the rest. A number stands before the sum, and a function under it."""
+    sign, size = _factor(monomial.multiple, monomial.value, tex)
+    start = [summation, size] if isinstance(monomial.value, tuple) else [size, summation]
+    return sign, " ".join(filter(None, [*start, *factors]))
+
+
+def _term_text(monomial: Monomial) -> tuple[str, str]:
+    block, factors = monomial.block, list(map(str, monomial.coefficients))
     if factors and factors[0] == factors[1]:
-        factors = [f"({factors[0]})^2" if coefficients[0].part else f"{factors[0]}^2"]
-    exchanged = "O" if _summed(monomial) else block.exchanged or "1"
-    factors.append(f"F{'+' if block.sign > 0 else '-'}({','.join(block.externals)}; {exchanged})")
-    number, summation = _magnitude(multiple, value, False), "sum" if _summed(monomial) else ""
-    return " ".join(filter(None, [number, summation, *factors]))
+        factors = [f"({factors[0]})^2" if " " in factors[0] else f"{factors[0]}^2"]
+    place = "O" if block.sector is not None else block.exchanged or "1"
+    if block.is_shifted:
+        place = shifted_place(block, "Delta_{}".format, "Delta", "ell")
+    letter = block.side or f"F{'+' if block.sign > 0 else '-'}"
+    factors.append(f"{letter}({','.join(block.externals)}; {place})")
+    return _term(monomial, "sum" * (block.sector is not None), factors, False)
 
 
-def _term_tex(monomial: Monomial, notation: Notation) -> str:
-    multiple, value, coefficients, block = monomial
-    summed = _summed(monomial)
-    factors = [notation.coefficient(coefficient, summed) for coefficient in coefficients]
+def _term_tex(monomial: Monomial, notation: Notation) -> tuple[str, str]:
+    _, _, coefficients, block = monomial
+    summed, summation = block.sector, ""
+    # With helicities a sum has both parities, which its coefficients must then show.
+    factors = [notation.coefficient(each, None if block.side else summed) for each in coefficients]
     if factors and coefficients[0] == coefficients[1]:
-        is_plain = not (coefficients[0].part or coefficients[0].index)
+        first = coefficients[0]
+        is_plain = len(first.externals) > 1 and not (first.part or first.index)
         factors = [f"{factors[0]}^2" if is_plain else rf"\bigl({factors[0]}\bigr)^2"]
-    summation = notation.summation(summed, block.spin_parity) if summed else ""
-    parts = [_magnitude(multiple, value, True), summation, *factors, notation.block(block, summed)]
-    return " ".join(filter(None, parts))
+    if summed is not None:
+        summation = rf"\sum_{{{notation.operators(summed, block.spin_parity)}}}"
+    return _term(monomial, summation, [*factors, notation.block(block, summed)], True)
 
 
-def _counted(data: SystemData) -> str:
-    count = len(data.signs)
+def _counted(data: Equations) -> str:
+    count, noun = len(data.signs), "sum rule" if data.is_typed else "crossing equation"
     mode = "" if data.precision is None else f", to {data.precision} bits,"
-    return f"{count} crossing equation{'s' * (count != 1)}{mode}"
+    return f"{count} {noun}{'s' * (count != 1)}{mode}"
 
 
-def _first(data: SystemData, most_terms: int | None) -> tuple[list[Equation], int]:
+def _conditions(spectrum: SectorSpectrum, write: Callable[[SageExpression], str]) -> Iterator[str]:
+    """Yield what a sector says of its own spectrum; ``write`` takes a formula."""
+
+    def by_spin(values: BySpin, start: str) -> Iterator[str]:
+        for spin, tree in values:
+            where = " at other spins" * (len(values) > 1) if spin is None else f" at spin {spin}"
+            is_empty = tree == NO_CONTINUUM
+            yield ("no continuum" if is_empty else f"{start} {write(shown(tree))}") + where
+
+    if spins := spectrum.spins:
+        listed = spins if len(spins) < 9 else (*spins[:4], "...", spins[-1])
+        yield f"only spin {', '.join(map(str, listed))}"
+    if spectrum.lowest_spin:
+        yield f"spins from {spectrum.lowest_spin}"
+    yield from by_spin(spectrum.bound, "dimensions from")
+    for each in spectrum.short:
+        yield from by_spin(each, "short at")
+
+
+def _first(data: Equations, most_terms: int | None) -> tuple[list[Equation], int]:
     """Return the first equation and as many more as fit, and the number of the others."""
-    shown: list[Equation] = []
+    kept: list[Equation] = []
     terms = 0
     for equation in data.equations():
         terms += len(equation)
-        if shown and most_terms is not None and terms > most_terms:
+        if kept and most_terms is not None and terms > most_terms:
             break
-        shown.append(equation)
-    return shown, len(data.signs) - len(shown)
+        kept.append(equation)
+    return kept, len(data.signs) - len(kept)
 
 
-def as_text(data: SystemData, most_terms: int | None = None) -> str:
-    """Return the equations with one term to a line."""
-    externals = ", ".join(f"{name} in {irrep}" for name, irrep in data.externals)
-    lines = [f"{_counted(data)} of {data.symmetry} for {externals}", *filter(None, [data.caveat])]
-    shown, more = _first(data, most_terms)
-    width = len(f"({len(shown)})")
-    for number, equation in enumerate(shown, 1):
-        for k, monomial in enumerate(equation):
-            is_negative = monomial.value.sign < 0
-            start = f"({number})".ljust(width) + " 0 = " + "-" * is_negative
-            if k:
-                start = " " * (width + 3) + ("- " if is_negative else "+ ")
-            lines.append(start + _term_text(monomial))
+def as_text(data: Equations, most_terms: int | None = None) -> str:
+    """Return the equations with one term to a line, and then each sector's own conditions."""
+    heading, noun = f"{_counted(data)} for {', '.join(data.names)}", "rules"
+    if not data.is_typed:
+        labels = data.primaries or [irrep for _, irrep in data.externals]
+        externals = ("; " if data.primaries else ", ").join(
+            map("{} in {}".format, data.names, labels)
+        )
+        heading, noun = f"{_counted(data)} of {data.symmetry} for {externals}", "system"
+    lines = [heading, *filter(None, [data.caveat])]
+    equations, more = _first(data, most_terms)
+    width = len(f"({len(equations)})")
+    for number, equation in enumerate(equations, 1):
+        (sign, text), *others = list(map(_term_text, equation)) or [("+", "0")]
+        lines.append(f"({number})".ljust(width) + f" 0 = {sign.strip('+')}{text}")
+        lines += [f"{' ' * (width + 3)}{sign} {text}" for sign, text in others]
     if more:
-        lines.append(f"... and {more} more, which print(system) shows")
-    return "\n".join(lines)
+        lines.append(f"... and {more} more, which print({noun}) shows")
+    for sector in data.continuous:
+        if conditions := "; ".join(_conditions(sector.spectrum, str)):
+            lines.append(f"In {title_of(sector)}: {conditions}")
+    return "\n".join(lines + [_HELICITIES] * bool(data.primaries))
 
 
 def _width(tex: str) -> int:
@@ -131,14 +179,9 @@ def _width(tex: str) -> int:
 
 
 def _tex_lines(equation: Equation, notation: Notation) -> list[str]:
-    return wrapped_tex(("+-"[each.value.sign < 0], _term_tex(each, notation)) for each in equation)
-
-
-def wrapped_tex(terms: Iterable[tuple[str, str]]) -> list[str]:
-    """Return the lines of an equation, given the sign and the TeX of each term."""
     lines: list[str] = []
     used = 0
-    for sign, term in terms:
+    for sign, term in [_term_tex(each, notation) for each in equation] or [("+", "0")]:
         used += _width(term)
         if not lines:
             lines.append(f"0 &= {sign.strip('+')}{term}")
@@ -150,43 +193,43 @@ def wrapped_tex(terms: Iterable[tuple[str, str]]) -> list[str]:
     return lines
 
 
-def as_latex(data: SystemData, notation: Notation, most_terms: int | None = None) -> str:
+def as_latex(data: Equations, notation: Notation, most_terms: int | None = None) -> str:
     """Return the equations as one formula."""
-    shown, more = _first(data, most_terms)
-    lines = [line for equation in shown for line in _tex_lines(equation, notation)]
+    equations, more = _first(data, most_terms)
+    lines = [line for equation in equations for line in _tex_lines(equation, notation)]
     if more:
         lines.append(rf"&\ldots \text{{ and {more} more equations}}")
     return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
 
 
-def as_html(data: SystemData, notation: Notation, most_terms: int) -> str:
-    shown, more = _first(data, most_terms)
-    lines = html_lines([_tex_lines(equation, notation) for equation in shown], more)
-    return lines + f"\n<div>{escape(data.symmetry)}. {data.caveat}.</div>" * bool(data.caveat)
-
-
-def html_lines(equations: list[list[str]], more: int) -> str:
+def as_html(data: Equations, notation: Notation, most_terms: int) -> str:
     """Return numbered equations with a formula for each line, since MathJax refuses long ones."""
-    rows = []
-    for number, lines in enumerate(equations, 1):
-        for place, line in enumerate(lines):
+    (equations, more), rows = _first(data, most_terms), []
+    for number, equation in enumerate(equations, 1):
+        for place, line in enumerate(_tex_lines(equation, notation)):
             formula = escape(line.replace("&", r"\phantom{0}" if place else "", 1))
             rows.append(_HTML_LINE.format("" if place else f"({number})", formula))
-    if more:
-        rows.append(f"<div>... and {more} more equations</div>")
-    return "\n".join(rows)
+    notes = [f"... and {more} more equations"] * bool(more) + [_HELICITIES] * bool(data.primaries)
+    if data.caveat:
+        notes.append(f"{data.caveat}." if data.is_typed else f"{data.symmetry}. {data.caveat}.")
+    return "\n".join([*rows, *(f"<div>{escape(note)}</div>" for note in notes)])
 
 
-def as_document(data: SystemData, notation: Notation) -> str:
+def as_document(data: Equations, notation: Notation) -> str:
     """Return a LaTeX document, whose numbered equations can run over several pages."""
     externals = ", ".join(
-        rf"${notation.externals[name]} \in {notation.irrep(irrep)}$"
+        f"${notation.externals[name]}"
+        + (rf" \in {notation.sector(irrep)}$" if irrep is not None else "$")
         for name, irrep in data.externals
     )
-    equations = (
-        " \\notag \\\\\n".join(_tex_lines(equation, notation)) for equation in data.equations()
-    )
+    group = "" if data.is_typed else f" of ${data.group._latex_()}$"
     where = "" if data.n is None else f" at $N = {data.n}$"
-    heading = f"{_counted(data)} of ${data.group._latex_()}${where} for {externals}."
-    heading += f" {data.caveat}." * bool(data.caveat)
-    return DOCUMENT % (heading, " \\\\\n".join(equations))
+    sentences = [f"{_counted(data)}{group}{where} for {externals}."]
+    sentences += [f"{data.caveat}."] * bool(data.caveat)
+    for sector in data.continuous:
+        if conditions := "; ".join(_conditions(sector.spectrum, lambda x: f"${latex(x)}$")):
+            operators = notation.operators(sector.irrep, sector.spin_parity)
+            sentences.append(f"For ${operators}$: {conditions}.")
+    legend = re.sub(r"([GX])t\b", r"$\\tilde{\1}$", _HELICITIES) if data.primaries else _SUMS
+    equations = (" \\notag \\\\\n".join(_tex_lines(each, notation)) for each in data.equations())
+    return _DOCUMENT % ("\n".join([*sentences, legend]), " \\\\\n".join(equations))

@@ -1,12 +1,12 @@
 """How a system's operators, coefficients and blocks are written in TeX."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 from ...common.errors import InputError, suggestion
 from ...groups.base import Irrep
-from ..data import Block, Coefficient, Operator, SystemData
+from ..equations import Block, Equations
+from ..operators import Coefficient, Operator
 from .names import distinct, tex_name
 
 TexNames = Mapping[str | Irrep, str]
@@ -14,7 +14,7 @@ TexNames = Mapping[str | Irrep, str]
 _OPERATOR = r"\mathcal{O}"
 
 
-def checked_tex_names(data: SystemData, names: Any) -> dict[str | Irrep, str]:
+def checked_tex_names(data: Equations, names: object) -> dict[str | Irrep, str]:
     """Return a user's TeX for some externals and irreps."""
     if not isinstance(names, Mapping):
         raise InputError(
@@ -31,7 +31,7 @@ def checked_tex_names(data: SystemData, names: Any) -> dict[str | Irrep, str]:
     return {key: _checked_tex(key, tex) for key, tex in names.items()}
 
 
-def _checked_tex(key: object, tex: Any) -> str:
+def _checked_tex(key: object, tex: object) -> str:
     if not isinstance(tex, str) or not tex.isprintable():
         raise InputError(
             f"The TeX name of {key} must be printable text, not {tex!r}. "
@@ -52,41 +52,79 @@ def _checked_tex(key: object, tex: Any) -> str:
 class Notation:
     """TeX for the parts of one system, with the user's own names where there are any."""
 
-    def __init__(self, data: SystemData, own: TexNames) -> None:
-        self.own = own
-        usual = distinct(data.names, tex_name, lambda tex, k: f"{{{tex}}}_{{({k})}}")
-        self.externals = {name: own.get(name, usual[name]) for name in data.names}
+    def __init__(self, data: Equations, chosen: TexNames) -> None:
+        def numbered(tex: str, k: int) -> str:
+            return f"{{{tex}}}_{{({k})}}"
 
-    def irrep(self, irrep: Irrep) -> str:
-        return self.own.get(irrep) or irrep._latex_()
+        usual = distinct(data.names, tex_name, numbered)
+        self.externals = {name: chosen.get(name, usual[name]) for name in data.names}
+        typed = dict.fromkeys(str(each.irrep) for each in data.continuous if data.is_typed)
+        self._sectors = dict([*chosen.items(), *distinct(typed, _sector_tex, numbered).items()])
 
-    def summation(self, irrep: Irrep, spin_parity: int | None) -> str:
-        return rf"\sum_{{{_OPERATOR}^{_parity(spin_parity)} : {self.irrep(irrep)}}}"
+    def sector(self, label: Irrep | str) -> str:
+        return self._sectors.get(label) or (label if isinstance(label, str) else label._latex_())
 
-    def coefficient(self, coefficient: Coefficient, summed: Irrep | None = None) -> str:
-        """Return a coefficient; under the sum over an irrep, its operator needs no label."""
+    def operators(self, label: Irrep | str, spin_parity: int | None) -> str:
+        """Return the range of a sum."""
+        return f"{_OPERATOR}{_parity(spin_parity)} : {self.sector(label)}"
+
+    def coefficient(self, coefficient: Coefficient, summed: Irrep | str | None = None) -> str:
+        """Return a coefficient; under the sum over a sector, its operator needs no label."""
+        if len(coefficient.externals) == 1:
+            return f"{{{tex_name(coefficient.externals[0])}}}"
         parity = coefficient.spin_parity
         operators = " ".join(self._operator(o, parity, summed) for o in coefficient.operators)
-        part = rf"\operatorname{{{coefficient.part}}}" if coefficient.part else ""
-        index = f"^{{({coefficient.index})}}" if coefficient.index else ""
+        index = f"^{{({int(coefficient.index)})}}" if coefficient.index else ""
+        part = {"Re": r"\operatorname{Re}", "Im": r"\operatorname{Im}"}.get(
+            coefficient.part or "", ""
+        )
         return rf"{part}\lambda{index}_{{{operators}}}"
 
-    def block(self, block: Block, summed: Irrep | None = None) -> str:
-        a, b, c, d = (self.externals[name] for name in block.externals)
-        if isinstance(block.exchanged, Irrep):
-            exchanged = self._operator(Operator(None, block.exchanged), block.spin_parity, summed)
+    def block(self, block: Block, summed: Irrep | str | None = None) -> str:
+        tex = self.externals.__getitem__
+        if block.is_shifted:
+            place = shifted_place(
+                block, lambda name: rf"\Delta_{{{tex(name)}}}", r"\Delta", r"\ell"
+            )
+        elif block.sector is not None:
+            place = self._operator(Operator(None, block.sector), block.spin_parity, summed)
         else:
-            exchanged = "1" if block.exchanged is None else self.externals[block.exchanged]
-        return f"F^{{{a} {b}, {c} {d}}}_{{{'+' if block.sign > 0 else '-'}, {exchanged}}}"
+            place = "1" if block.exchanged is None else tex(str(block.exchanged))
+        return block_tex(block, place, tex)
 
-    def _operator(self, operator: Operator, spin_parity: int | None, summed: Irrep | None) -> str:
+    def _operator(self, operator: Operator, spin_parity: int | None, summed: object) -> str:
         if operator.name is not None:
             tex = self.externals[operator.name]
             return rf"\overline{{{tex}}}" if operator.is_dual else tex
         if summed is None:
-            return f"{_OPERATOR}^{_parity(spin_parity)}_{{{self.irrep(operator.irrep)}}}"
+            return f"{_OPERATOR}{_parity(spin_parity)}_{{{self.sector(operator.irrep)}}}"
         return _OPERATOR if operator.irrep == summed else rf"\overline{{{_OPERATOR}}}"
 
 
+def block_tex(block: Block, place: str, tex: Callable[[str], str]) -> str:
+    a, b, c, d = map(tex, block.externals)
+    letter = block.side.replace("Gt", r"\tilde{G}").replace("Xt", r"\tilde{X}") or "F"
+    sign = {1: "+, ", -1: "-, ", 0: ""}[block.sign]
+    return f"{letter}^{{{a} {b}, {c} {d}}}_{{{sign}{place}}}"
+
+
+def shifted_place(block: Block, external: Callable[[str], str], delta: str, spin: str) -> str:
+    """Return text such as ``Delta+1, ell-1``. The unit has dimension 0, and externals no spin."""
+
+    def moved(start: str, step: object) -> str:
+        sign = "+" * bool(start and str(step)[0] != "-")
+        return start if start and not step else f"{start}{sign}{step}"
+
+    if block.sector is None:
+        delta, spin = "" if block.exchanged is None else external(str(block.exchanged)), ""
+    return f"{moved(delta, block.delta_shift)}, {moved(spin, block.spin_shift)}"
+
+
 def _parity(spin_parity: int | None) -> str:
-    return "-" if spin_parity else "+"
+    return "" if spin_parity is None else "^" + "+-"[spin_parity]
+
+
+def _sector_tex(name: str) -> str:
+    """Keep the brackets, commas and spaces that the names of irreps have."""
+    pieces = filter(None, re.split(r"([][(), ])", name))
+    return "".join(r"\," if x == " " else x if x in "[]()," else tex_name(x) for x in pieces)

@@ -5,12 +5,14 @@ A symbol that names an irrep stands for every operator in it: the sum over them 
 
 import re
 from operator import eq, pow
-from typing import Any
+from typing import Any, TypeAlias
 
+from ...common.aliases import SageExpression
 from ...common.errors import InputError, suggestion
 from ...groups.base import Irrep
-from ...groups.symbolic.families import is_symbolic
-from ..data import Block, Coefficient, Equation, ExactSector, Operator, SystemData
+from ..equations import Block, Equation, Equations, ExactSector
+from ..operators import Coefficient, Operator
+from ..sectors import SPIN_PARITIES
 from .names import distinct, identifier
 from .notation import Notation
 
@@ -19,7 +21,7 @@ from sage.matrix.constructor import matrix
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-Expression = Any
+Expression: TypeAlias = SageExpression
 Terms = dict[tuple[tuple[Coefficient, ...], Block], Expression]
 
 
@@ -31,9 +33,9 @@ def _irrep_identifier(irrep: Irrep) -> str:
 class Symbols:
     """The symbols of one system, whose names are plain ASCII and never clash."""
 
-    def __init__(self, data: SystemData, notation: Notation) -> None:
+    def __init__(self, data: Equations, notation: Notation) -> None:
         self._data, self._notation = data, notation
-        self._parameters = {"N"} if is_symbolic(data.group.theory) and data.n is None else set()
+        self._parameters = {"N"} if data.has_symbol_n else set()
         self._words = distinct(data.names, identifier, "{}v{}".format)
         self._meanings: dict[str, Coefficient | Block] = {}
         self._spellings: dict[Coefficient | Block, tuple[str, str]] = {}
@@ -62,7 +64,8 @@ class Symbols:
 
     def _word(self, operator: Operator, spin_parity: int | None) -> str:
         if operator.name is None:
-            return f"O{_irrep_identifier(operator.irrep)}_{'odd' if spin_parity else 'even'}"
+            parity = "" if spin_parity is None else "_" + SPIN_PARITIES[spin_parity]
+            return f"O{_irrep_identifier(operator.irrep)}{parity}"
         return self._words[operator.name] + "bar" * operator.is_dual
 
     def _coefficient_name(self, coefficient: Coefficient) -> str:
@@ -76,14 +79,14 @@ class Symbols:
         else:
             exchanged = "1" if block.exchanged is None else self._words[block.exchanged]
         words = (self._words[name] for name in block.externals)
-        return "_".join(["Fp" if block.sign > 0 else "Fm", *words, exchanged])
+        return "_".join([block.side or ("Fp" if block.sign > 0 else "Fm"), *words, exchanged])
 
     def terms(self, equation: Equation) -> Terms:
         """Return the number in front of each product of coefficients and a block."""
         found: Terms = {}
         for multiple, value, coefficients, block in equation:
             key = coefficients, block
-            found[key] = found.get(key, 0) + multiple * value.symbolic()
+            found[key] = found.get(key, SR(0)) + value.symbolic() * multiple
         return found
 
     def expression(self, equation: Equation) -> Expression:
@@ -100,9 +103,10 @@ class Symbols:
         found = [matrix(SR, size, size) for _ in self._data.signs]
         for term in sector.terms:
             block = self._data.monomial(sector, term).block
-            entry = term.value.symbolic() * self.symbol(block)
-            for place in {(term.row, term.column), (term.column, term.row)}:
-                found[term.equation][place] += entry
+            places = {(term.row, term.column), (term.column, term.row)}
+            for place in places:
+                entry = term.value.symbolic() * term.multiple / len(places)
+                found[term.equation][place] += entry * self.symbol(block)
         return tuple(found)
 
     def read_terms(self, given: Any) -> Terms:
@@ -122,7 +126,7 @@ class Symbols:
         for product in _operands(expression.expand(), add_vararg):
             if not product.is_trivial_zero():
                 key, value = self._read_product(product)
-                found[key] = found.get(key, 0) + value
+                found[key] = found.get(key, SR(0)) + value
         return found
 
     def _read_product(self, product: Expression) -> tuple[Any, Expression]:

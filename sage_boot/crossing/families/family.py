@@ -14,12 +14,12 @@ from ...groups.fields import Scalar
 from ...groups.storage import describe_irrep, restore_irrep
 from ...tensors.diagrams import FUNCTIONS
 from ...tensors.scalars import ExtendedScalars, Scalars
-from ..data import SystemData
-from ..derivation.coefficients import Direction, all_directions
+from ..derivation.coefficients import Direction
 from ..derivation.correlators import Column, Correlators
 from ..derivation.equations import reduced
 from ..derivation.normalisation import Reduced, Row
 from ..derivation.ward import Values
+from ..equations import Equations
 from ..sectors import Current
 from ..storage import Record, describe_coefficient, restore_coefficient
 from .ope import FamilyProducts
@@ -71,7 +71,9 @@ class Family:
             return {directions[k].coefficient: (numbers[x], numbers[y]) for k, x, y in described}
 
         rows = [
-            Row(sign, {Column(i, j, tuple(names), o): numbers[x] for i, j, names, o, x in terms})
+            Row(
+                sign, {Column("", i, j, tuple(names), o): numbers[x] for i, j, names, o, x in terms}
+            )
             for sign, terms in record["equations"]
         ]
         currents = tuple(
@@ -82,7 +84,7 @@ class Family:
         self.reduced = Reduced(tuple(externals.items()), directions, rows, units, currents)
 
     @cached_property
-    def data(self) -> SystemData:
+    def data(self) -> Equations:
         """The system, with a ``Radical`` in place of each ``Surd``."""
         return self.reduced.normalised(lambda x, y: self._radical(x) * self._radical(y).sqrt())
 
@@ -103,8 +105,7 @@ class Family:
 
 
 def family_correlators(externals: Mapping[str, Irrep]) -> Correlators:
-    ope = FamilyProducts(externals, None)
-    return Correlators(ope, all_directions(ope))
+    return Correlators(FamilyProducts(externals, None))
 
 
 def derive_family(correlators: Correlators) -> Family:

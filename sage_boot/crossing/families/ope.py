@@ -18,8 +18,8 @@ from ...tensors.four_point import Irreps, Order, Structure, permuted
 from ...tensors.invariants import symmetry_of_pairing
 from ...tensors.linear import Vector
 from ...tensors.scalars import ExtendedScalars, Scalars
-from ..data import Operator
 from ..derivation.ope import OperatorProducts
+from ..operators import Operator
 
 # isort: split
 from sage.rings.rational_field import QQ

@@ -193,7 +193,10 @@ class Radical:
 
     def __getstate__(self) -> dict[str, Any]:
         def plain(polynomial: Polynomial) -> list[Any]:
-            return [_surd(c) if self.is_algebraic else Fraction(str(c)) for c in polynomial.list()]
+            return [
+                Surd.of_algebraic(c) if self.is_algebraic else Fraction(str(c))
+                for c in polynomial.list()
+            ]
 
         terms = [
             list(map(plain, [x.numerator(), x.denominator(), *primes]))
@@ -239,19 +242,13 @@ def _factored(value: Function) -> tuple[Any, Any]:
     for polynomial, side in ((value.numerator(), 1), (value.denominator(), -1)):
         numbers = polynomial.monic().list()
         if any(c not in QQ for c in numbers):
-            powers *= sum(_surd(c).symbolic() * SYMBOL**k for k, c in enumerate(numbers)) ** side
+            powers *= (
+                sum(Surd.of_algebraic(c).symbolic() * SYMBOL**k for k, c in enumerate(numbers))
+                ** side
+            )
             continue
         for factor, k in QQ["N"](list(map(QQ, numbers))).factor():
             scale = factor.denominator()
             constant /= scale ** (side * k)
             powers *= sum(c * scale * SYMBOL**j for j, c in enumerate(factor.list())) ** (side * k)
-    return SR(QQ(constant)) if constant in QQ else _surd(constant).symbolic(), powers
-
-
-def _surd(number: Any) -> Surd:
-    square = number**2
-    minimal = square.minpoly()
-    polynomial = tuple(int(c) for c in minimal * minimal.denominator())
-    return Surd(
-        int(number.sign()), polynomial, minimal.roots(AA, multiplicities=False).index(square)
-    )
+    return SR(QQ(constant)) if constant in QQ else Surd.of_algebraic(constant).symbolic(), powers

@@ -19,9 +19,10 @@ from ...groups.base import Irrep
 from ...groups.fields import Scalar
 from ...groups.symbolic.families import POLYNOMIALS, N, SymbolicGroup
 from ...tensors.linear import Span, Vector, add_multiple, reduced_echelon_form, scaled
-from ..data import SystemData, with_duals
 from ..derivation.normalisation import Reduced, Row
 from ..derivation.ward import Values
+from ..equations import Equations
+from ..operators import with_duals
 from ..surd import surd_of
 from .family import Family
 
@@ -29,9 +30,9 @@ from .family import Family
 from sage.rings.rational_field import QQ
 
 
-def at(family: Family, n: Fraction) -> SystemData:
+def at(family: Family, n: Fraction) -> Equations:
     """Return the system at N = n, in the form of a fixed group's."""
-    return replace(_Point(family, n).system(), n=n)
+    return replace(_Point(family, n).system(), n=n, is_unitary=n.denominator == 1)
 
 
 def fixed_group_name(group: Any, n: int) -> str:
@@ -48,7 +49,7 @@ class _Point:
         self._externals = dict(family.reduced.externals)
         self._group = family.reduced.externals[0][1].group
 
-    def system(self) -> SystemData:
+    def system(self) -> Equations:
         old = self._reduced
         if self._n.is_integer():
             self._check_irreps(int(self._n))

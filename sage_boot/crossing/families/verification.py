@@ -8,8 +8,8 @@ from typing import Any
 from ...common.errors import InputError
 from ...groups.base import Irrep
 from ...tensors.scalars import Scalars
-from ..data import SystemData
 from ..display.symbolic import Expression
+from ..equations import Equations
 from ..verification import equations, tensors
 from ..verification.failure import require
 from ..verification.implication import Numbers
@@ -47,7 +47,7 @@ class FunctionsOfN(Numbers):
         return value.symbolic()
 
 
-def verify_family(data: SystemData) -> Verification:
+def verify_family(data: Equations) -> Verification:
     """Check stored equations, identically in N unless it has a value."""
     correlators = family_correlators(dict(data.externals))
 
@@ -66,7 +66,7 @@ def verify_family(data: SystemData) -> Verification:
     return passed(checks, None)
 
 
-def _free_fields(data: SystemData) -> str:
+def _free_fields(data: Equations) -> str:
     def dimension(irrep: Irrep) -> Any:
         polynomial: Any = irrep.dim
         return polynomial if data.n is None else abs(polynomial(QQ(str(data.n))))

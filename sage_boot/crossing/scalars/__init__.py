@@ -1,1 +1,1 @@
-"""Scalars with a global symmetry, as a model."""
+"""Equations in the blocks of four scalars, derived or typed, as a model."""

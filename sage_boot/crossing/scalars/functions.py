@@ -15,26 +15,26 @@ from ...blocks.family import BlockFamily, unitarity_bound
 from ...blocks.poles import kept_poles, pole_count, pole_order
 from ...blocks.table import guarded_table
 from ...blocks.taylor import taylor_indices
-from ..asymptotics import growth
-from ..model import Channel, Function, Setting
+from ..conformal import ConformalChannel, growth
+from ..model import Component, Function, Setting
 from ..sectors import equal_orders
 
 
-def taylor_labels(order: int, sign: int, d: Fraction | None = None) -> list[tuple[int, int]]:
+@lru_cache(maxsize=256)
+def taylor_components(
+    order: int, sign: int, d: Fraction | None = None
+) -> dict[Component, Fraction]:
     """Return each (m, n) of ``(2x - 1)^m (4y)^n`` that a positive functional can have.
 
     At an even order that leaves out (order, 0) of the equations in F_+. These alone would lead
     at large dimension, where a positive combination of all sectors solves their equations, so
     positivity forces them to zero and would leave the program without an interior. In
-    d = 1 there is no y.
+    d = 1 there is no y. The series converges for |z - 1/2| < 1/2, so each comes with the factor
+    that makes its terms comparable.
     """
     indices = taylor_indices(order, sign)
-    return [(m, n) for m, n in indices if m <= growth(order) and not (n and d == 1)]
-
-
-def taylor_scale(label: tuple[int, ...]) -> Fraction:
-    """The Taylor series converges for |z - 1/2| < 1/2, so this makes its terms comparable."""
-    return Fraction(1, 2 ** (label[0] + 2 * label[1]))
+    kept = [(m, n) for m, n in indices if m <= growth(order) and not (n and d == 1)]
+    return {(m, n): Fraction(1, 2 ** (m + 2 * n)) for m, n in kept}
 
 
 @dataclass(frozen=True)
@@ -77,11 +77,13 @@ class Crossed(Function):
 
 @lru_cache(maxsize=16)
 def _columns(sign: int, order: int, precision: int, d: Fraction) -> tuple[list[int], BigArray]:
-    labels, indices = taylor_labels(order, sign, d), taylor_indices(order, sign)
-    return list(map(indices.index, labels)), BigArray.of(list(map(taylor_scale, labels)), precision)
+    scales, indices = taylor_components(order, sign, d), taylor_indices(order, sign)
+    return [k for k, x in enumerate(indices) if x in scales], BigArray.of(
+        [*scales.values()], precision
+    )
 
 
-def partner_dimensions(d: Fraction, a: Fraction, b: Fraction, spin: int) -> set[Fraction]:
+def dimensions_beside_free_field(d: Fraction, a: Fraction, b: Fraction, spin: int) -> set[Fraction]:
     """Return the only dimensions in the OPE of two scalars of which one is free; else none.
 
     The term ``x^(Delta - a - b)`` times a harmonic of this spin must solve Laplace's equation,
@@ -92,15 +94,18 @@ def partner_dimensions(d: Fraction, a: Fraction, b: Fraction, spin: int) -> set[
     return {a + b + spin, a + b - 2 * free - spin} if free and free in (a, b) else set()
 
 
-class ScalarChannel(Channel):
+class ScalarChannel(ConformalChannel):
     """Spin l keeps ``poles + min(poles, l) // 2`` poles."""
 
     def poles(self, functions: Collection[Any]) -> tuple[Fraction, ...]:
         families = {function.family(self.setting.d, self.spin) for function in functions}
         return kept_poles(families, pole_count(self.setting.poles, self.spin))
 
-    def partners(self) -> dict[int, set[Fraction]]:
-        found = (partner_dimensions(self.setting.d, *pair, self.spin) for pair in self.vector.pairs)
+    def allowed_only_at(self) -> dict[int, set[Fraction]]:
+        found = (
+            dimensions_beside_free_field(self.setting.d, *pair, self.spin)
+            for pair in self.vector.pairs
+        )
         return {row: dimensions for row, dimensions in enumerate(found) if dimensions}
 
     def log2_blocks(self, deltas: Sequence[Fraction]) -> NDArray[np.float64]:

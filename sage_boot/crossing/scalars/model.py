@@ -1,184 +1,167 @@
-"""A derived system behind the interface of every model."""
+"""Equations in the blocks of four scalars, behind the interface of every model."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations_with_replacement
-from typing import Any
+from functools import lru_cache
+from itertools import chain, combinations_with_replacement
 
-from ...blocks.family import has_spin, unitarity_bound
 from ...common.errors import InputError
-from ...common.exact import whole
-from ...groups.base import Irrep
-from ..asymptotics import growth, radial_inverse_decay
-from ..data import check_has_numbers, symmetry_facts
-from ..model import (
-    Conserved,
-    Entry,
-    Exchange,
-    Exchanged,
-    Fixed,
-    Function,
-    Key,
-    Model,
-    NamedCoupling,
-    Setting,
-    Vector,
+from ..equations import Equations
+from ..lookup import sector_of
+from ..model import Component, Entry, Exchange, Exchanged, Fixed, Key, Model, Setting, Vector
+from ..sectors import title_of
+from ..subject import Allowed, Domain
+from .cancellation import can_cancel
+from .functions import dimensions_beside_free_field, taylor_components
+from .shifted import log2
+from .terms import (
+    Evaluated,
+    allowed_beside_free_field,
+    check_point,
+    connected,
+    diagonal_shapes,
+    evaluated,
+    pole_error,
 )
-from ..numerical import NumericalSector
-from ..system import CrossingSystem
-from .couplings import find_coupling, typed_key
-from .functions import (
-    Crossed,
-    ScalarChannel,
-    partner_dimensions,
-    taylor_labels,
-    taylor_scale,
-)
+from .towers import HEAVY, RuleTower, ScalarTower, Scales
+
+_TYPICAL_TWIST = Fraction(2000, 997)  # no coefficient is likely to vanish there
+_FAR_SPINS = (10**6, 10**6 + 1)
 
 
 class ScalarModel(Model):
-    """A key is an irrep and a spin. One of an irrep and its dual stands for both."""
+    """A key is an irrep, which stands for its dual too, or a typed name; and a spin."""
 
-    has_line = True
-
-    papers: tuple[str, ...] = ("1903.10522",)
-
-    def __init__(self, system: CrossingSystem) -> None:
-        check_has_numbers(system.group, system.N)
-        self._system, self.externals = system, system.externals
-        self.fingerprint = system.fingerprint
-        if system.N is not None:
-            self.papers = (*self.papers, "1911.07895")
-        self._sectors = [sector for sector in system.sectors if sector.kind == "continuous"]
-
-    system = property(lambda self: self._system)
-
-    def facts(self) -> list[tuple[str, str]]:
-        return symmetry_facts(self._system.group, self._system.N)
-
-    def keys(self, spins: Sequence[int]) -> list[Key]:
-        return [
-            (s.irrep, spin) for s in self._sectors for spin in spins if spin % 2 == s.spin_parity
+    def __init__(self, data: Equations, fingerprint: str) -> None:
+        self.data, self.fingerprint = data, fingerprint
+        self.externals, self.involved = data.names, data.involved
+        scales = lru_cache(maxsize=4)(self._scales)
+        self._cancels = lru_cache(maxsize=4)(self._can_cancel)
+        self.typed_towers = [
+            RuleTower(s, data.signs, scales) for s in data.continuous if data.is_typed
         ]
+        self.towers = self.typed_towers or [ScalarTower(s, data.signs) for s in data.continuous]
 
-    def key(self, typed: tuple[Any, ...]) -> Key:
-        if len(typed) != 2:
-            raise InputError(f"A sector and spin are named by (irrep, spin), not by {typed!r}.")
-        (irrep, spin), group = typed, self._system.group
-        if not isinstance(irrep, Irrep):
-            known = isinstance(irrep, str) and irrep in self.externals
-            example = f"system.externals[{irrep!r}]" if known else "G.trivial"
-            raise InputError(f"A sector is named by an irrep, such as {example}, not by {irrep!r}.")
-        if irrep.group != group:
-            raise InputError(f"{irrep} is an irrep of {irrep.group}, not of {group}.")
-        spin = whole(spin, "A spin")
-        sectors = [sector for sector in self._sectors if sector.irrep in (irrep, irrep.dual)]
-        if not sectors:
-            exchanged = ", ".join(dict.fromkeys(str(sector.irrep) for sector in self._sectors))
-            raise InputError(
-                f"The sector {irrep} is not in the problem: the externals exchange only "
-                f"{exchanged}."
-            )
-        if all(sector.spin_parity != spin % 2 for sector in sectors):
-            raise InputError(
-                f"Spin {spin} of the sector {irrep} is not in the problem: the externals exchange "
-                f"only {'even' if spin % 2 else 'odd'} spins there."
-            )
-        return sectors[0].irrep, spin
-
-    def components(self, setting: Setting) -> list[list[tuple[int, int]]]:
-        return [taylor_labels(setting.order, sign, setting.d) for sign in self._system.signs]
-
-    def component_scale(self, label: tuple[int, ...]) -> Fraction:
-        return taylor_scale(label)
+    def components(self, setting: Setting) -> list[dict[Component, Fraction]]:
+        return [taylor_components(setting.order, sign, setting.d) for sign in self.data.signs]
 
     def unit(self, setting: Setting) -> Vector:
-        return self._vector(setting, self._system.numerical(setting.precision).unit)
-
-    def channels(self, setting: Setting, spins: Sequence[int]) -> Iterator[ScalarChannel]:
-        spins = [spin for spin in spins if has_spin(setting.d, spin)]
-        for sector in self._system.numerical(setting.precision).continuous:
-            if own := [spin for spin in spins if spin % 2 == sector.spin_parity]:
-                vector, degree = self._vector(setting, sector), growth(setting.order)
-            for spin in own:
-                key, bound = (sector.irrep, spin), unitarity_bound(setting.d, spin)
-                yield ScalarChannel(setting, key, vector, bound, degree, radial_inverse_decay(spin))
+        """The unit is the operator of dimension 0 and spin 0, and its own block is 1."""
+        entries, sector, zero = [], self.data.sectors[0], Fraction(0)
+        for term, function, factor, _ in evaluated(sector, self.data.signs, setting, 0):
+            if function.weight.orders.get(zero, 0) < 0 or (
+                term.is_shifted and function.pole_order(setting, 0, zero)
+            ):
+                raise pole_error(sector, term, 0, zero)
+            if term.is_shifted:
+                entries.append(Entry(0, 0, term.equation, Fixed(function, 0, zero), factor))
+            elif factor := factor * function.weight(zero):
+                entries.append(Entry(0, 0, term.equation, function.block, factor))
+        if not entries:
+            raise InputError("The unit's vector is zero in this d and at these dimensions.")
+        return Vector(("1",), tuple(entries))
 
     def exchanges(self, setting: Setting) -> Iterator[Exchange]:
-        dimensions = setting.dimensions
-        for sector in self._system.numerical(setting.precision).discrete:
-            operators, vanishing = [], set()
-            for name, irrep in self.externals.items():
-                terms = [term for term in sector.terms if term.exchanged == name]
-                rows = sorted({row for term in terms for row in (term.row, term.column)})
-                if names := tuple(sector.coefficients[row] for row in rows):
-                    operators.append(Exchanged(self.key((irrep, 0)), dimensions[name], name, names))
-                for term in (term for term in terms if term.row == term.column):
-                    a, b = (dimensions[each] for each in term.externals[:2])
-                    partners = partner_dimensions(setting.d, a, b, 0)
-                    if partners and dimensions[name] not in partners:
-                        vanishing.add(term.row)
-            vector, entries_of = self._vector(setting, sector), defaultdict(list)
-            for term, entry in zip(sector.terms, vector.entries, strict=True):
-                entries_of[str(term.exchanged)].append(entry)
-            yield Exchange(vector, tuple(operators), None, frozenset(vanishing), None, entries_of)
+        for sector in self.data.discrete:
+            for rows, terms in connected(evaluated(sector, self.data.signs, setting, 0)):
+                yield self._exchange([c.name for c in sector.coefficients], rows, terms, setting)
 
-    def why_unbounded(self) -> str:
+    def why_unbounded(self, setting: Setting) -> str:
+        """The convergence of the OPE bounds a sum of unitary blocks with positive coefficients."""
+        for tower in (tower for tower in self.typed_towers if tower.finite_spins is None):
+            for spin in tower.existing(setting, _FAR_SPINS):
+                if tower.bound(setting, spin) + tower.level_shift < spin - tower.starts[-1] - 100:
+                    return f"the dimensions in {title_of(tower.data)} do not grow with its spin"
+        if self.typed_towers and self._cancels(setting):
+            return "terms of opposite signs can cancel, so that their coefficients have no bound"
         return ""
 
-    def partner_dimensions(
-        self, d: Fraction, dimensions: Mapping[str, Fraction], spin: Any
-    ) -> set[Fraction]:
-        pairs = combinations_with_replacement(dimensions.values(), 2)
-        return {delta for a, b in pairs for delta in partner_dimensions(d, a, b, spin)}
-
-    def involved(self) -> list[set[str]]:
-        names: list[set[str]] = [set() for _ in self._system.signs]
-        for term in (term for sector in self._sectors for term in sector.terms):
-            names[term.equation].update(term.externals)
-        return names
-
-    def coupling(self, operators: Mapping[str, Key], typed: Any) -> NamedCoupling:
-        return find_coupling(self._system, operators, typed)
-
-    def typed_coupling(self, coefficient: str) -> tuple[Any, ...]:
-        return typed_key(self._system.coefficient(coefficient))
-
-    def stress_tensor(self, setting: Setting) -> Conserved | None:
-        if setting.d == 1:
-            return None
-        known = self._system.numerical(setting.precision).unit_couplings
-        couplings = {name: x * setting.dimensions[own] for name, (own, x) in known.items()}
-        key, scale = (self._system.group.trivial, 2), setting.d / (setting.d - 1)
-        return Conserved(key, self._padded(key, couplings), scale, "one free real scalar")
-
-    def currents(self, setting: Setting) -> list[Conserved]:
-        if setting.d == 1:
-            return []
-        return [
-            Conserved(key, self._padded(key, each.couplings), setting.d / 2 - 1, f"free {field}")
-            for each in self._system.numerical(setting.precision).currents
-            for key, field in [((each.irrep, 1), each.free_field)]
+    def _can_cancel(self, setting: Setting) -> bool:
+        heavy = [
+            (tower.terms(setting, spin), spin, tower.bound(setting, spin) + _TYPICAL_TWIST + HEAVY)
+            for tower in self.typed_towers
+            for spin in tower.typical_spins(setting)[-1:]
         ]
+        return can_cancel(heavy, setting)
 
-    def tex(self, label: Any) -> str:
-        return self._system.tex_name(label)
+    def _exchange(
+        self, names: list[str], rows: list[int], terms: list[Evaluated], setting: Setting
+    ) -> Exchange:
+        """Return the externals that share some of the coefficients ``names``."""
+        entries_of, operators, vanishing = {}, [], set()
+        for name, delta in setting.dimensions.items():
+            if not (part := [term for term in terms if term.typed.exchanged == name]):
+                continue
+            entries = (term.entry(rows) for term in part)
+            entries_of[name] = [e._replace(function=Fixed(e.function, 0, delta)) for e in entries]
+            used = sorted({row for term, *_ in part for row in (term.row, term.column)})
+            key = Key(self._sector_of(name, part, setting), 0)
+            operators.append(Exchanged(key, delta, name, tuple(names[row] for row in used)))
+            allowed = allowed_beside_free_field(part, setting, 0, delta)
+            vanishing |= {rows.index(row) for row in allowed if delta not in allowed[row]}
+        vector = Vector(tuple(names[row] for row in rows), tuple(chain(*entries_of.values())))
+        return Exchange(vector, tuple(operators), None, frozenset(vanishing), None, entries_of)
 
-    def _padded(self, key: Key, couplings: Mapping[str, Fraction]) -> dict[str, Fraction]:
-        own = (s for s in self._sectors if (s.irrep, s.spin_parity) == (key[0], key[1] % 2))
-        names = (coefficient.name for sector in own for coefficient in sector.coefficients)
-        return {name: couplings.get(name, Fraction(0)) for name in names}
+    def _sector_of(self, name: str, terms: list[Evaluated], setting: Setting) -> object:
+        """A typed external lies in the sector that has its diagonal entries, if just one has."""
+        if not self.data.is_typed:
+            return sector_of(self.data, dict(self.data.externals)[name])
+        sectors = [
+            tower.sector
+            for tower in self.typed_towers
+            if tower.keys([0])
+            and diagonal_shapes(terms) <= diagonal_shapes(tower.terms(setting, 0))
+        ]
+        return sectors[0] if len(sectors) == 1 else name
 
-    def _vector(self, setting: Setting, sector: NumericalSector) -> Vector:
-        dimensions, signs = setting.dimensions, self._system.signs
-        entries, pairs = [], {}
-        for term in sector.terms:
-            a, b, *_ = externals = [dimensions[name] for name in term.externals]
-            function: Function = Crossed.of(externals, signs[term.equation])
-            if term.exchanged is not None:
-                function = Fixed(function, 0, dimensions[term.exchanged])
-            elif term.row == term.column:
-                pairs[term.row] = a, b
-            entries.append(Entry(term.row, term.column, term.equation, function, term.value))
-        return Vector(sector.coefficients, tuple(entries), tuple(pairs[i] for i in sorted(pairs)))
+    def _scales(self, setting: Setting) -> Scales:
+        """Size each equation by its unit term, or else by the rows that it shares with others."""
+        sizes: dict[int, float] = {}
+        for entry in self.unit(setting).entries:
+            sizes[entry.equation] = max(log2(entry.factor), sizes.get(entry.equation, -1e9))
+        scales = {equation: (0, size) for equation, size in sizes.items()}
+        rows: dict[Hashable, dict[int, float]] = {}
+        for tower in self.typed_towers:
+            for spin in tower.typical_spins(setting):
+                delta = tower.bound(setting, spin) + _TYPICAL_TWIST
+                for term, function, factor, _ in tower.terms(setting, spin):
+                    if term.row == term.column:
+                        row = rows.setdefault((tower, spin, term.row), {})
+                        size = log2(factor * function.weight(delta))
+                        row[term.equation] = max(size, row.get(term.equation, size))
+        count = len(self.data.signs)
+        for step in range(1, count):
+            sizes = {}
+            for row in rows.values():
+                known = [size - scales[k][1] for k, size in row.items() if k in scales]
+                for k in row.keys() - scales.keys() if known else ():
+                    sizes[k] = max(row[k] - min(known), sizes.get(k, -1e9))
+            if not sizes:
+                break
+            scales |= {equation: (step, size) for equation, size in sizes.items()}
+        return dict.fromkeys(range(count), (count, 0.0)) | scales
+
+
+class ScalarDomain(Domain):
+    def __init__(self, model: ScalarModel) -> None:
+        self._model, self._data = model, model.data
+
+    def check_allowed(
+        self, setting: Setting, spins: Sequence[int], allowed: Callable[[Key], Allowed]
+    ) -> None:
+        if not self._data.is_typed:
+            return
+        self._model.unit(setting)
+        for sector in self._data.discrete:
+            terms = evaluated(sector, self._data.signs, setting, 0)
+            for name, delta in setting.dimensions.items():
+                check_point(
+                    sector, [t for t in terms if t.typed.exchanged == name], setting, 0, delta
+                )
+        for tower in self._model.typed_towers:
+            for spin in tower.existing(setting, spins):
+                tower.check_allowed(setting, spin, allowed(Key(tower.sector, spin)))
+
+    def special_dimensions(self, setting: Setting, spin: int) -> set[Fraction]:
+        pairs = combinations_with_replacement(setting.dimensions.values(), 2)
+        return {x for a, b in pairs for x in dimensions_beside_free_field(setting.d, a, b, spin)}

@@ -13,7 +13,7 @@ from itertools import product
 from ...blocks.spinning.multiplets import helicities
 from ...blocks.spinning.table import Label
 from ...common import sage  # noqa: F401
-from .primary import PARITIES, Primary
+from ..primary import PARITIES, Primary
 
 # isort: split
 from sage.matrix.constructor import matrix

@@ -15,8 +15,9 @@ from ...blocks.cache import BoundedCache
 from ...blocks.poles import pole_count
 from ...blocks.spinning.multiplets import helicities, two_point
 from ...blocks.spinning.table import Correlator, block_table, matrix_bytes, unit_table
-from ..model import Channel, Function, Setting
-from .primary import Product, unitarity_bound
+from ..conformal import ConformalChannel
+from ..model import Function, Setting
+from .pairs import ExternalPair, unitarity_bound
 from .structures import Structure, structures, symmetric_basis
 
 # The sectors and equations of a group share their blocks, and so do nearby points of a scan.
@@ -25,10 +26,10 @@ _SIZE_BITS = 128
 
 
 @dataclass(frozen=True)
-class Family:
+class PairStructures:
     """The structures of one product at each spin."""
 
-    pair: Product
+    pair: ExternalPair
     # Filled on the main thread, since Sage finds them.
     by_spin: dict[int, tuple[Structure, ...]] = field(
         default_factory=dict, compare=False, repr=False
@@ -44,7 +45,7 @@ class Family:
 class Side:
     """One structure of a family, with its externals in either order."""
 
-    family: Family
+    family: PairStructures
     index: int
     is_exchanged: bool = False
 
@@ -70,7 +71,7 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class Unit(Function):
+class SpinningUnit(Function):
     columns: Columns
 
     def table(self, setting: Setting, *_: Any) -> BigArray:
@@ -78,7 +79,7 @@ class Unit(Function):
 
 
 @dataclass(frozen=True)
-class Block(Function):
+class SpinningBlock(Function):
     columns: Columns
     sides: tuple[Side, Side]
 
@@ -107,7 +108,9 @@ def shared_table(
     return _tables.get(key, lambda: block_table(*key))
 
 
-def norms(family: Family, rows: Sequence[int], spin: Any, deltas: Sequence[Fraction]) -> BigArray:
+def norms(
+    family: PairStructures, rows: Sequence[int], spin: Any, deltas: Sequence[Fraction]
+) -> BigArray:
     """Return (rows, rows, dimensions): what an operator adds to <A B B A> over <A A> <B B>.
 
     It is the mean over the helicities at the crossing point, which unitarity makes positive.
@@ -130,13 +133,13 @@ def norms(family: Family, rows: Sequence[int], spin: Any, deltas: Sequence[Fract
 
 
 @dataclass(frozen=True, eq=False)
-class SpinningChannel(Channel):
+class SpinningChannel(ConformalChannel):
     sides: dict[str, Side]  # of each coefficient, also of those that a restriction left out
 
     def _own_sides(self) -> list[Side]:
         return [self.sides[name] for name in self.vector.coefficients]
 
-    def partners(self) -> dict[int, set[Fraction]]:
+    def allowed_only_at(self) -> dict[int, set[Fraction]]:
         places = (side.at(self.spin).only_at for side in self._own_sides())
         return {row: {place} for row, place in enumerate(places) if place is not None}
 

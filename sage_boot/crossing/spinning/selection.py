@@ -13,20 +13,20 @@ from functools import lru_cache, partial
 from itertools import product
 
 import numpy as np
-import psutil
 
 from ...arithmetic import BigArray
 from ...blocks.spinning.multiplets import helicities
 from ...blocks.spinning.series import monomials
 from ...blocks.spinning.table import Label, matrix_bytes
 from ...common.errors import TooLargeError
+from ...common.memory import bytes_available
 from ...common.threads import threaded_map
-from ..asymptotics import growth
+from ..conformal import growth
 from ..model import Setting
+from ..primary import Primary
 from .conservation import determined, is_upright
 from .functions import SpinningChannel
-from .primary import Primary
-from .vectors import Sectors, Vectors
+from .vectors import SpinningRows, SpinningVectors
 
 _BATCH = 32
 
@@ -55,21 +55,19 @@ def _unconstrained(four: tuple[Primary, ...], order: int) -> tuple[Label, ...]:
     return tuple(label for label in every if label not in known)
 
 
-def independent_labels(sectors: Sectors, order: int) -> tuple[tuple[Label, ...], ...]:
+def independent_labels(rows: SpinningRows, order: int) -> tuple[tuple[Label, ...], ...]:
     """Return the Taylor coefficients of each equation that do not follow from lower ones."""
-    setting = Setting(Fraction(3), sectors.dimensions, order, 1, max(256, 150 + 7 * order))
-    fours = [
-        tuple(map(sectors.primaries.__getitem__, e.externals)) for e in sectors.theory.equations
-    ]
+    setting = Setting(Fraction(3), rows.dimensions, order, 1, max(256, 150 + 7 * order))
+    fours = [tuple(rows.primaries[name] for name in names) for names in rows.correlators]
     _check_memory(fours, setting)
     every = [_unconstrained(four, order) for four in fours]
     # Equations of different externals share no function.
     groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
-    for number, equation in enumerate(sectors.theory.equations):
-        groups[tuple(sorted(equation.externals))][number] = len(every[number])
-    vectors = Vectors(sectors, setting, every)
-    spins = range(order + 4 + max(own.doubled_spin for own in sectors.primaries.values()))
-    channels = list(filter(None, map(vectors.channel, sectors.keys(spins))))
+    for number, names in enumerate(rows.correlators):
+        groups[tuple(sorted(names))][number] = len(every[number])
+    vectors = SpinningVectors(rows, setting, every)
+    spins = range(order + 4 + max(own.doubled_spin for own in rows.primaries.values()))
+    channels = list(filter(None, map(vectors.channel, rows.keys(spins))))
     kept: list[list[Label]] = [[] for _ in every]
     for widths in groups.values():
         columns = [(number, label) for number in widths for label in every[number]]
@@ -95,10 +93,10 @@ def _check_memory(fours: Sequence[tuple[Primary, ...]], setting: Setting) -> Non
         needed = max(needed, 3 * matrix_bytes(spins, order, 2 * width, setting.precision))
     width = max(widths.values())
     needed += 3 * width**2 * (setting.precision // 8 + 8)
-    if needed > (installed := psutil.virtual_memory().total):
+    if needed > (available := bytes_available()):
         raise TooLargeError(
             f"Choosing among {width} Taylor coefficients needs about {needed / 2**30:.0f} GiB, and "
-            f"this machine has {installed / 2**30:.0f}. Lower derivatives={order}."
+            f"this machine has {available / 2**30:.0f} free. Lower derivatives={order}."
         )
 
 
@@ -109,7 +107,7 @@ def _rank(equation: int, label: Label) -> tuple[int, ...]:
 
 def _samples(channel: SpinningChannel, widths: Mapping[int, int]) -> BigArray:
     """Return each entry of some equations at a few dimensions, over the size of its terms."""
-    setting, special = channel.setting, channel.partners()
+    setting, special = channel.setting, channel.allowed_only_at()
     steps = range(setting.order // 2 + 2)
     deltas = [channel.bound + k * (k + 3) // 2 + Fraction(2 * k + 45, 128) for k in steps]
     entries = [

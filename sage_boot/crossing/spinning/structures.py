@@ -19,7 +19,7 @@ from ...common import sage  # noqa: F401
 from ...common.errors import SageBootError
 from ...common.exact import as_fraction
 from ...common.to_sage import sage_rational
-from .primary import Product, unitarity_bound
+from .pairs import ExternalPair, unitarity_bound
 from .ward import Wards, ward_basis
 
 # isort: split
@@ -80,7 +80,7 @@ def symmetric_basis(spins: Pair, parity: int, symmetry: int, spin: int) -> list[
     return basis
 
 
-def structures(pair: Product, spin: int) -> tuple[Structure, ...]:
+def structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
     """Return a basis for every dimension, and then what single dimensions add to it."""
     if spin not in (2, 4) and not any(pair.nulls):
         # Only the difference matters then, so that a scan shares the structures and their blocks.
@@ -90,7 +90,7 @@ def structures(pair: Product, spin: int) -> tuple[Structure, ...]:
 
 
 @lru_cache(maxsize=4096)
-def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
+def _structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
     if not (basis := symmetric_basis(pair.spins, pair.parity, pair.symmetry, spin)):
         return ()
     delta, bound = _RING.gen(), sage_rational(unitarity_bound(spin))
@@ -148,7 +148,7 @@ def _structures(pair: Product, spin: int) -> tuple[Structure, ...]:
     )
 
 
-def _null_couplings(basis: list[dict[Pair, int]], pair: Product, spin: int, place: int) -> Any:
+def _null_couplings(basis: list[dict[Pair, int]], pair: ExternalPair, spin: int, place: int) -> Any:
     """Return each structure's three-point functions with the null descendant of one operator."""
     spins = _cycled((*pair.spins, spin), place)
     dimensions = _cycled((*map(sage_rational, pair.dimensions), _RING.gen()), place)

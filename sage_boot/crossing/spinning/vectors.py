@@ -4,112 +4,111 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache, cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from ...arithmetic import BigArray
 from ...blocks.spinning.table import Correlator, Label
+from ...common.caching import remembered
+from ...groups.base import Irrep
 from ...tensors.four_point import permuted
-from ..asymptotics import growth, radial_inverse_decay
+from ..conformal import growth, radial_inverse_decay
+from ..equations import Equations, ExactSector
 from ..model import Entry, Key, Setting, Vector
-from .equations import SWAPPED, GroupTheory, Names
-from .functions import Block, Columns, Family, Side, SpinningChannel, Unit
-from .primary import PARITIES, Primary, Product, halved, unitarity_bound
+from ..operators import Coefficient
+from ..primary import PARITIES, halved
+from ..sectors import SWAPPED, Term
+from .functions import Columns, PairStructures, Side, SpinningBlock, SpinningChannel, SpinningUnit
+from .pairs import ExternalPair, unitarity_bound
 
-Rows = dict[int, list[Side]]  # for each tensor of the group, its spin structures
+Names = tuple[str, ...]
 
 
-class Sectors:
-    """The OPE coefficients of each channel, for externals of given dimensions."""
+def externals_of(tensor: Coefficient) -> Names:
+    """Return the names of a coefficient's two externals, without the mark of a dual."""
+    return tuple(str(each.name) for each in tensor.operators[:2])
 
-    def __init__(
-        self,
-        theory: GroupTheory,
-        primaries: Mapping[str, Primary],
-        dimensions: Mapping[str, Fraction],
-    ) -> None:
-        self.theory, self.primaries = theory, primaries
-        self.dimensions = {
-            name: unitarity_bound(own.doubled_spin) if own.conserved else dimensions[name]
-            for name, own in primaries.items()
-        }
-        self.irreps = list(dict.fromkeys(tensor.irrep for tensor in theory.tensors[1:]))
-        self._families: dict[Product, Family] = {}
 
-    @staticmethod
-    def generic(theory: GroupTheory, primaries: Mapping[str, Primary]) -> "Sectors":
-        """Return those of dimensions with no free field and no special difference."""
-        dimensions = {
-            name: unitarity_bound(own.doubled_spin) + Fraction(2 * place + 11, 32) ** 2
-            for place, (name, own) in enumerate(primaries.items())
-        }
-        return Sectors(theory, primaries, dimensions)
+class SpinningRows:
+    """The OPE coefficients of each channel: a tensor of the group, times a spin structure."""
+
+    def __init__(self, data: Equations, dimensions: Mapping[str, Fraction] | None = None) -> None:
+        """By default the dimensions have no free field and no special difference."""
+        self.data, self.primaries = data, dict(zip(data.names, data.primaries, strict=True))
+        self.dimensions = {}
+        for place, (name, primary) in enumerate(self.primaries.items()):
+            bound = unitarity_bound(primary.doubled_spin)
+            generic = bound if primary.conserved else bound + Fraction(2 * place + 11, 32) ** 2
+            self.dimensions[name] = (dimensions or {}).get(name, generic)
+        self.sectors = {sector.irrep: sector for sector in data.continuous}
+        self._families: dict[ExternalPair, PairStructures] = {}
+
+    @cached_property
+    def correlators(self) -> list[Names]:
+        """For each equation, the externals of its blocks G."""
+        firsts = (equation[0][1] for equation in self.data.by_equation)
+        return [_ordered(term.externals, term.side == "X") for term in firsts]
 
     def keys(self, spins: Sequence[int]) -> Iterator[Key]:
         """Yield every key of these spins, rounded down, whether or not it has coefficients."""
-        for irrep, parity, half in product(self.irreps, PARITIES, (0, 1)):
-            yield from ((irrep, halved(2 * spin + half), parity) for spin in spins)
+        for irrep, parity in product(self.sectors, PARITIES):
+            yield from keys_of(irrep, parity, spins)
 
-    def rows(self, key: Key) -> Rows:
-        irrep, spin, parity = key
-        rows = {}
-        for place, tensor in enumerate(self.theory.tensors):
-            if place and tensor.irrep == irrep:
-                a, b = (self.primaries[name] for name in tensor.externals)
-                first, second = (self.dimensions[name] for name in tensor.externals)
-                sign = PARITIES[parity] * PARITIES[a.parity] * PARITIES[b.parity]
-                pair = Product(
-                    (a.doubled_spin, b.doubled_spin), (first, second), sign, tensor.symmetry
-                )
-                family = self._families.setdefault(pair, Family(pair))
-                if count := len(family.load(int(2 * spin))):
-                    rows[place] = [Side(family, index) for index in range(count)]
-        return rows
-
-    def names(self, key: Key) -> dict[str, tuple[int, Side]]:
+    def of(self, key: Key) -> dict[str, tuple[Coefficient, Side]]:
         """Return each coefficient of a channel by its name, with its tensor and its structure."""
-        irrep, spin, parity = key
-        found: dict[str, tuple[int, Side]] = {}
+        (irrep, spin, parity), found = key, {}
         kind = f"{irrep}{'+-'[math.floor(spin) % 2]}{parity}"
-        for place, sides in self.rows(key).items():
-            tensor = self.theory.tensors[place]
-            mark = "a" * (tensor.symmetry < 0)
-            found |= {
-                f"lambda({tensor.name},O:{kind})_{mark}{s.index + 1}": (place, s) for s in sides
-            }
+        for tensor in self.sectors[irrep].coefficients if irrep in self.sectors else ():
+            a, b = externals_of(tensor)
+            first, second = self.primaries[a], self.primaries[b]
+            pair = ExternalPair(
+                (first.doubled_spin, second.doubled_spin),
+                (self.dimensions[a], self.dimensions[b]),
+                PARITIES[parity] * PARITIES[first.parity] * PARITIES[second.parity],
+                (-1) ** bool(tensor.spin_parity) if a == b else 0,
+            )
+            family = self._families.setdefault(pair, PairStructures(pair))
+            name = ",".join(map(str, filter(None, [*tensor.externals, tensor.index, tensor.part])))
+            for index in range(len(family.load(int(2 * spin)))):
+                mark = "a" * (pair.symmetry < 0)
+                found[f"lambda({name},O:{kind})_{mark}{index + 1}"] = tensor, Side(family, index)
         return found
 
 
-class Vectors:
+def keys_of(irrep: object, parity: str | None, spins: Sequence[int]) -> list[Key]:
+    return [Key(irrep, halved(2 * spin + half), parity) for half in (0, 1) for spin in spins]
+
+
+class SpinningVectors:
     """``labels`` has the Taylor coefficients that are used of each equation."""
 
     def __init__(
-        self, sectors: Sectors, setting: Setting, labels: Sequence[Sequence[Label]]
+        self, rows: SpinningRows, setting: Setting, labels: Sequence[Sequence[Label]]
     ) -> None:
-        self.sectors, self._setting = sectors, setting
-        self._shared: dict[Any, Vector] = {}
-        equations, primaries = sectors.theory.equations, sectors.primaries
+        self.rows, self._setting = rows, setting
+        self._shared: dict[Names, Vector] = {}
+        primaries = rows.primaries
         places: dict[Names, dict[Label, int]] = defaultdict(dict)
         taken = {}
-        for number, (equation, own) in enumerate(zip(equations, labels, strict=True)):
-            crossed = [(*permuted(label, SWAPPED), *label[4:]) for label in own]
-            for is_crossed, needed in enumerate((own, crossed) if own else ()):
-                names = _ordered(equation.externals, is_crossed)
+        for number, (externals, used) in enumerate(zip(rows.correlators, labels, strict=True)):
+            crossed = [(*permuted(label, SWAPPED), *label[4:]) for label in used]
+            for is_crossed, needed in enumerate((used, crossed) if used else ()):
+                names = _ordered(externals, is_crossed)
                 known = places[names]
                 taken[number, is_crossed] = [known.setdefault(x, len(known)) for x in needed]
         correlators = {
             names: Correlator(
                 tuple(primaries[name].doubled_spin for name in names),
-                tuple(sectors.dimensions[name] for name in names),
+                tuple(rows.dimensions[name] for name in names),
                 tuple(known),
             )
             for names, known in places.items()
         }
         self._columns = {}
-        for (number, is_crossed), own_places in taken.items():
-            names = _ordered(equations[number].externals, is_crossed)
+        for (number, is_crossed), columns in taken.items():
+            names = _ordered(rows.correlators[number], is_crossed)
             # A half turn swaps the first and third point; a reflection restores the helicities.
             sign = math.prod(
                 (-1) ** math.floor(primaries[name].spin) * PARITIES[primaries[name].parity]
@@ -122,50 +121,57 @@ class Vectors:
                 correlators[names].dimensions,
                 hash(repr((correlators[names].spins, labels[number], sign))),
                 correlators[names],
-                np.array(own_places),
+                np.array(columns),
                 BigArray.of(signs, setting.precision),
             )
-        self._terms = [
-            (self._columns[number, term.is_crossed], term, term.value.fraction(setting.precision))
-            for number, equation in enumerate(equations)
-            for term in equation.terms
-            if labels[number]
-        ]
 
     def unit(self) -> Vector:
-        terms = (each for each in self._terms if each[1].first == 0)
-        return Vector(("1",), tuple(Entry(0, 0, own.equation, Unit(own), x) for own, _, x in terms))
+        terms = self._terms(self.rows.data.sectors[0])
+        return Vector(
+            ("1",), tuple(Entry(0, 0, t.equation, SpinningUnit(c), x) for c, t, x in terms)
+        )
 
     def channel(self, key: Key) -> SpinningChannel | None:
-        if not (names := self.sectors.names(key)):
+        if not (names := self.rows.of(key)):
             return None
         if (shape := tuple(names)) not in self._shared:
             pairs = tuple(side.family.pair.dimensions for _, side in names.values())
-            self._shared[shape] = Vector(shape, tuple(self._entries(list(names.values()))), pairs)
+            self._shared[shape] = Vector(
+                shape, tuple(self._entries(key.sector, list(names.values()))), pairs
+            )
         return SpinningChannel(
             self._setting,
             key,
             self._shared[shape],
-            unitarity_bound(int(2 * key[1])),
+            unitarity_bound(int(2 * key.spin)),
             growth(self._setting.order),
-            radial_inverse_decay(key[1]),
+            radial_inverse_decay(key.spin),
             {name: side for name, (_, side) in names.items()},
         )
 
-    def _entries(self, rows: list[tuple[int, Side]]) -> Iterator[Entry]:
-        theory = self.sectors.theory
+    @remembered
+    def _sector_terms(self, irrep: Irrep) -> list[tuple[Columns, Term, Fraction]]:
+        return self._terms(self.rows.sectors[irrep])
 
-        def sides(tensor: int, names: Names) -> Iterator[tuple[int, Side]]:
-            is_exchanged = names != theory.tensors[tensor].externals
-            for row, (own, side) in enumerate(rows):
-                if own == tensor:
-                    yield row, Side(side.family, side.index, is_exchanged)
+    def _terms(self, sector: ExactSector) -> list[tuple[Columns, Term, Fraction]]:
+        return [
+            (columns, term, term.value.fraction(self._setting.precision))
+            for term in sector.terms
+            if (columns := self._columns.get((term.equation, term.side == "X")))
+        ]
 
-        for columns, term, value in self._terms:
-            names = _ordered(theory.equations[columns.equation].externals, term.is_crossed)
-            for i, first in sides(term.first, names[:2]):
-                for j, second in sides(term.second, names[2:]):
-                    block = Block(columns, (first, second))
+    def _entries(self, irrep: Irrep, rows: list[tuple[Coefficient, Side]]) -> Iterator[Entry]:
+        @cache
+        def sides(place: int, names: Names) -> list[tuple[int, Side]]:
+            tensor = self.rows.sectors[irrep].coefficients[place]
+            is_exchanged = names != externals_of(tensor)
+            found = ((row, side) for row, (each, side) in enumerate(rows) if each is tensor)
+            return [(row, Side(side.family, side.index, is_exchanged)) for row, side in found]
+
+        for columns, term, value in self._sector_terms(irrep):
+            for i, first in sides(term.row, term.externals[:2]):
+                for j, second in sides(term.column, term.externals[2:]):
+                    block = SpinningBlock(columns, (first, second))
                     yield Entry(
                         min(i, j), max(i, j), columns.equation, block, value / (1 + (i != j))
                     )

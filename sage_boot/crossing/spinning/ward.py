@@ -24,7 +24,7 @@ from ...blocks.spinning.multiplets import (
 from ...common import sage  # noqa: F401
 from ...common.exact import as_fraction
 from ...common.to_sage import sage_rational
-from .primary import Product
+from .pairs import ExternalPair
 
 # isort: split
 from sage.matrix.constructor import matrix
@@ -43,7 +43,7 @@ class Wards(NamedTuple):
 
 
 def ward_basis(
-    rows: Mapping[int, Any], basis: Sequence[dict[Pair, int]], pair: Product, spin: int
+    rows: Mapping[int, Any], basis: Sequence[dict[Pair, int]], pair: ExternalPair, spin: int
 ) -> tuple[Mixing, Wards]:
     """Mix the conserved ``rows``, which are given on ``basis``, so that few carry a charge.
 
@@ -86,7 +86,7 @@ def ward_basis(
     return mixing, Wards({first: weight}, second)
 
 
-def _charges(values: Mapping[Pair, Any], pair: Product, spin: int) -> Any:
+def _charges(values: Mapping[Pair, Any], pair: ExternalPair, spin: int) -> Any:
     j, other = pair.spins
     totals = [total for total in (0, 2)[: spin // 2] if abs(j - other) <= total <= j + other]
     sums = (

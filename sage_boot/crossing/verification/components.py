@@ -12,10 +12,11 @@ from typing import Any
 from ...groups.fields import Scalar
 from ...tensors.four_point import CROSSED, Order, Probe, permuted
 from ...tensors.linear import Vector, dot, product
-from ..data import ExactSector, Operator, SystemData
 from ..derivation.correlators import Correlators, Quadruple
 from ..derivation.equations import Sides, derive
 from ..derivation.ope import OperatorProducts, OpeVector
+from ..equations import Equations, ExactSector
+from ..operators import Operator
 from ..surd import Surd
 from .failure import require
 
@@ -41,7 +42,7 @@ def three_point(correlators: Correlators) -> str:
     return f"each tensor of three externals is symmetric ({len(discrete)} checked)"
 
 
-def components(correlators: Correlators, data: SystemData) -> str:
+def components(correlators: Correlators, data: Equations) -> str:
     direct = derive(correlators, _evaluated)
     require(direct.signs == data.signs, "the components give other equations")
     for stored, expected in zip_longest(data.sectors, direct.sectors):
@@ -100,7 +101,7 @@ def _compare(stored: ExactSector, expected: ExactSector) -> None:
             )
 
 
-def _ward(data: SystemData) -> dict[Any, Surd]:
+def _ward(data: Equations) -> dict[Any, Surd]:
     currents = {
         (current.irrep, current.free_field, coefficient): value
         for current in data.currents

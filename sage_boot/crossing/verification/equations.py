@@ -8,8 +8,9 @@ from typing import Any
 from ...groups.base import Irrep
 from ...groups.fields import Scalar
 from ...tensors.scalars import ExtendedScalars
-from ..data import Coefficient, Equation, SystemData
 from ..derivation.counting import equation_counts
+from ..equations import Equation, Equations
+from ..operators import Coefficient
 from ..surd import Surd, square_of
 from .failure import require
 
@@ -17,7 +18,7 @@ from .failure import require
 from sage.rings.rational_field import QQ
 
 
-def count(data: SystemData) -> str:
+def count(data: Equations) -> str:
     expected, found = equation_counts(dict(data.externals)), Counter(data.signs)
     require(
         Counter(expected) == found,
@@ -31,7 +32,7 @@ def count(data: SystemData) -> str:
     )
 
 
-def free_fields(scalars: ExtendedScalars, data: SystemData) -> str:
+def free_fields(scalars: ExtendedScalars, data: Equations) -> str:
     squared = cache(partial(square_of, scalars))
     for number, equation in enumerate(data.equations(), start=1):
         by_function: dict[Any, list[tuple[Any, Scalar]]] = defaultdict(list)
@@ -44,7 +45,7 @@ def free_fields(scalars: ExtendedScalars, data: SystemData) -> str:
     return "generalised free fields solve every equation"
 
 
-def _are_independent(data: SystemData) -> bool:
+def _are_independent(data: Equations) -> bool:
     """Return whether each equation has a term, outside the discrete sectors, that no other has."""
     owners: dict[Any, set[int]] = defaultdict(set)
     for number, sector in enumerate(data.sectors):
@@ -65,7 +66,7 @@ def free_terms(
     are added, and u^p in the order abba if the odd ones are subtracted. The opposite combinations
     are not powers, unless a and b are one external, and have to cancel by themselves.
     """
-    for multiple, value, coefficients, (sign, externals, exchanged, spin_parity) in equation:
+    for multiple, value, coefficients, (sign, externals, exchanged, spin_parity, *_) in equation:
         a, b, c, d = externals
         if exchanged is None:
             yield (frozenset((a, c)), "u"), sign, value

@@ -16,8 +16,9 @@ from ...common.stored import stored
 from ...groups.fields import Scalar
 from ...tensors.linear import Span, Vector, add_multiple, product, scaled, without_zeros
 from ...tensors.scalars import Scalars
-from ..data import Coefficient, SystemData
 from ..display.symbolic import Expression, Symbols
+from ..equations import Equations
+from ..operators import Coefficient
 from .rescaling import Factors, best_factors
 
 # isort: split
@@ -116,7 +117,7 @@ class Numbers:
 
 
 def implication(
-    data: SystemData, symbols: Symbols, given: Any, rescale: bool, numbers: Numbers
+    data: Equations, symbols: Symbols, given: Any, rescale: bool, numbers: Numbers
 ) -> Implication:
     """Reduce each of the given equations by the system."""
     space = _RowSpace(data, numbers)
@@ -154,7 +155,7 @@ def implication(
 class _RowSpace:
     """The span of a system's equations."""
 
-    def __init__(self, data: SystemData, numbers: Numbers) -> None:
+    def __init__(self, data: Equations, numbers: Numbers) -> None:
         self.scalars, self._number = numbers.scalars, numbers.read
         self.coefficients = data.coefficients
         self._numbers = {coefficient: k for k, coefficient in enumerate(self.coefficients)}

@@ -9,8 +9,8 @@ from html import escape
 
 from ...common.progress import progress_bar
 from ...common.stored import stored
-from ..data import SystemData
 from ..derivation.equations import correlators_of
+from ..equations import Equations
 from . import components, equations, tensors
 from .failure import VerificationError
 
@@ -52,7 +52,7 @@ class Verification:
         return f"<p>{self._heading}</p><table>{rows}</table>"
 
 
-def verify(data: SystemData) -> Verification:
+def verify(data: Equations) -> Verification:
     """Run every check on the stored equations, with tensors that are computed afresh."""
     correlators = correlators_of(dict(data.externals), data.precision)
     checks: dict[str, Callable[[], str]] = {

@@ -14,7 +14,7 @@ from ...assembly.constraints import Continuum
 from ...common.progress import progress_bar
 from ...common.stored import stored
 from ...common.threads import threaded_map
-from ...crossing.model import Channel, key_text, typed_key
+from ...crossing.model import Channel, Key, key_text
 from ...statement.aliases import ReturnedLabel
 from ...statement.truncation import HIGHEST_SPIN, Truncation
 from ..action import Action
@@ -55,7 +55,7 @@ class Violation:
     parity: str | None = None
 
     def __repr__(self) -> str:
-        where = key_text(typed_key(self.irrep, self.spin, self.parity))
+        where = key_text(Key(self.irrep, self.spin, self.parity))
         return f"{where} at Delta = {self.delta:.8g}, by {self.depth:.2g} of its size nearby"
 
 
@@ -78,31 +78,22 @@ def spot_check(action: Action, margin: Fraction | None) -> SpotChecks:
     probes = list(_probes(action, spins))
     all_values = threaded_map(lambda probe: action.values(probe[0], list(probe[1])), probes)
     counts = dict.fromkeys((BETWEEN, BEYOND, OMITTED) if spins else (BETWEEN, BEYOND), 0)
-    violations, loss = [], 0.0
+    violations, loss, is_unbounded = [], 0.0, statement.model.why_unbounded(statement.setting)
     with progress_bar("spot checks", len(probes), "block") as bar:
         for (channel, kinds), values in zip(probes, all_values, strict=True):
             smallest = eigenvalues(values)[:, 0]
             signs, sizes = smallest.signs(), smallest.log2()
             if margin and signs.min() < 0:
-                check, is_unbounded = (
-                    TruncationCheck(action, margin),
-                    statement.model.why_unbounded(),
-                )
+                check = TruncationCheck(action, margin)
                 loss = max(loss, inf if is_unbounded else check.loss(channel, list(kinds), values))
             for i, (delta, kind) in enumerate(kinds.items()):
                 counts[kind] += 1
                 if signs[i] < 0:
                     nearby = sizes[max(i - _NEIGHBOURS, 0) : i + _NEIGHBOURS + 1].max()
                     depth = float(np.exp2(sizes[i] - nearby))
+                    key = channel.key
                     violations.append(
-                        Violation(
-                            kind,
-                            channel.key[0],
-                            channel.spin,
-                            float(delta),
-                            depth,
-                            *channel.key[2:3],
-                        )
+                        Violation(kind, key.sector, key.spin, float(delta), depth, key.parity)
                     )
             bar.update()
     violations.sort(key=lambda each: -each.depth)

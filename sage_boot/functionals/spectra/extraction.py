@@ -116,7 +116,7 @@ class Extraction:
         whole = (each for each in self._action.builder.channels if each.key == channel.key)
         full = next(each for each in whole if own[0] in each.vector.coefficients)
         names = full.vector.coefficients
-        values |= {names[row]: Fraction(0) for row in full.partners()}
+        values |= {names[row]: Fraction(0) for row in full.allowed_only_at()}
         self.couplings[Exchanged(channel.key, delta, None, names)].append(
             list(map(values.get, names))
         )

@@ -15,8 +15,7 @@ from ...common.exact import whole
 from ...common.stored import stored
 from ...common.to_sage import sage_real
 from ...crossing.display.report import Fact, Report
-from ...crossing.model import Key
-from ...statement.aliases import ProblemType, SpectrumKey
+from ...statement.aliases import ProblemType, ReturnedKey, SpectrumKey
 from ...statement.statement import Statement
 from ...statement.truncation import spins_text
 from ..functional import Functional
@@ -62,10 +61,10 @@ class ExtremalSpectrum(Report, Generic[ProblemType]):
     functional: Functional[ProblemType]
     residual: float
     central_charge: SageReal | None
-    undetermined: tuple[Key, ...]
+    undetermined: tuple[ReturnedKey, ...]
     _statement: Statement
     _operators: tuple[ExtremalOperator, ...]
-    _at_infinity: tuple[Key, ...]
+    _at_infinity: tuple[ReturnedKey, ...]
 
     @property
     def problem(self) -> ProblemType:
@@ -132,7 +131,7 @@ class ExtremalSpectrum(Report, Generic[ProblemType]):
         return [*facts, *self._statement.facts()]
 
 
-def _channels_text(channels: tuple[Key, ...]) -> str:
+def _channels_text(channels: tuple[ReturnedKey, ...]) -> str:
     spins: dict[str, list[Any]] = {}
     for label, spin, *parity in channels:
         spins.setdefault(", ".join([str(label), *parity]), []).append(spin)
@@ -166,7 +165,7 @@ def _central_charge(
 
     Decoupled theories have one each, and their central charges then add up.
     """
-    if (tensor := statement.model.stress_tensor(statement.setting)) is None:
+    if (tensor := statement.subject.wards.stress_tensor(statement.setting)) is None:
         return None
     highest = sage_real(statement.bound(tensor.key) + slack, VALUE_BITS)
     conserved = [

@@ -13,9 +13,9 @@ from ...common.aliases import SageReal, WholeNumber
 from ...common.errors import InputError
 from ...common.stored import stored
 from ...common.to_sage import sage_real
-from ...crossing.model import Exchanged, Key, key_text, typed_key
+from ...crossing.model import Exchanged, Key, key_text
+from ...crossing.subjects import subject_of
 from ...statement.aliases import ReturnedLabel
-from ...statement.checks import checked_model
 from ...statement.statement import Statement
 
 INTERIOR, EDGE, ISOLATED = "interior", "edge", "isolated"
@@ -83,12 +83,12 @@ class ExtremalOperator:
             >>> 0.6 < stress_tensor.coefficient("sigma", "sigma") < 0.8
             True
         """
-        model = checked_model(self._system)
-        is_external = self.name in {*model.externals, *model.conserved_externals}
-        own = {} if is_external else {_UNNAMED: key_of(self)}
+        subject = subject_of(self._system)
+        is_external = self.name in {*subject.model.externals, *subject.model.conserved_externals}
+        points = {} if is_external else {_UNNAMED: key_of(self)}
         extras = [extra for extra in (index, part) if extra is not None]
-        named = model.coupling(
-            own, (first, second, self.name if is_external else _UNNAMED, *extras)
+        named = subject.names.coupling(
+            points, (first, second, self.name if is_external else _UNNAMED, *extras)
         ).at(Fraction(float(self.delta)))
         # A coefficient that never meets this operator's own in an equation is another operator's.
         value = self.coefficients.get(named.coupling[1], sage_real(Fraction(0), VALUE_BITS))
@@ -104,7 +104,7 @@ class ExtremalOperator:
 
 
 def key_of(operator: ExtremalOperator) -> Key:
-    return typed_key(operator.irrep, operator.spin, operator.parity)
+    return Key(operator.irrep, operator.spin, operator.parity)
 
 
 def operators_at(
@@ -130,14 +130,14 @@ def operators_at(
         known = zip(place.coefficients, couplings[0], beta.fractions(), strict=True)
         values = {key: None if was is None else sage_real(x, VALUE_BITS) for key, was, x in known}
         yield ExtremalOperator(
-            place.key[0],
-            place.key[1],
+            place.key.sector,
+            place.key.spin,
             delta,
             kind,
             place.name,
             values,
-            _system=statement.model.system,
-            parity=place.key[2] if len(place.key) > 2 else None,
+            _system=statement.subject.system,
+            parity=place.key.parity,
         )
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
-from ...blocks.family import unitarity_bound
 from ...common.style import EXCLUDED, canvas
 from ...statement.statement import Statement
 from ..plots import label_tex
@@ -33,8 +32,10 @@ def draw_spectrum(statement: Statement, shown: Sequence[ExtremalOperator], axes:
     if any(operator.kind == ISOLATED for operator in shown):
         axes.scatter([], [], edgecolors=EXCLUDED, facecolors="white", label="isolated")
     spins = range(int(max((operator.spin for operator in shown), default=0)) + 2)
-    bounds = [float(unitarity_bound(statement.d, spin)) for spin in spins]
-    axes.plot(spins, bounds, color=EXCLUDED, linestyle=":", zorder=0, label="unitarity bound")
+    keys = sorted(statement.model.keys(spins), key=statement.bound, reverse=True)
+    bounds = {float(key.spin): float(statement.bound(key)) for key in keys}  # the lowest of each
+    line = zip(*sorted(bounds.items()), strict=True)
+    axes.plot(*line, color=EXCLUDED, linestyle=":", zorder=0, label="unitarity bound")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_xlabel(r"$\ell$")
     axes.set_ylabel(r"$\Delta$")

@@ -9,6 +9,7 @@ from ...assembly.goals import CouplingGoal, Goal, has_objective
 from ...common.errors import InputError
 from ...common.stored import stored
 from ...solvers.solution import Solution, Status
+from ...statement.printout import caveat
 from ...statement.statement import Statement
 from ..action import Action
 
@@ -49,7 +50,7 @@ class Finding:
 
     @property
     def warning(self) -> str:
-        return f"{self.failed_check} {self.statement.caveat()}".strip() * self.has_functional
+        return f"{self.failed_check} {caveat(self.statement)}".strip() * self.has_functional
 
     @property
     def reason(self) -> str:

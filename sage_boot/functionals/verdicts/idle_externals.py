@@ -35,7 +35,7 @@ class IdleExternals:
     def __init__(self, statement: Statement, start: Finding | None, can_wait: bool) -> None:
         """``can_wait`` says whether the solver lets tests run during its solve."""
         self._statement = statement
-        self._involved = list(map(set, statement.model.involved()))
+        self._involved = list(map(set, statement.model.involved))
         self.names: set[str] = set()  # those found idle so far
         cleared = {} if start is None or start.had_idle else start.statement.dimensions
         # Near an allowed point the next is likely allowed too, which only all equations can show.
@@ -83,7 +83,9 @@ class IdleExternals:
         Their block mixes these equations with others, so it need not be positive on these alone.
         """
         statement = self._statement
-        ties = [[key for key, value in tie.items() if value] for tie in statement.directions()]
+        ties = [
+            [key for key, value in tie.items() if value] for tie in statement.isolated.directions()
+        ]
         bound = {key for tie in ties if len(tie) > 1 for key in tie}
         bound |= {key for each in statement.conditions for term in each.terms for key in term[:2]}
         plain = replace(statement, charges={}, values={}, trial=None, arc=None)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import count, pairwise, product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +18,10 @@ from numpy.typing import NDArray
 from ...arithmetic import BigArray
 from ...assembly.constraints import Continuum
 from ...assembly.rows import interpolated
-from ...crossing.model import Channel
+from ...crossing.model import BoundedChannel, Channel
 from ..action import Action, clear_of_poles
 from ..polynomials import first_failure, lower_matrix
 from ..zeros import doubtful_dimensions
-from .convergence import log2_contribution, log2_largest_coefficients, log2_share
 from .finding import Finding
 
 # Several dips can add up, and a correlator can exceed one.
@@ -53,27 +52,27 @@ class TruncationCheck:
 
     def losses(self) -> Losses:
         builder, statement = self._builder, self._builder.statement
-        truncation, vectors = statement.truncation, {channel.vector for channel in builder.channels}
-        if not all(vector.pairs for vector in vectors):
+        # The spins that a user chose may miss every channel.
+        first_spins = statement.truncation.along_runs(range(4))
+        every = builder.channels or tuple(statement.model.channels(statement.setting, first_spins))
+        channels = [each for each in every if isinstance(each, BoundedChannel)]
+        if not channels or len(channels) < len(every):
             return Losses()  # the statement's caveat says that nothing was checked
-        pairs = [pair for vector in vectors for pair in vector.pairs]
-        sums = {float(a + b) for a, b in (*pairs, *((x, x) for x in statement.dimensions.values()))}
         size = float(abs(self._action.z).sum().log2()) - self._log2_margin
-        size += statement.model.log2_weight(statement.setting)
-        order = truncation.derivatives
-        # No block beyond this dimension can matter.
-        trials = count(int(2 * max(sums)) + order)
-        horizon = next(x for x in trials if size + log2_contribution(x, sums, order) < 0)
+        distinct = {channel.vector: channel for channel in channels}.values()
+        horizon = max(channel.horizon(size) for channel in distinct)
+        peak = max(channel.peak_spin for channel in distinct)
 
-        tried, present = set[int](), set(truncation.spins)
-        for spins, parity in product(statement.model.light_spins(statement.d, horizon), (0, 1)):
+        tried, present = set[int](), set(statement.truncation.spins)
+        light = {
+            tuple(each.light_spins(statement.setting, horizon)) for each in statement.model.towers
+        }
+        for spins, parity in product(light, (0, 1)):
             # The lowest of each parity weigh the most, so they are tried more densely.
-            own = [spin for spin in spins if spin % 2 == parity and spin not in present]
-            tried.update(own[2**k - 1] for k in range(len(own).bit_length()))
+            absent = [spin for spin in spins if spin % 2 == parity and spin not in present]
+            tried.update(absent[2**k - 1] for k in range(len(absent).bit_length()))
         ranges = (c for c in builder.constraints if isinstance(c, Continuum))
-        kept = [c for c in ranges if c.lower + c.channel.block_shift < horizon]
-        # Operators weigh less and less beyond about this spin (arXiv:1510.08772).
-        peak = max(sums) / 4 + statement.d / 2
+        kept = [c for c in ranges if c.lower + _bounded(c.channel).level_shift < horizon]
         omitted, error = builder.omitted(sorted(tried)), partial(self._error, horizon=horizon)
         return Losses(
             _deepest(omitted, self._size, self._omission, _SMALL_SIZE, peak),
@@ -82,7 +81,7 @@ class TruncationCheck:
 
     def loss(self, channel: Channel, deltas: Sequence[Fraction], values: BigArray) -> float:
         """Return the most that an operator at one of ``deltas`` can take away."""
-        if not channel.vector.pairs:
+        if not isinstance(channel, BoundedChannel):
             return math.inf
         return max(0, -np.linalg.eigvalsh(self._weighted(channel, deltas, values)).min())
 
@@ -111,18 +110,18 @@ class TruncationCheck:
 
     def _error(self, continuum: Continuum, horizon: int) -> float:
         """Return the interpolation's error near a range's start, and where it matters most."""
-        channel, rows = continuum.channel, self._builder.rows_of(continuum)
+        channel, rows = _bounded(continuum.channel), self._builder.rows_of(continuum)
         nodes = rows.deltas
         trials = [(3 * continuum.lower + nodes[0]) / 4, *((a + b) / 2 for a, b in pairwise(nodes))]
-        while continuum.upper is None and trials[-1] + channel.block_shift < horizon:
+        while continuum.upper is None and trials[-1] + channel.level_shift < horizon:
             last = max(trials[-1], nodes[-1])
-            trials.append(Fraction(math.ceil(last + abs(last + channel.block_shift) / 8 + 1)))
+            trials.append(Fraction(math.ceil(last + abs(last + channel.level_shift) / 8 + 1)))
         # The error has the shape of the first pole that was left out, less its interpolant.
-        x, pair = np.array(trials, float)[:, None], float(max(map(sum, channel.vector.pairs)))
+        x = np.array(trials, float)[:, None]
         poles = np.array([*rows.poles, *rows.poles[-1:]], float) - 1 / 4
         shape = np.log2(abs(x - np.array(nodes, float)) + 1e-300).sum(1)
         shape -= np.log2(abs(x - poles)).sum(1)
-        shape += [log2_share(float(trial + channel.block_shift), pair) for trial in trials]
+        shape += list(map(channel.log2_share, trials))
         deltas = sorted({trials[0], trials[shape.argmax()]})
         true = self._action.values(channel, deltas)
         error = true - interpolated(channel, rows, self._action.z, deltas)
@@ -134,9 +133,14 @@ class TruncationCheck:
     def _weighted(
         self, channel: Channel, deltas: Sequence[Fraction], values: BigArray
     ) -> NDArray[np.float64]:
-        largest = log2_largest_coefficients(channel, clear_of_poles(channel, deltas))
+        largest = _bounded(channel).log2_largest_coefficients(clear_of_poles(channel, deltas))
         sizes = values.log2() + largest[:, :, None] + largest[:, None, :] - self._log2_margin
         return np.copysign(np.exp2(np.minimum(sizes, 500)), values.signs())
+
+
+def _bounded(channel: Channel) -> BoundedChannel:
+    assert isinstance(channel, BoundedChannel)
+    return channel
 
 
 def _deepest(
@@ -156,6 +160,10 @@ def _deepest(
         if loss < 1 and sector not in cleared:
             if (size := screen(each)) >= 1:
                 loss = max(loss, loss_in(each))
-            if size < small and each.channel.block_spin >= peak and each.upper is None:
+            if (
+                size < small
+                and _bounded(each.channel).effective_spin >= peak
+                and each.upper is None
+            ):
                 cleared.add(sector)
     return float(loss)

@@ -18,7 +18,6 @@ from ...functionals.verdicts.finding import Finding
 from ...problem import Problem, Start, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import CurrentLabel
-from ...statement.ratios import current_index
 from ...statement.statement import Statement
 from .optimum import VALUE_BITS, Optimum, rounded_outwards, upper_limit
 
@@ -118,19 +117,17 @@ def min_current_central_charge(
           ...
     """
     statement = statement_of(problem)
-    return _bound(
-        statement, current_index(statement.model, statement.setting, current), solver, start
-    )
+    return _bound(statement, statement.current_index(current), solver, start)
 
 
 def _bound(
     statement: Statement, current: int | None, solver: Solver | None, start: Start | None
 ) -> CentralChargeBound:
     statement, ward = statement.with_ward(current)
-    coupling, free_square = ward.largest(statement.model, statement.setting)
+    coupling, free_square = statement.largest_coefficient(ward)
     goal, quantity = (
         CouplingGoal(coupling, 1 / free_square),
-        ward.quantity(statement.model, statement.setting),
+        statement.charge_name(ward),
     )
     result, inverse = upper_limit(statement, goal, solver, start)
     if inverse is not None and inverse <= 0:

@@ -13,7 +13,7 @@ from ...common.files import PathLike
 from ...common.stored import stored
 from ...common.to_sage import sage_infinity, sage_rational
 from ...crossing.display.report import Fact
-from ...crossing.model import Key, key_text, typed_key
+from ...crossing.model import Key, key_text
 from ...functionals.spectra.extremal import ExtremalSpectrum
 from ...functionals.verdicts.finding import ALLOWED
 from ...problem import Problem, Start, statement_of
@@ -160,7 +160,7 @@ def max_gap(
         True
     """
     statement = statement_of(problem)
-    key = statement.pattern(*typed_key(irrep, spin, parity))
+    key = statement.pattern(*Key(irrep, spin, parity))
     within = checked_tolerance(tolerance)
     bound = statement.bound(key)
     low, high = (bound, None) if bracket is None else _checked_ends(statement, key, bracket)
@@ -197,4 +197,4 @@ def _checked_ends(statement: Statement, key: Key, bracket: Any) -> tuple[Fractio
         )
     if is_pattern(key):  # whose lowest dimension is checked with the spectrum
         return snapped(low, [statement.bound(key)] * is_float(ends[0]), statement.d), high
-    return unitary(statement.model, statement.d, key, ends[0], "The lower end of the bracket"), high
+    return unitary(statement, key, ends[0], "The lower end of the bracket"), high

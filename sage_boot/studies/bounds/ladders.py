@@ -14,7 +14,7 @@ from ...common.files import PathLike
 from ...common.stored import stored
 from ...common.to_sage import sage_rational
 from ...crossing.display.report import Fact
-from ...crossing.model import Key, key_text, typed_key
+from ...crossing.model import Key, key_text
 from ...functionals.proofs.certificate import Certificate
 from ...problem import Problem, Result, Start, statement_of
 from ...solvers.solution import Solver
@@ -150,7 +150,7 @@ def ladder(
         ((1/2, 3/2),)
     """
     statement = statement_of(problem)
-    key = statement.key(*typed_key(irrep, spin, parity))
+    key = statement.key(*Key(irrep, spin, parity))
     most = _MOST_RUNGS if rungs is None else whole(rungs, "rungs", 1, _MOST_RUNGS)
     within = checked_tolerance(tolerance)
     fixed, foot = statement.allowed(key).without_gap()

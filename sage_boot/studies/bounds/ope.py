@@ -12,7 +12,7 @@ from ...common.calls import checked_call
 from ...common.errors import InputError
 from ...common.stored import stored
 from ...common.to_sage import sage_infinity, sage_real
-from ...crossing.model import NamedCoupling
+from ...crossing.subject import NamedCoupling
 from ...functionals.verdicts.finding import Finding
 from ...problem import Problem, Start, coupling_goal, statement_of
 from ...solvers.solution import Solver

@@ -14,7 +14,7 @@ from ...functionals.verdicts.attempts import Attempts
 from ...functionals.verdicts.finding import Finding
 from ...problem import problem_of
 from ...solvers.solution import Solver, Status
-from ...statement.patterns import first_keys, is_pattern
+from ...statement.patterns import is_pattern
 from ...statement.spectrum import point
 
 # Zeros are told from dips by about the square root of the duality gap.
@@ -41,7 +41,7 @@ def spectrum_at_gap(
     width = None if excluded is None else excluded - allowed
     statement = proof.statement.allowing(key, below | proof.statement.gap(key, allowed))
     if is_pattern(key):  # its first channel stands for all
-        key = first_keys(statement.model, key)[0]
+        key = statement.first_keys(key)[0]
         allowed = statement.allowed(key).without_gap()[1] or allowed
     statement = statement.allowing(key, statement.allowed(key) | point(allowed))
     named = [name for delta, name in statement.allowed(key).points if delta == allowed]

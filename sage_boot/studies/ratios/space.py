@@ -10,7 +10,8 @@ from scipy.linalg import block_diag
 from ...assembly.builder import Builder
 from ...assembly.constraints import Isolated
 from ...common.errors import InputError
-from ...crossing.model import Coupling, NamedCoupling
+from ...crossing.model import Coupling
+from ...crossing.subject import NamedCoupling
 from ...functionals.polynomials import exact_products
 from ...functionals.verdicts.finding import Finding
 from ...program.sampled import entries
@@ -109,7 +110,7 @@ class RatioSpace:
     def _named(self, coupling: Coupling) -> NamedCoupling:
         statement = self.statement
         if coupling[0] is None:
-            return statement.coupling(statement.model.typed_coupling(coupling[1]))
+            return statement.coupling(statement.subject.names.as_typed(coupling[1]))
         if coupling[0] in {*statement.model.externals, *statement.model.conserved_externals}:
             raise InputError(
                 f"The search does not cover the coefficients of {coupling[0]} in a system from "

@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from ...statement.checks import is_delicate
+from ...statement.identity import may_be_false
 from ..driver.records import Answer, Description, Record, is_bound
 
 
@@ -33,7 +33,7 @@ def _may_be_false(record: Record, is_unconfirmed: bool) -> bool:
     is_degenerate = is_bound(record.question) and any(others[x] > 1 for x in points)
     if is_unconfirmed and (is_degenerate or assumed.keys() & {"charges", "ope_values"}):
         return True
-    return "revision" not in assumed and is_delicate(d, externals)
+    return "revision" not in assumed and may_be_false(d, externals)
 
 
 def _withheld(record: Record) -> Record:

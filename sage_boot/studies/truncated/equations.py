@@ -11,9 +11,8 @@ from functools import lru_cache
 from itertools import accumulate
 
 from ...arithmetic import BigArray
-from ...assembly.components import Label
 from ...common.errors import InputError
-from ...crossing.model import Exchange, Key, Model, Setting, key_text
+from ...crossing.model import Component, Exchange, Key, Model, Setting, key_text
 from ...statement.spectrum import LARGEST_DIMENSION
 
 Pairs = tuple[tuple[str, Fraction], ...]
@@ -39,7 +38,7 @@ class Term:
         return [self.exchange.vector.coefficients[row] for row in self.rows]
 
 
-def labels_of(model: Model, setting: Setting) -> list[Label]:
+def labels_of(model: Model, setting: Setting) -> list[Component]:
     return [(e, *label) for e, own in enumerate(model.components(setting)) for label in own]
 
 
@@ -106,7 +105,7 @@ class Equations:
         setting = replace(self._setting, dimensions=dimensions)
         if any(x and abs(x) > LARGEST_DIMENSION for x in (*dimensions.values(), delta)):
             raise InputError(f"A dimension must be at most {LARGEST_DIMENSION} in size.")
-        model = self._model.at(setting.d, dimensions)
+        model = self._model
         if index is None:
             exchanges = [Exchange(model.unit(setting), ()), *model.exchanges(setting)]
         else:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ...arithmetic import BigArray
-from ...assembly.components import Label
 from ...common.aliases import Keyed, Number, SageRational, SageReal, WholeNumber
 from ...common.calls import checked_call
 from ...common.errors import InputError, SageBootError, brief
@@ -16,11 +15,13 @@ from ...common.exact import exact, exact_text, is_list, whole
 from ...common.stored import stored
 from ...common.to_sage import sage_rational, sage_real
 from ...crossing.display.report import Fact, Report
-from ...crossing.model import Key, Model, Setting, key_text
+from ...crossing.model import Component, Key, Model, Setting, key_text
+from ...crossing.subject import Subject
+from ...crossing.subjects import subject_of
 from ...functionals.spectra.extremal import ExtremalSpectrum
 from ...program.sampled import entries
-from ...statement.aliases import SpectrumKey, System
-from ...statement.checks import checked_d, checked_model
+from ...statement.aliases import ReturnedKey, SpectrumKey, System
+from ...statement.checks import checked_d
 from ...statement.spectrum import Spectrum
 from ...statement.truncation import MOST_DERIVATIVES, default_poles, default_precision
 from ..parameters import known_name
@@ -43,7 +44,7 @@ class TruncatedOperator:
     square. A square is negative where the solution is not unitary.
     """
 
-    key: Key
+    key: ReturnedKey
     delta: SageReal
     name: str | None
     products: Mapping[tuple[str, str], SageReal]
@@ -83,14 +84,14 @@ class TruncatedSolution(Report):
     d: SageRational
     dimensions: Mapping[str, SageReal]
     operators: tuple[TruncatedOperator, ...]
-    components: tuple[Label, ...]
+    components: tuple[Component, ...]
     residual: float
     omitted: float
     iterations: int
     _system: Any
 
     def __getitem__(self, key: Any) -> tuple[TruncatedOperator, ...]:
-        channel = _checked_key(checked_model(self._system), key)
+        channel = _checked_key(subject_of(self._system), key)
         return tuple(each for each in self.operators if each.key == channel)
 
     def __iter__(self) -> Iterator[TruncatedOperator]:
@@ -101,7 +102,7 @@ class TruncatedSolution(Report):
 
     def _facts(self) -> list[Fact]:
         return [
-            *checked_model(self._system).facts(),
+            *subject_of(self._system).facts,
             ("d", exact_text(exact(self.d, "d"))),
             *((name, f"{float(x):.8g}") for name, x in self.dimensions.items()),
             *((where, text) for where, _, text in (repr(each).partition("  ") for each in self)),
@@ -151,11 +152,12 @@ def truncated_crossing(
         >>> 0.76 < found.dimensions["phi"] < 0.89
         True
     """
-    model = checked_model(system)
-    externals, space = _checked_externals(model, dimensions), checked_d(model, d)
+    subject = subject_of(system)
+    model = subject.model
+    externals, space = _checked_externals(model, dimensions), checked_d(subject, d)
     names: Sequence[Any] = vary if is_list(vary) else [vary]
     varied = list(dict.fromkeys(known_name(name, list(externals)) for name in names))
-    guesses, known = _checked_guesses(model, operators)
+    guesses, known = _checked_guesses(subject, operators)
 
     def setting(order: int) -> Setting:
         bits = max(_LEAST_PRECISION, default_precision(order))
@@ -207,15 +209,15 @@ def truncated_crossing(
         float(left[chosen].max()),
         float(np.delete(left, chosen).max(initial=0)),
         steps,
-        model.system,
+        subject.system,
     )
 
 
 def _lowest_labels(
-    model: Model, setting: Any, count: int, wanted: list[Label] | None
-) -> tuple[list[Label], int]:
+    model: Model, setting: Any, count: int, wanted: list[Component] | None
+) -> tuple[list[Component], int]:
     """Return components by rising order, up to two orders beyond those that are needed."""
-    ordered: dict[Label, None] = {}
+    ordered: dict[Component, None] = {}
     for order in range(1, MOST_DERIVATIVES - 1):
         ordered |= dict.fromkeys(labels_of(model, setting(order)))
         if len(ordered) >= count and all(label in ordered for label in wanted or ()):
@@ -293,13 +295,13 @@ def _checked_externals(model: Model, dimensions: Any) -> dict[str, Fraction]:
     return {name: values[name] for name in names}
 
 
-def _checked_key(model: Model, key: Any) -> Key:
+def _checked_key(subject: Subject, key: Any) -> Key:
     if not isinstance(key, tuple) or len(key) < 2:
         raise InputError(f"A sector and spin are named by (irrep, spin), not by {brief(key)}.")
-    return model.key(key)
+    return subject.names.key(key)
 
 
-def _checked_guesses(model: Model, operators: Any) -> tuple[list[Guess], dict[Any, Any]]:
+def _checked_guesses(subject: Subject, operators: Any) -> tuple[list[Guess], dict[Any, Any]]:
     """Return the operators, and the OPE coefficients that are known of them."""
     guesses, known = [], {}
     if isinstance(operators, ExtremalSpectrum):
@@ -309,10 +311,13 @@ def _checked_guesses(model: Model, operators: Any) -> tuple[list[Guess], dict[An
                 "there. Take one at more derivatives, or give its operators as a dict."
             )
         for each in operators:
-            key, delta = model.key((each.irrep, each.spin)), exact(each.delta, "A dimension")
+            key, delta = (
+                subject.names.key((each.irrep, each.spin)),
+                exact(each.delta, "A dimension"),
+            )
             delta = delta.limit_denominator(10**12)
             known[key, delta] = each.coefficients
-            if each.name not in model.externals:
+            if each.name not in subject.model.externals:
                 # So few derivatives hardly tell the dimension of a spin far beyond their order.
                 is_resolved = each.spin <= 2 * operators.problem.derivatives
                 guesses.append(Guess(key, delta, each.kind != "interior" or not is_resolved))
@@ -323,7 +328,7 @@ def _checked_guesses(model: Model, operators: Any) -> tuple[list[Guess], dict[An
         )
     else:
         for typed, given in operators.items():
-            key = _checked_key(model, typed)
+            key = _checked_key(subject, typed)
             for item in given if is_list(given) else [given]:
                 if not isinstance(item, Spectrum):
                     guesses.append(Guess(key, exact(item, "A dimension"), False))
@@ -337,7 +342,7 @@ def _checked_guesses(model: Model, operators: Any) -> tuple[list[Guess], dict[An
     return guesses, known
 
 
-def _checked_components(components: Any, count: int) -> list[Label]:
+def _checked_components(components: Any, count: int) -> list[Component]:
     if not is_list(components) or not all(map(is_list, given := list(components))):
         raise InputError(
             f"components must be a list such as [(0, 1, 0), (0, 3, 0)], not {brief(components)}."

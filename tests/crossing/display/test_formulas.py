@@ -5,6 +5,7 @@ import pytest
 from reference_systems import ising, o2
 
 import sage_boot as sb
+from sage_boot.crossing.face import equations_of
 
 # isort: split
 from sage_boot.common import sage as _sage  # noqa: F401
@@ -57,7 +58,12 @@ def test_equations_can_be_substituted_into_and_simplified():
     assert str(((equation**2 - 1) / (equation + 1) - equation).simplify_rational()) == "-1"
 
 
-@pytest.mark.parametrize("make", [o2, tetrahedral])
+def dirac():
+    group = sb.group("U(1)")
+    return sb.CrossingSystem(group, {"psi": sb.primary(group.vector, spin="1/2")})
+
+
+@pytest.mark.parametrize("make", [o2, tetrahedral, dirac])
 def test_the_sectors_matrices_add_up_to_the_equations(make):
     system = make()
     totals = [-equation for equation in system.equations]
@@ -74,7 +80,9 @@ def test_symbols_are_distinct_and_can_be_read_back():
     names = {str(system.symbol(each)) for each in system.coefficients}
     assert len(names) == len(system.coefficients)
     assert all(name.isascii() and name.isidentifier() for name in names)
-    for expression, equation in zip(system.equations, system._data.equations(), strict=True):
+    for expression, equation in zip(
+        system.equations, equations_of(system).equations(), strict=True
+    ):
         read, terms = system._symbols.read_terms(expression == 0), system._symbols.terms(equation)
         assert read.keys() == terms.keys()
         assert all(is_zero(read[key] - terms[key]) for key in terms)
@@ -107,7 +115,7 @@ def test_text_and_latex_show_the_numbers_of_the_symbolic_form():
     system = tetrahedral()
     expected = [
         float(value)
-        for equation in system._data.equations()
+        for equation in equations_of(system).equations()
         for value in system._symbols.terms(equation).values()
     ]
     pattern = r"(?:= |^ +)([-+]?) ?(\S*?) ?(?:sum|\(?Re|\(?Im|lambda|F)"

@@ -10,6 +10,7 @@ from random import Random
 import pytest
 
 import sage_boot as sb
+from sage_boot.crossing.face import equations_of, face_of
 from sage_boot.crossing.families.radicals import SYMBOL as N
 from sage_boot.crossing.families.radicals import Radical
 
@@ -113,9 +114,9 @@ def test_verify_finds_a_wrong_sign():
     for system in (vector(), vector("5/2")):
         *others, last = system.sectors
         terms = (replace(last.terms[0], value=-last.terms[0].value), *last.terms[1:])
-        data = replace(system._data, sectors=(*others, replace(last, terms=terms)))
+        data = replace(equations_of(system), sectors=(*others, replace(last, terms=terms)))
         with pytest.raises(sb.SageBootError, match="free fields"):
-            sb.CrossingSystem._from_data(data).verify()
+            face_of(sb.CrossingSystem, data).verify()
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import sage_boot as sb
+from sage_boot.crossing.face import equations_of
 from sage_boot.crossing.families.substitution import fixed_group_name
 
 slow = pytest.mark.slow
@@ -103,7 +104,9 @@ def test_the_equations_and_ward_identities_are_the_fixed_groups(name, irreps, n)
         symbols = (fixed.symbol(translated(each)) for each in coefficients)
         return found.mul(multiple * value.symbolic(), *symbols)
 
-    equations = [sum(term(*each) for each in equation) for equation in system._data.equations()]
+    equations = [
+        sum(term(*each) for each in equation) for equation in equations_of(system).equations()
+    ]
     answer = fixed.implies(equations, rescale=True)
     assert answer and answer.missing == 0
     assert set(answer.factors.values()) <= {-1}  # the normalisation is the same too
@@ -112,7 +115,7 @@ def test_the_equations_and_ward_identities_are_the_fixed_groups(name, irreps, n)
         sign = {c: int(answer.factors.get(translated(c), 1)) for c in couplings}
         return {translated(c): x if sign[c] > 0 else -x for c, x in couplings.items()}
 
-    mine, theirs = system._data, fixed._data
+    mine, theirs = equations_of(system), equations_of(fixed)
     assert {translated(c): x for c, x in mine.unit_couplings.items()} == theirs.unit_couplings
     currents = {image(j.irrep): (j.free_field, signed(j.couplings)) for j in mine.currents}
     assert len(currents) == len(theirs.currents)
@@ -128,7 +131,7 @@ def weights_of_span(system, image):
     """
     columns, kinds = {}, defaultdict(list)
     rows = [Counter() for _ in system.signs]
-    for row, equation in zip(rows, system._data.equations(), strict=True):
+    for row, equation in zip(rows, equations_of(system).equations(), strict=True):
         for multiple, value, coefficients, block in equation:
             if (coefficients, block) not in columns:
                 exchanged = block.exchanged if block.spin_parity is None else image(block.exchanged)

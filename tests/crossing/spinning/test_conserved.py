@@ -6,8 +6,9 @@ from fractions import Fraction
 import pytest
 
 import sage_boot as sb
+from sage_boot.crossing.face import equations_of
 from sage_boot.crossing.spinning import selection
-from sage_boot.crossing.spinning.vectors import Sectors
+from sage_boot.crossing.spinning.vectors import SpinningRows
 
 slow, ci = pytest.mark.slow, pytest.mark.ci
 ONE = sb.group("Z1").trivial
@@ -72,7 +73,7 @@ def test_the_divergences_remove_only_what_true_blocks_show_to_be_dependent(
     monkeypatch, make, order
 ):
     system = make()
-    sectors = Sectors.generic(system.group_theory, system.externals)
+    sectors = SpinningRows(equations_of(system))
     quick = selection.independent_labels(sectors, order)
 
     def every(four, order):

@@ -5,13 +5,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from sage_boot.crossing.spinning.functions import Family, norms
-from sage_boot.crossing.spinning.primary import Product
+from sage_boot.crossing.spinning.functions import PairStructures, norms
+from sage_boot.crossing.spinning.pairs import ExternalPair
 from sage_boot.crossing.spinning.structures import structures
 
 
 def equal_pair(spin, delta, exchanged, parity):
-    return structures(Product((spin, spin), (Fraction(delta),) * 2, parity, 1), 2 * exchanged)
+    return structures(ExternalPair((spin, spin), (Fraction(delta),) * 2, parity, 1), 2 * exchanged)
 
 
 @pytest.mark.parametrize(
@@ -51,13 +51,13 @@ def test_a_free_fermion_has_only_its_mass_term_and_currents():
 
 
 def test_a_current_turns_a_scalar_only_into_one_of_its_own_dimension():
-    pair = Product((2, 0), (Fraction(2), Fraction(7, 10)), 1, 0)
+    pair = ExternalPair((2, 0), (Fraction(2), Fraction(7, 10)), 1, 0)
     assert [s.only_at for s in structures(pair, 0)] == [Fraction(7, 10)]
 
 
 @pytest.mark.parametrize("spins", [(1, 0), (1, 1), (2, 1)])
 def test_blocks_are_reflection_positive_and_have_the_poles_that_are_claimed(spins):
-    family = Family(Product(spins, (Fraction(27, 10), Fraction(13, 5)), -1, 0))
+    family = PairStructures(ExternalPair(spins, (Fraction(27, 10), Fraction(13, 5)), -1, 0))
     for spin in range(sum(spins) % 2, 5, 2):
         own = family.load(spin)
         bound = Fraction(spin + (1 if spin < 2 else 2), 2)

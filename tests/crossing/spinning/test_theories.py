@@ -145,6 +145,18 @@ def test_studies_take_the_parity_and_their_results_pickle():
     assert pickle.loads(pickle.dumps(system)) == system
 
 
+def test_a_system_with_spin_is_symbolic_and_says_what_follows_from_it():
+    system = majorana("U(1)")
+    assert type(system) is sb.CrossingSystem and set(system.signs) == {0}
+    first, unit = system.equations[0], system.block(*["psi"] * 4, side="G")
+    assert unit in first.variables()
+    assert system.implies([2 * first, first + unit]).follows == (True, False)
+    assert system.latex_document().count("0 &=") == str(system).count(" 0 = ") == len(system.signs)
+    for refused in (system.sum_rules, lambda: system.numerical(100)):
+        with pytest.raises(sb.SageBootError, match="needs a system of scalars"):
+            refused()
+
+
 def test_a_ladder_has_room_for_the_generalised_free_fermion():
     system = majorana()
     one = system.group.trivial

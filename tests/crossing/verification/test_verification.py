@@ -9,6 +9,7 @@ from reference_systems import described_system, ising
 
 import sage_boot as sb
 from sage_boot.crossing.derivation.equations import correlators_of
+from sage_boot.crossing.face import equations_of, face_of
 from sage_boot.crossing.surd import Surd
 from sage_boot.crossing.verification import components, tensors
 from sage_boot.crossing.verification.failure import VerificationError
@@ -89,7 +90,7 @@ def doublet_and_triplet(precision=None):
 def with_sector(system, place, **changes):
     sectors = list(system.sectors)
     sectors[place] = replace(sectors[place], **changes)
-    return sb.CrossingSystem._from_data(replace(system._data, sectors=tuple(sectors)))
+    return face_of(sb.CrossingSystem, replace(equations_of(system), sectors=tuple(sectors)))
 
 
 def with_term(system, place, position, change):
@@ -133,14 +134,14 @@ def test_a_changed_term_fails_in_each_sector_with_pseudoreal_operators(precision
 
 
 def test_other_damage_fails():
-    system, data = ising(), ising()._data
+    system, data = ising(), equations_of(ising())
     last, (coefficient, value) = len(system.sectors) - 1, next(iter(data.unit_couplings.items()))
     damaged = [
         with_sector(system, 1, terms=system.sectors[1].terms[:-1]),
         with_sector(system, last, spin_parity=0),
         with_term(system, 1, 0, lambda term: replace(term, exchanged="sigma")),
         *(
-            sb.CrossingSystem._from_data(replace(data, **changes))
+            face_of(sb.CrossingSystem, replace(data, **changes))
             for changes in (
                 {"signs": tuple(reversed(data.signs))},
                 {"signs": (*data.signs, 1)},

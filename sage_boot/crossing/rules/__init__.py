@@ -1,1 +1,0 @@
-"""A user's own sum rules, as a model."""

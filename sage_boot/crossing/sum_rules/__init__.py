@@ -1,0 +1,1 @@
+"""Sum rules as users type them: a front end that makes ``Equations``."""

@@ -1,0 +1,212 @@
+"""A user's own crossing equations."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self, TypeAlias
+
+from ...common.aliases import Keyed
+from ...common.calls import checked_call
+from ...common.errors import InputError, suggestion
+from ...common.stored import stored
+from ..display.expressions import expression_of
+from ..equations import ExactSector
+from ..face import EquationsFace, face_of
+from ..operators import as_typed
+from ..sectors import NO_CONTINUUM, SPIN_PARITIES, BySpin
+from ..storage import RULES, restore_equations
+from ..trees import tree_from
+from .aliases import Entries, WardIdentity
+from .reading import check_symbols, read_rules
+from .sector import Sector
+from .symbols import Formula, block_of, block_symbol
+from .version_1 import restore_version_1
+
+# isort: split
+from sage.matrix.constructor import matrix
+from sage.symbolic.ring import SR
+
+_Sectors: TypeAlias = Keyed[tuple[str, str], Entries | Sector]
+_Exchanged: TypeAlias = Mapping[str, str] | Entries | Sector
+
+
+@stored("sum rules")
+class SumRules(EquationsFace):
+    """Crossing equations that you type: ``0 = unit + sum over operators of beta^T V beta``.
+
+    INPUT:
+
+    - ``unit`` -- the unit operator's vector: a sum of ``sb.F``, or 0, for each equation.
+    - ``sectors`` -- a dict from a name and "even", "odd" or "all" spins to a vector V, or to an
+      ``sb.Sector``. With several OPE coefficients beta, its entries are symmetric matrices. The
+      coefficient of an F is a number, or a rational function of ``sb.Delta``, ``sb.ell``,
+      ``sb.d`` and ``sb.Delta_of(...)``.
+    - ``exchanged`` -- the externals that are exchanged too: a dict from each to its sector's name,
+      or one vector in ``sb.F(..., exchanged=...)``.
+    - ``stress_tensor`` -- for bounds on the central charge: its sector's name, its spin, its
+      couplings and optionally a scale, with ``beta = couplings * sqrt(scale / c)``. The scale is
+      ``d / (d - 1)`` by default.
+
+    OUTPUT: equations for ``sb.Problem``, where a sector's name takes the place of an irrep. Each
+    argument is also an attribute.
+
+    EXAMPLES::
+
+        >>> minus = sb.F("s", "s", "s", "s", sign=-1)
+        >>> rules = sb.SumRules(unit=[minus], sectors={("S", "even"): [minus]})
+        >>> rules
+        1 sum rule for s
+        (1) 0 = F-(s,s,s,s; 1)
+              + sum lambda(s,s,O:S+)^2 F-(s,s,s,s; O)
+        >>> sb.Problem(rules, d=3, dimensions={"s": 0.52}, spectrum={("S", 0): sb.gap(3)},
+        ...            derivatives=3).solve().verdict
+        'excluded'
+    """
+
+    _FORMAT = RULES
+
+    @checked_call
+    def __init__(
+        self,
+        unit: Entries,
+        sectors: _Sectors,
+        *,
+        exchanged: _Exchanged | None = None,
+        stress_tensor: WardIdentity | None = None,
+    ) -> None:
+        self._data = read_rules(unit, sectors, exchanged, stress_tensor)
+
+    @property
+    def externals(self) -> tuple[str, ...]:
+        """The names in the blocks, in alphabetical order."""
+        return tuple(self._data.names)
+
+    @property
+    def unit(self) -> tuple[Formula, ...]:
+        """The unit operator's vector."""
+        return self._vector(self._data.sectors[0])
+
+    @property
+    def sectors(self) -> Mapping[tuple[str, str], Sector]:
+        """Each sector, by its name and the parity of its spins.
+
+        EXAMPLES::
+
+            >>> G = sb.group("Z2")
+            >>> sb.CrossingSystem(G, {"s": G.vector}).sum_rules().sectors["r1", "even"]
+            Sector((F_minus_s_s_s_s,), coefficients=[('s', 's')])
+        """
+        keys = [(str(s.irrep), SPIN_PARITIES[s.spin_parity or 0]) for s in self._data.continuous]
+        return MappingProxyType(
+            dict(zip(keys, map(self._sector, self._data.continuous), strict=True))
+        )
+
+    @property
+    def exchanged(self) -> Sector | None:
+        """The one vector of all exchanged externals, if there are any.
+
+        EXAMPLES::
+
+            >>> minus = sb.F("s", "s", "s", "s")
+            >>> sb.SumRules([minus], {("S", "even"): [minus]}, exchanged={"s": "S"}).exchanged
+            Sector((F_minus_s_s_s_s_of_s,), coefficients=[('s', 's', 's')])
+        """
+        return next(map(self._sector, self._data.discrete), None)
+
+    @property
+    def stress_tensor(self) -> tuple[Any, ...] | None:
+        """Its sector, spin, couplings and scale, if the rules have them.
+
+        EXAMPLES::
+
+            >>> G = sb.group("Z2")
+            >>> sb.CrossingSystem(G, {"s": G.vector}).sum_rules().stress_tensor
+            ('r1', 2, [Delta_s], d/(d - 1))
+        """
+        if (tensor := self._data.stress_tensor) is None:
+            return None
+        couplings = list(map(expression_of, tensor.couplings))
+        return tensor.sector, tensor.spin, couplings, expression_of(tensor.scale)
+
+    def replace(
+        self, **changes: Entries | _Sectors | _Exchanged | WardIdentity | None
+    ) -> "SumRules":
+        """Return these rules with some arguments changed.
+
+        INPUT:
+
+        - ``**changes`` -- any arguments of ``SumRules``; ``sectors`` replaces all of them.
+
+        OUTPUT: new rules. They lose ``stress_tensor`` if the unit or its sector's vector changes,
+        unless it is given again.
+
+        EXAMPLES::
+
+            >>> G = sb.group("Z2")
+            >>> rules = sb.CrossingSystem(G, {"s": G.vector}).sum_rules()
+            >>> rules.replace(sectors={**rules.sectors, ("J", "odd"): [-rules.unit[0]]})
+            1 sum rule for s
+            (1) 0 = F-(s,s,s,s; 1)
+                  + sum lambda(s,s,O:r1+)^2 F-(s,s,s,s; O)
+                  - sum lambda(s,s,O:J-)^2 F-(s,s,s,s; O)
+        """
+        names = ("unit", "sectors", "exchanged", "stress_tensor")
+        for name in changes:
+            if name not in names:
+                raise InputError(f"Sum rules have no {name!r}.{suggestion(name, names)}")
+        kept = {name: getattr(self, name) for name in names[:3] if name not in changes}
+        new = read_rules(**{"stress_tensor": None} | kept | changes)
+        if "stress_tensor" not in changes and (tensor := self._data.stress_tensor):
+            key = tensor.sector, tensor.spin % 2
+            before, after = (
+                [data.sectors[0], *(s for s in data.continuous if (s.irrep, s.spin_parity) == key)]
+                for data in (self._data, new)
+            )
+            new = replace(new, stress_tensor=tensor if before == after else None)
+        return face_of(SumRules, replace(new, is_unitary=self._data.is_unitary))
+
+    @classmethod
+    def _from_record(cls, **record: Any) -> Self:
+        data = (restore_version_1 if record["version"] == 1 else restore_equations)(record)
+        check_symbols(data)
+        return face_of(cls, data)
+
+    def _vector(self, sector: ExactSector) -> tuple[Any, ...]:
+        size = len(sector.coefficients) or 1
+        matrices = [[[SR.zero()] * size for _ in range(size)] for _ in self.signs]
+        for term in sector.terms:
+            rows, block = matrices[term.equation], block_of(term, self.signs[term.equation])
+            rows[term.row][term.column] += expression_of(tree_from(term.value)) * block_symbol(
+                block
+            )
+            rows[term.column][term.row] = rows[term.row][term.column]
+        return tuple(matrix(SR, rows) if size > 1 else Formula(rows[0][0]) for rows in matrices)
+
+    def _sector(self, sector: ExactSector) -> Sector:
+        spins, lowest, bound, short = sector.spectrum
+        return Sector(
+            self._vector(sector),
+            coefficients=list(map(as_typed, sector.coefficients)),
+            bound=_typed(bound) if bound else None,
+            spins=_SpinsFrom(lowest) if lowest else spins,
+            short=list(map(_typed, short)) or None,
+        )
+
+
+@stored("lowest spin")
+class _SpinsFrom(NamedTuple):
+    """What ``sb.spins_from`` means to a sector."""
+
+    lowest: int
+
+    def __repr__(self) -> str:
+        return f"spins_from({self.lowest})"
+
+
+def _typed(values: BySpin) -> Any:
+    by_spin = {
+        ... if spin is None else spin: math.inf if x == NO_CONTINUUM else Formula(expression_of(x))
+        for spin, x in values
+    }
+    return by_spin[...] if list(by_spin) == [...] else by_spin

@@ -1,0 +1,199 @@
+"""The symbols of sum rules, in Sage's symbolic ring.
+
+A block is a symbol whose name spells it out, so it survives matrices, ``subs`` and pickles.
+"""
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from ...common.aliases import Number, WholeNumber
+from ...common.calls import checked_call
+from ...common.errors import InputError
+from ...common.exact import exact, whole
+from ...common.stored import stored
+from ...common.to_sage import sage_rational
+from ..derivation.request import check_name
+from ..display.expressions import symbol_named
+from ..display.names import tex_name
+from ..display.notation import block_tex, shifted_place
+from ..equations import Block
+from ..sectors import Term, equal_orders
+from ..trees import dimension_name, escaped, symbolic, unescaped
+
+# isort: split
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+_LARGEST_SHIFT = 100
+_NAME = r"((?:[^\W_]|__[0-9a-f]+__)+)"
+_BLOCK = re.compile(
+    rf"F_(minus|plus)_{_NAME}_{_NAME}_{_NAME}_{_NAME}"
+    rf"(?:_shifted_(m?\d+(?:over[1-9]\d*)?)_(m?\d+))?(?:_of_{_NAME})?"
+)
+
+
+def _arithmetic(name: str) -> Callable[..., Any]:
+    def method(self: Any, *others: Any) -> Any:
+        # Sage's own expressions refuse Python's fractions.
+        known = (sage_rational(x) if isinstance(x, Fraction) else x for x in others)
+        result = getattr(Expression, name)(self, *known)
+        return Formula(result) if isinstance(result, Expression) else result
+
+    return method
+
+
+@stored("formula")
+class Formula(Expression):
+    """An expression of Sage's symbolic ring that takes fractions too, and can be shifted."""
+
+    def __init__(self, expression: Any) -> None:
+        super().__init__(SR, expression)
+
+    __add__, __radd__, __sub__, __rsub__, __mul__, __rmul__, __truediv__, __rtruediv__ = (
+        _arithmetic(f"__{side}{name}__")
+        for name in ("add", "sub", "mul", "truediv")
+        for side in ("", "r")
+    )
+    __neg__, __pow__, __rpow__, __abs__ = map(
+        _arithmetic, ("__neg__", "__pow__", "__rpow__", "__abs__")
+    )
+
+    def shifted(self, delta: Number = 0, spin: WholeNumber = 0) -> "Formula":
+        """Return this with its blocks at another dimension and spin.
+
+        INPUT:
+
+        - ``delta`` -- a rational number, added to the dimension.
+        - ``spin`` -- a whole number, added to the spin. A block of a spin that does not exist is 0.
+
+        OUTPUT: an expression.
+
+        EXAMPLES::
+
+            >>> sb.F("s", "s", "s", "s").shifted(delta=1, spin=-1)
+            F_minus_s_s_s_s_shifted_1_m1
+        """
+        step = exact(symbolic(delta, "A shift"), "The shift of the dimension")
+        turn = whole(spin, "The shift of the spin", -_LARGEST_SHIFT, _LARGEST_SHIFT)
+        if abs(step) > _LARGEST_SHIFT:
+            raise InputError(f"A dimension is shifted by at most {_LARGEST_SHIFT}, not by {step}.")
+        blocks = {x: block for x in self.variables() if (block := block_named(str(x)))}
+        if not blocks or {"Delta", "ell"} & set(map(str, self.variables())):
+            raise InputError(f"Shift an sb.F before Delta or ell multiply it, and not {self}.")
+        moved = {
+            x: block_symbol(
+                b._replace(delta_shift=b.delta_shift + step, spin_shift=b.spin_shift + turn)
+            )
+            for x, b in blocks.items()
+        }
+        return Formula(self.subs(moved))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"expression": Expression(SR, self)}
+
+
+@checked_call
+def F(a: str, b: str, c: str, d: str, *, sign: int = -1, exchanged: str | None = None) -> Formula:
+    """Return the crossed block ``v^((Delta_b + Delta_c)/2) g(u, v) + sign * (u <-> v)``.
+
+    INPUT:
+
+    - ``a``, ``b``, ``c``, ``d`` -- the names of four externals; g is the block of (ab)(cd). It is
+      normalised as in ``block_derivatives``, so odd spins carry ``(-1)^l``.
+    - ``sign`` -- -1 for ``F_-``, or 1 for ``F_+``.
+    - ``exchanged`` -- the name of an external, if the block is its own and not a sector's.
+
+    OUTPUT: an expression of Sage's symbolic ring for ``SumRules``, with the method ``shifted``.
+
+    EXAMPLES::
+
+        >>> minus = sb.F("phi", "phi", "phi", "phi", sign=-1)
+        >>> minus / 3
+        1/3*F_minus_phi_phi_phi_phi
+        >>> sb.Delta * minus.shifted(delta=2)
+        Delta*F_minus_phi_phi_phi_phi_shifted_2_0
+    """
+    for name in (a, b, c, d) if exchanged is None else (a, b, c, d, exchanged):
+        _check_external(name)
+    if isinstance(sign, bool) or sign not in (1, -1):
+        raise InputError(f"sign must be -1 for F_- or 1 for F_+, not {sign!r}.")
+    return Formula(block_symbol(Block(int(sign), min(equal_orders((a, b, c, d))), exchanged)))
+
+
+@checked_call
+def Delta_of(name: str) -> Formula:
+    """Return the symbol for an external's dimension, to use in ``SumRules``.
+
+    INPUT:
+
+    - ``name`` -- the external's.
+
+    OUTPUT: a symbol. For "phi" it is the same as Sage's ``var("Delta_phi")``.
+
+    EXAMPLES::
+
+        >>> 2 * sb.Delta_of("phi") + sb.ell
+        2*Delta_phi + ell
+    """
+    _check_external(name)
+    return Formula(symbol_named(dimension_name(name)))
+
+
+def _check_external(name: Any) -> None:
+    if not isinstance(name, str):
+        raise InputError(f"An external is named by text, such as 'phi', not by {name!r}.")
+    check_name(name)
+
+
+def block_symbol(block: Block) -> Any:
+    parts = ["F", "plus" if block.sign > 0 else "minus", *map(escaped, block.externals)]
+    if block.is_shifted:
+        numbers = f"{block.delta_shift}_{block.spin_shift}".replace("-", "m").replace("/", "over")
+        parts += ["shifted", numbers]
+    if block.exchanged:
+        parts += ["of", escaped(str(block.exchanged))]
+    # Without an external, a block may yet stand in any sector.
+    general = block if block.exchanged else block._replace(exchanged="", spin_parity=0)
+    place = shifted_place(general, lambda name: rf"\Delta_{{{tex_name(name)}}}", r"\Delta", r"\ell")
+    if block.exchanged and not block.is_shifted:
+        place = tex_name(str(block.exchanged))
+    return SR.symbol("_".join(parts), latex_name=block_tex(block, place, tex_name))
+
+
+def block_of(term: Term, sign: int) -> Block:
+    return Block(sign, term.externals, term.exchanged, None, term.delta_shift, term.spin_shift)
+
+
+def block_named(name: str) -> Block | None:
+    if (found := _BLOCK.fullmatch(name)) is None:
+        return None
+    sign, *externals, delta, spin, exchanged = (unescaped(x or "") for x in found.groups())
+    return Block(
+        1 if sign == "plus" else -1,
+        min(equal_orders(externals)),
+        exchanged or None,
+        delta_shift=Fraction(delta.replace("m", "-").replace("over", "/") or 0),
+        spin_shift=int(spin.replace("m", "-") or 0),
+    )
+
+
+def _documented(name: str, meaning: str, example: str) -> Formula:
+    symbol = Formula(symbol_named(name))
+    symbol.__doc__ = f"""The symbol for {meaning}, to use in ``SumRules``.
+
+    It is the same as Sage's ``var("{name}")``.
+
+    EXAMPLES::
+
+        >>> 1 / (sb.{name} + 1)
+        {example}
+    """
+    return symbol
+
+
+Delta = _documented("Delta", "the dimension of the exchanged operator", "1/(Delta + 1)")
+ell = _documented("ell", "the spin of the exchanged operator", "1/(ell + 1)")
+d = _documented("d", "the dimension of space", "1/(d + 1)")
+__test__ = {str(symbol): symbol.__doc__ for symbol in (Delta, ell, d)}

@@ -1,1 +1,0 @@
-"""Sum rules as users type, print and save them. Their model is in ``rules/``."""
