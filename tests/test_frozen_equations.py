@@ -42,7 +42,10 @@ def test_a_problem_keeps_its_description_and_its_program(name):
     frozen, stated = FACTS[f"problem {name}"], problem(name)
     assert description(stated) == description(unpickled(f"problem {name}")) == frozen["description"]
     assert program_hash(stated) == frozen["program"]
-    if "central charge" in frozen:
+    if name == "ratios":
+        # That release wrongly left out the equations of e here, which weakened the bound.
+        assert frozen["central charge"] < sb.min_central_charge(stated).value < 0.9465
+    elif "central charge" in frozen:
         value = float(sb.min_central_charge(stated).value)
         assert value == pytest.approx(frozen["central charge"], rel=1e-7)
 

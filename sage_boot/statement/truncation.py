@@ -18,8 +18,8 @@ HIGHEST_SPIN = 1000
 MOST_POLES = 200
 LEAST_PRECISION, MOST_PRECISION = 64, 4096
 # The defaults change only at these dimensions, so that a scan seldom loses its hot starts.
-_SCALE_STEPS = (12, 32)
-_LAST_LEVEL = 5
+SCALE_STEPS = (12, 32)
+LAST_LEVEL = 5
 
 
 @stored("truncation")
@@ -59,7 +59,7 @@ class Truncation:
             chosen_precision=None
             if bits is None
             else whole(bits, "precision, in bits,", LEAST_PRECISION, MOST_PRECISION),
-            least_level=sum(scale > step for step in _SCALE_STEPS),
+            least_level=sum(scale > step for step in SCALE_STEPS),
         )
 
     def following(self, runs: SpinRuns) -> "Truncation":
@@ -106,9 +106,9 @@ class Truncation:
     def refined(self, spin_loss: float, pole_loss: float) -> "Truncation":
         """Return this with more of the default spins or poles where their loss reaches 1."""
         (spins, poles), finer = self.levels, self
-        if spin_loss >= 1 and self.chosen_spins is None and spins < _LAST_LEVEL:
+        if spin_loss >= 1 and self.chosen_spins is None and spins < LAST_LEVEL:
             finer = replace(finer, spin_level=spins + 1)
-        if pole_loss >= 1 and self.chosen_poles is None and poles < _LAST_LEVEL:
+        if pole_loss >= 1 and self.chosen_poles is None and poles < LAST_LEVEL:
             finer = replace(finer, pole_level=poles + 1)
         return finer
 

@@ -13,7 +13,7 @@ from sage_boot.statement import truncation
 
 @pytest.fixture
 def coarse_defaults(monkeypatch):
-    monkeypatch.setattr(truncation, "_SCALE_STEPS", ())
+    monkeypatch.setattr(truncation, "SCALE_STEPS", ())
 
 
 def test_the_defaults_follow_the_dimensions_in_a_few_steps():
@@ -42,7 +42,7 @@ def test_a_scan_refines_too(coarse_defaults):
 
 
 def test_an_exclusion_that_survives_no_refinement_is_undecided(coarse_defaults, monkeypatch):
-    monkeypatch.setattr(truncation, "_LAST_LEVEL", 0)
+    monkeypatch.setattr(truncation, "LAST_LEVEL", 0)
     result = single(50, d=100, derivatives=7).solve()
     assert result.verdict == "undecided" and "omitted spins" in result.reason
 

@@ -16,6 +16,7 @@ from .notation import Notation, shifted_place
 # isort: split
 from sage.misc.latex import latex
 from sage.symbolic.operators import add_vararg, mul_vararg
+from sage.symbolic.ring import SR
 
 _DIGITS = 10
 _LINE_WIDTH = 100  # in the units of _width
@@ -54,7 +55,7 @@ def _magnitude(multiple: int, value: Surd, tex: bool) -> str:
             return ""
         dots = "" if abs(float(digits) - number) < 1e-15 * number else r"\ldots" if tex else "..."
         return re.sub(r"e(.*)", r"\\cdot 10^{\1}", digits) + dots if tex else digits + dots
-    exact: SageExpression = value.symbolic() * (multiple * value.sign)
+    exact = SR(multiple * value.sign) * value.symbolic()
     text = str(latex(exact) if tex else exact)
     if exact.operator() is add_vararg:
         return rf"\left({text}\right)" if tex else f"({text})"
@@ -69,7 +70,7 @@ def _factor(multiple: int, value: Surd | Tree, tex: bool) -> tuple[str, str]:
     """Return the sign and the size of a term's number, or of its typed function."""
     if not isinstance(value, tuple):
         return "+-"[value.sign < 0], _magnitude(multiple, value, tex)
-    function, write = shown(value) * multiple, latex if tex else str
+    function, write = SR(multiple) * shown(value), latex if tex else str
     if function.operator() is add_vararg:
         return "+", (r"\left(%s\right)" if tex else "(%s)") % write(function)
     is_negative = str(function).startswith("-")

@@ -5,9 +5,8 @@ A symbol that names an irrep stands for every operator in it: the sum over them 
 
 import re
 from operator import eq, pow
-from typing import Any, TypeAlias
+from typing import Any
 
-from ...common.aliases import SageExpression
 from ...common.errors import InputError, suggestion
 from ...groups.base import Irrep
 from ..equations import Block, Equation, Equations, ExactSector
@@ -21,7 +20,7 @@ from sage.matrix.constructor import matrix
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-Expression: TypeAlias = SageExpression
+Expression = Any  # Sage's symbolic ring has no stubs, and mixes with Python's numbers
 Terms = dict[tuple[tuple[Coefficient, ...], Block], Expression]
 
 

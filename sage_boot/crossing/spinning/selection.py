@@ -46,7 +46,7 @@ def candidates(spins: tuple[int, ...], order: int) -> tuple[Label, ...]:
 
 
 @lru_cache(maxsize=64)
-def _unconstrained(four: tuple[Primary, ...], order: int) -> tuple[Label, ...]:
+def unconstrained(four: tuple[Primary, ...], order: int) -> tuple[Label, ...]:
     """Return the candidates that conservation does not plainly determine."""
     every = candidates(tuple(own.doubled_spin for own in four), order)
     if not any(own.conserved for own in four):
@@ -60,7 +60,7 @@ def independent_labels(rows: SpinningRows, order: int) -> tuple[tuple[Label, ...
     setting = Setting(Fraction(3), rows.dimensions, order, 1, max(256, 150 + 7 * order))
     fours = [tuple(rows.primaries[name] for name in names) for names in rows.correlators]
     _check_memory(fours, setting)
-    every = [_unconstrained(four, order) for four in fours]
+    every = [unconstrained(four, order) for four in fours]
     # Equations of different externals share no function.
     groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
     for number, names in enumerate(rows.correlators):

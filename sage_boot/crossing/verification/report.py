@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from html import escape
 
 from ...common.progress import progress_bar
 from ...common.stored import stored
 from ..derivation.equations import correlators_of
+from ..display.report import Fact, Report
 from ..equations import Equations
 from . import components, equations, tensors
 from .failure import VerificationError
 
 
 @stored("verification")
-@dataclass(frozen=True)
-class Verification:
+@dataclass(frozen=True, repr=False)
+class Verification(Report):
     """What ``CrossingSystem.verify`` established.
 
     ATTRIBUTES:
@@ -35,21 +35,12 @@ class Verification:
     checks: Mapping[str, str]
     precision: int | None
 
-    @property
-    def _heading(self) -> str:
+    def _headline(self) -> str:
         how = "in exact arithmetic" if self.precision is None else f"to {self.precision} bits"
         return f"All checks passed, {how}:"
 
-    def __repr__(self) -> str:
-        lines = (f"  {name:<16}{finding}" for name, finding in self.checks.items())
-        return "\n".join([self._heading, *lines])
-
-    def _repr_html_(self) -> str:
-        rows = "".join(
-            f'<tr><th>{name}</th><td style="text-align:left">{escape(finding)}</td></tr>'
-            for name, finding in self.checks.items()
-        )
-        return f"<p>{self._heading}</p><table>{rows}</table>"
+    def _facts(self) -> list[Fact]:
+        return list(self.checks.items())
 
 
 def verify(data: Equations) -> Verification:

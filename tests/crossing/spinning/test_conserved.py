@@ -7,7 +7,7 @@ import pytest
 
 import sage_boot as sb
 from sage_boot.crossing.face import equations_of
-from sage_boot.crossing.spinning import selection
+from sage_boot.crossing.spinning import functions, selection
 from sage_boot.crossing.spinning.vectors import SpinningRows
 
 slow, ci = pytest.mark.slow, pytest.mark.ci
@@ -79,7 +79,7 @@ def test_the_divergences_remove_only_what_true_blocks_show_to_be_dependent(
     def every(four, order):
         return selection.candidates(tuple(own.doubled_spin for own in four), order)
 
-    monkeypatch.setattr(selection, "_unconstrained", every)
+    monkeypatch.setattr(selection, "unconstrained", every)
     assert selection.independent_labels(sectors, order) == quick
 
 
@@ -184,7 +184,7 @@ def test_mistakes(monkeypatch):
     ]:
         with pytest.raises(sb.SageBootError, match=message):
             mistake()
-    monkeypatch.setattr(selection, "_samples", None)  # no block may be computed
+    monkeypatch.setattr(functions, "shared_table", None)  # no block may be computed
     for spin in (1, 2):
         with pytest.raises(sb.SageBootError, match="Lower derivatives"):
             problem(conserved(spin), 99).solve()
