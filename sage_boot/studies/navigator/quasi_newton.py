@@ -17,6 +17,9 @@ _SUFFICIENT_DECREASE = 1e-4
 _FLATTENING = 0.9  # a step is long enough once the slope is less than this share of the first
 _LINE_SAMPLES = 8
 _SHORTEST_STEP = 1e-8
+# A rise is a jump if it is this many times what the slopes could give, and this share of the value.
+_JUMP_OVER_SLOPES, _JUMP_OVER_VALUE = 4, 0.25
+_MOST_JUMPS = 2
 _DAMPING = 0.2
 _MOST_REJECTIONS = 16
 _CAUTION = 10  # the model's estimate of its error can be several times too small
@@ -64,17 +67,27 @@ Search = Generator[Floats, Sample | None, Found]
 
 
 def descend(start: Sample, to_minimum: bool, hessian: Floats | None = None) -> Search[Quadratic]:
-    """Go downhill to the first negative value, or to a local minimum."""
+    """Go downhill to the first negative value, or to a local minimum.
+
+    The navigator jumps up where an external stops being too heavy for Lambda. The foot of that
+    cliff is no minimum of interest, so the descent steps over it and begins anew.
+    """
+    jumps = 0
     model = Quadratic.first(start) if hessian is None else Quadratic(start, hessian)
     while to_minimum or model.sample.value >= 0:
         here = model.sample
         step = _newton_step_in_cube(model)
         if -(step @ here.gradient) <= _MINIMUM_TOLERANCE * abs(here.value):
             break
-        better = yield from _line_search(here, step, stop_if_negative=not to_minimum)
+        better = yield from _line_search(
+            here, step, stop_if_negative=not to_minimum, may_jump=jumps < _MOST_JUMPS
+        )
         if better is None:
             break
-        model = model.moved_to(better)
+        if better.value > here.value:
+            model, jumps = Quadratic.first(better), jumps + 1
+        else:
+            model = model.moved_to(better)
     return model
 
 
@@ -91,8 +104,13 @@ def _newton_step_in_cube(model: Quadratic) -> Floats:
         free &= ~blocked
 
 
-def _line_search(here: Sample, step: Floats, *, stop_if_negative: bool) -> Search[Sample | None]:
-    """Return a lower sample along ``step``, if possible one that meets Wolfe's conditions."""
+def _line_search(
+    here: Sample, step: Floats, *, stop_if_negative: bool, may_jump: bool
+) -> Search[Sample | None]:
+    """Return a lower sample along ``step``, if possible one that meets Wolfe's conditions.
+
+    With ``may_jump``, it may instead be a higher one that lies just beyond a jump.
+    """
     slope = float(step @ here.gradient)
     farthest = float(steps_to_walls(here.position, step).min())
     low, low_sample = 0.0, here
@@ -111,11 +129,25 @@ def _line_search(here: Sample, step: Floats, *, stop_if_negative: bool) -> Searc
             return sample
         else:
             low, low_sample = length, sample
+        if (
+            may_jump
+            and high_sample is not None
+            and high_sample.value > here.value > 0
+            and _jumps(low_sample, high_sample)
+        ):
+            return high_sample
         if high == np.inf:
             length = min(3 * length, farthest)
         else:
             length = low + (high - low) * _share_to_minimum(low_sample, high_sample)
     return None if low_sample is here else low_sample
+
+
+def _jumps(low: Sample, high: Sample) -> bool:
+    """Tell whether the function rises between two samples by far more than their slopes explain."""
+    step, rise = high.position - low.position, high.value - low.value
+    explained = max(abs(float(step @ sample.gradient)) for sample in (low, high))
+    return rise > max(_JUMP_OVER_SLOPES * explained, _JUMP_OVER_VALUE * abs(low.value))
 
 
 def _share_to_minimum(low: Sample, high: Sample | None) -> float:
