@@ -28,16 +28,15 @@ def crossing_table(
     sign: int,
     order: int,
     precision: int,
-    poles: Sequence[Fraction] = (),
     weights: BigArray | None = None,
 ) -> BigArray:
     """Return the coefficients of F at ``taylor_indices(order, sign)``, for each dimension.
 
-    ``exponent`` is k, and ``poles`` is as in ``guarded_table``. In d = 1 only the columns
-    without y are there. ``weights`` multiplies the table from the left.
+    ``exponent`` is k. In d = 1 only the columns without y are there. ``weights`` multiplies the
+    table from the left.
     """
     representative, power = family.representative()
-    table = guarded_table(representative, deltas, order, precision, poles)
+    table = guarded_table(representative, deltas, order, precision)
     if weights is not None:
         table = weights.with_precision(table.precision) @ table
     matrix = _crossing_matrix(exponent + power, sign, order, 64 * limbs_for(table.precision))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from fractions import Fraction
 
 import numpy as np
 
@@ -94,7 +94,7 @@ def block_derivatives(
 
 
 def _converged_coefficients(
-    family: BlockFamily, delta: Any, order: int, precision: int
+    family: BlockFamily, delta: Fraction, order: int, precision: int
 ) -> BigArray:
     """Raise the guard bits until no coefficient changes, however much cancels in it."""
     spread = math.ceil(max(abs(family.delta12), abs(family.delta34)))
@@ -106,7 +106,7 @@ def _converged_coefficients(
     def row(bits: int) -> BigArray:
         if family.d == 1:
             return BigArray.of(line_row(family, delta, order, bits), precision + 64)
-        point = series_start(family.d, family.spin, delta, (), bits)
+        point = series_start(family.d, family.spin, delta, bits)
         return evaluate(family, [point], order, precision + 64)[0]
 
     coarse, step = row(bits), 64
@@ -126,7 +126,7 @@ def _converged_coefficients(
         coarse, step = fine, 2 * step
 
 
-def _checked_number(value: Any, what: str, least: int, most: int) -> Any:
+def _checked_number(value: object, what: str, least: int, most: int) -> Fraction:
     number = exact(value, what)
     if not least <= number <= most:
         raise InputError(f"{what} must be from {least} to {most}, not {exact_text(number)}.")

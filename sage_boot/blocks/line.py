@@ -4,25 +4,21 @@ A line has one cross-ratio, so there are no powers of y. The "spin" l is 0 or 1.
 few of these blocks that they are summed in Python.
 """
 
-import math
-from collections.abc import Sequence
 from fractions import Fraction
 from itertools import count
 from typing import Any
 
 import gmpy2
-from gmpy2 import mpq
+from gmpy2 import mpfr, mpq
 
 from .family import BlockFamily
 from .series import pole_error
 
 
-def line_row(
-    family: BlockFamily, delta: Fraction, order: int, bits: int, poles: Sequence[Fraction] = ()
-) -> list[Any]:
-    """Return the coefficients of ``(z - 1/2)^m`` in ``g prod(Delta - pole)``, up to m = order."""
+def line_row(family: BlockFamily, delta: Fraction, order: int, bits: int) -> list[mpfr]:
+    """Return the coefficients of ``(z - 1/2)^m`` in g, up to m = order."""
     reals = gmpy2.context(precision=bits + 2 * order)
-    g = list(_value_and_slope(family, delta, poles, reals))
+    g = list(_value_and_slope(family, delta, reals))
     # The Casimir equation is z^2 (1 - z) g'' - s z^2 g' + p z g = c g.
     s, p = mpq(1 - family.delta12 + family.delta34), mpq(family.delta12 * family.delta34)
     c = mpq(delta * (delta - 1))
@@ -37,18 +33,14 @@ def line_row(
     return g[: order + 1]
 
 
-def _value_and_slope(
-    family: BlockFamily, delta: Fraction, poles: Sequence[Fraction], reals: Any
-) -> tuple[Any, Any]:
+def _value_and_slope(family: BlockFamily, delta: Fraction, reals: Any) -> tuple[mpfr, mpfr]:
     """Sum the series at z = 1/2, as a limit in Delta: a factor that vanishes is only counted."""
     x, first, second = mpq(delta), mpq(delta - family.delta12), mpq(delta + family.delta34)
-    factors = [x - pole for pole in poles if pole != delta]
-    zeros = len(poles) - len(factors)
-    scale = math.prod(factors, start=mpq((-1) ** family.spin))
-    term = reals.mul(reals.exp2(gmpy2.mpfr(-x, reals.precision + 32)), scale)
+    zeros = 0
+    term = reals.mul(reals.exp2(mpfr(-x, reals.precision + 32)), (-1) ** family.spin)
     # From here on the terms keep their sign, and once they fall they go on falling.
     regular = 2 * int(max(0, -2 * x, -first, -second)) + 2
-    value = slope = gmpy2.mpfr(0)
+    value = slope = mpfr(0)
     for n in count():
         if zeros < 0:
             raise pole_error(family, delta)

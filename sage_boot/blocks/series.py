@@ -1,11 +1,9 @@
 """How the series of a block begins: its scale, and its terms up to the last small divisor."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import gmpy2
 from gmpy2 import mpq
@@ -29,11 +27,9 @@ class SeriesStart:
 
     delta: Fraction
     inputs: bytes  # of the circuit
-    # mantissa * 2^exponent is the first term, times the factors Delta - pole that are not zero.
-    mantissa: int
+    mantissa: int  # mantissa * 2^exponent is the first term
     exponent: int
-    zeros: int  # how many of those factors are zero
-    resonances: tuple[Any, ...]  # those at which the kernel would lose digits
+    resonances: tuple[mpq, ...]  # those at which the kernel would lose digits
 
 
 def guard_bits(delta: Fraction, spin: int, order: int, spread: int) -> int:
@@ -45,14 +41,10 @@ def guard_bits(delta: Fraction, spin: int, order: int, spread: int) -> int:
     return 64 + math.ceil(order * math.log2(2 + abs(float(delta) - spin)) / 3) + 3 * spread
 
 
-def series_start(
-    d: Fraction, spin: int, delta: Fraction, poles: Sequence[Fraction], bits: int
-) -> SeriesStart:
+def series_start(d: Fraction, spin: int, delta: Fraction, bits: int) -> SeriesStart:
     """Return the start of a series whose first term has this many bits."""
     exact, space = mpq(delta), mpq(d)
-    factors = [factor for pole in poles if (factor := exact - pole)]
-    scale = math.prod(factors, start=_normalisation(d, spin))
-    floor = math.floor(delta)
+    scale, floor = _normalisation(d, spin), math.floor(delta)
     reals = gmpy2.context(precision=bits)
     first = reals.mul(reals.exp2(gmpy2.mpfr(floor - exact, bits)), gmpy2.mpfr(scale, bits))
     mantissa, exponent = first.as_mantissa_exp()
@@ -61,7 +53,6 @@ def series_start(
         packed(circuit_inputs(space, spin, exact)),
         int(mantissa),
         int(exponent) - floor,
-        len(poles) - len(factors),
         tuple(
             n for n in resonances(space, spin, exact) if 2 * n > 3 or abs(n - 1) < _NEAR_RESONANCE
         ),
@@ -74,17 +65,13 @@ def first_terms(family: BlockFamily, point: SeriesStart) -> tuple[list[int], int
     The kernel can go on from them without ever dividing by a small number.
     """
     singular = any(n.denominator == 1 for n in point.resonances)
-    order = pole_order(family, point.delta) if singular else 0
-    if order > point.zeros:
+    if singular and pole_order(family, point.delta):
         raise pole_error(family, point.delta)
-    last = int(max(point.resonances, default=0) + mpq(1, 2))
-    if order < point.zeros:
-        return [0] * (last + 1), 0
     if not point.resonances:
         return [point.mantissa], point.exponent
 
     bits = point.mantissa.bit_length()
-    delta, offset = mpq(point.delta), 0
+    delta, last = mpq(point.delta), int(max(point.resonances) + mpq(1, 2))
     if singular:
         # The limit in Delta. The recurrence has exact coefficients, so Delta is moved by a tiny
         # amount: far below the precision, and below the least residue that these inputs can have.
@@ -94,13 +81,11 @@ def first_terms(family: BlockFamily, point: SeriesStart) -> tuple[list[int], int
     working = bits + 64 + len(point.resonances) * delta.denominator.bit_length()
     terms = _run_recurrence(family, delta, 1 << working, last)
     excess = max(term.bit_length() for term in terms)
-    return (
-        [int(point.mantissa * term >> excess) for term in terms],
-        point.exponent + excess - working - order * offset,
-    )
+    scaled = [int(point.mantissa * term >> excess) for term in terms]
+    return scaled, point.exponent + excess - working
 
 
-def _run_recurrence(family: BlockFamily, delta: Any, first: int, last: int) -> list[Any]:
+def _run_recurrence(family: BlockFamily, delta: mpq, first: int, last: int) -> list[gmpy2.mpz]:
     inputs = [gmpy2.mpz(number) for number in circuit_inputs(mpq(family.d), family.spin, delta)]
     coefficients = [
         [sum(a * b for a, b in zip(row, inputs, strict=True) if a) for row in rows]
@@ -117,7 +102,7 @@ def _run_recurrence(family: BlockFamily, delta: Any, first: int, last: int) -> l
 
 
 @lru_cache(maxsize=256)
-def _normalisation(d: Fraction, spin: int) -> Any:
+def _normalisation(d: Fraction, spin: int) -> mpq:
     """Return ``(2 epsilon)_l / ((-2)^l (epsilon)_l)``, in a form that is finite at d = 2."""
     epsilon = mpq(d) / 2 - 1
     ratios = ((2 * epsilon + j) / (epsilon + j) if j else 2 for j in range(spin))

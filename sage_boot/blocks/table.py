@@ -24,27 +24,23 @@ _grids: BoundedCache[list[SeriesStart]] = BoundedCache(16 * _MIB, lambda grid: 1
 
 
 def guarded_table(
-    family: BlockFamily,
-    deltas: Sequence[Fraction],
-    order: int,
-    precision: int,
-    poles: Sequence[Fraction] = (),
+    family: BlockFamily, deltas: Sequence[Fraction], order: int, precision: int
 ) -> BigArray:
     """Return the coefficients of g at ``taylor_indices(order)``, for each dimension.
 
-    Each row is multiplied by ``prod(Delta - pole)``, with the limit taken at a pole. The table
-    keeps its guard bits, and is shared, so it cannot be written to. The work grows with the length
-    of the dimensions' denominators. In d = 1 it has only the first columns, those without y.
+    The table keeps its guard bits, and is shared, so it cannot be written to. The work grows with
+    the length of the dimensions' denominators. In d = 1 it has only the columns without y.
     """
     # Rounded up, so that a grid serves all nearby externals.
     spread = 2 * max(1, math.ceil(max(abs(family.delta12), abs(family.delta34)) / 2))
-    grid_key = (family.d, family.spin, _key(deltas), _key(poles), order, precision, spread)
+    ratios = tuple(delta.as_integer_ratio() for delta in deltas)  # quicker to hash than fractions
+    grid_key = (family.d, family.spin, ratios, order, precision, spread)
 
     def bits(delta: Fraction) -> int:
         return precision + guard_bits(delta, family.spin, order, spread)
 
     def make_grid() -> list[SeriesStart]:
-        return [series_start(family.d, family.spin, delta, poles, bits(delta)) for delta in deltas]
+        return [series_start(family.d, family.spin, delta, bits(delta)) for delta in deltas]
 
     def make_table() -> BigArray:
         # A matrix product's error is relative to whole rows, which span a power of Delta.
@@ -52,9 +48,7 @@ def guarded_table(
         stored = precision + 32 + math.ceil(order * math.log2(2 + largest) * 3 / 4)
         stored = min(stored, MOST_BITS)
         if family.d == 1:
-            table = BigArray.of(
-                [line_row(family, x, order, bits(x), poles) for x in deltas], stored
-            )
+            table = BigArray.of([line_row(family, x, order, bits(x)) for x in deltas], stored)
         else:
             table = evaluate(family, _grids.get(grid_key, make_grid), order, stored)
         table.data.flags.writeable = False
@@ -72,8 +66,3 @@ def evaluate(family: BlockFamily, grid: Sequence[SeriesStart], order: int, bits:
         rows.append(point.inputs + packed([len(terms), *terms]))
         exponents.append(exponent)
     return taylor_circuit(Casimirs.of(family), order).run(rows, exponents, bits)
-
-
-def _key(numbers: Sequence[Fraction]) -> tuple[tuple[int, int], ...]:
-    """Pairs of integers hash and compare far faster than fractions."""
-    return tuple(number.as_integer_ratio() for number in numbers)

@@ -1,6 +1,5 @@
 """The batches, whose guard bits come from a formula."""
 
-import math
 from fractions import Fraction
 
 import mpmath
@@ -73,8 +72,8 @@ def test_crossing_keeps_its_precision_over_a_wide_grid(spin, top):
 @pytest.mark.parametrize("width", [2, 4])
 def test_every_vector_width_gives_the_same_table(width):
     family = BlockFamily(Fraction(3), 2, Fraction("0.89"), Fraction("0.3"))
-    deltas = [3 + Fraction(k**3, 10 + k) for k in range(13)]
-    arguments = (family, deltas, 11, 448, [Fraction(3)])
+    deltas = [3 + Fraction(k**3, 10 + k) for k in range(1, 14)]
+    arguments = (family, deltas, 11, 448)
     widest = guarded_table(*arguments).with_precision(448)
     forget_tables()
     load().limit_series_width(width)
@@ -100,25 +99,18 @@ def test_unit_operator(sign):
 
 
 @pytest.mark.parametrize(
-    ("d", "spin", "delta12", "poles"),
-    [
-        (4, 0, "0", (1, -1, -1)),
-        (4, 2, "0.6", (4, 3)),
-        (2, 0, "0.6", (0, 0, -1)),
-        (2, 1, "1e-40", (1, 0)),
-    ],
+    ("d", "spin", "delta12", "pole"),
+    [(4, 0, "0", 1), (4, 2, "0.6", 4), (2, 0, "0.6", 0), (2, 1, "1e-40", 1)],
 )
-def test_a_cancelled_pole_leaves_its_residue(d, spin, delta12, poles):
+def test_a_pole_is_refused_and_the_block_beside_it_is_right(d, spin, delta12, pole):
     family = BlockFamily(Fraction(d), spin, Fraction(delta12), Fraction(delta12))
-    poles = [Fraction(pole) for pole in poles]
-    deltas = [poles[0], poles[0] + Fraction(3, 8)]
-    table = guarded_table(family, deltas, 5, 128, poles).fractions()
+    with pytest.raises(InputError, match="pole"):
+        guarded_table(family, [Fraction(pole)], 5, 128)
+    deltas = [pole + Fraction(1, 2**600), pole + Fraction(3, 8)]
+    table = guarded_table(family, deltas, 5, 128).fractions()
     with mpmath.workprec(2000):
         for delta, row in zip(deltas, table, strict=True):
-            delta += Fraction(1, 2**600)
-            factor = real(math.prod(delta - pole for pole in poles))
-            block = closed_form(d, delta, spin, delta12, delta12, 5)
-            expected = {key: factor * value for key, value in block.items()}
+            expected = closed_form(d, delta, spin, delta12, delta12, 5)
             found = dict(zip(taylor_indices(5), row, strict=True))
             assert worst_error(found, expected) > 126
 
@@ -137,18 +129,6 @@ def test_dimensions_of_very_different_lengths_share_a_batch():
         ):
             expected = closed_form(2, delta, 2, family.delta12, family.delta34, 4)
             assert worst_error(dict(zip(taylor_indices(4), row, strict=True)), expected) > 127
-
-
-def test_an_entry_without_the_pole_of_its_matrix_vanishes_there():
-    table = guarded_table(BlockFamily(Fraction(3), 2), [Fraction(3), Fraction(4)], 3, 64, [3])
-    assert not table[0].signs().any()
-    assert table[1].signs().all()
-
-
-def test_a_double_pole_must_be_cancelled_twice():
-    family = BlockFamily(Fraction(2), 0, Fraction(1, 3), Fraction(1, 3))
-    with pytest.raises(InputError, match="pole"):
-        guarded_table(family, [Fraction(0)], 3, 64, [Fraction(0)])
 
 
 def test_tables_are_shared_but_callers_cannot_spoil_them():
