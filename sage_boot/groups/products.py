@@ -57,7 +57,7 @@ class ProductGroup(RepresentationTheory):
             tuple(tuple(character(label)) for label in labels),
         )
 
-    def _parts(self, label: Label) -> Iterator[tuple[RepresentationTheory, Label]]:
+    def parts(self, label: Label) -> Iterator[tuple[RepresentationTheory, Label]]:
         return zip(self._factors, label, strict=True)
 
     def all_labels(self) -> list[Label]:
@@ -101,34 +101,34 @@ class ProductGroup(RepresentationTheory):
         )
 
     def label_text(self, label: Label) -> str:
-        return f"({', '.join(factor.label_text(part) for factor, part in self._parts(label))})"
+        return f"({', '.join(factor.label_text(part) for factor, part in self.parts(label))})"
 
     def label_tex(self, label: Label) -> str:
-        return f"({', '.join(factor.label_tex(part) for factor, part in self._parts(label))})"
+        return f"({', '.join(factor.label_tex(part) for factor, part in self.parts(label))})"
 
     def dimension(self, label: Label) -> int:
-        return prod(factor.dimension(part) for factor, part in self._parts(label))
+        return prod(factor.dimension(part) for factor, part in self.parts(label))
 
     def dual_label(self, label: Label) -> Label:
-        return tuple(factor.dual_label(part) for factor, part in self._parts(label))
+        return tuple(factor.dual_label(part) for factor, part in self.parts(label))
 
     def indicator(self, label: Label) -> int:
-        return prod(factor.indicator(part) for factor, part in self._parts(label))
+        return prod(factor.indicator(part) for factor, part in self.parts(label))
 
     def product(self, left: Label, right: Label) -> Multiplicities:
         parts = zip(self._factors, left, right, strict=True)
         return _combined(factor.product(r, s) for factor, r, s in parts)
 
     def adams(self, label: Label) -> Multiplicities:
-        return _combined(factor.adams(part) for factor, part in self._parts(label))
+        return _combined(factor.adams(part) for factor, part in self.parts(label))
 
     @remembered
     def module(self, label: Label) -> Module:
-        return reduce(outer_product, (factor.module(part) for factor, part in self._parts(label)))
+        return reduce(outer_product, (factor.module(part) for factor, part in self.parts(label)))
 
     @remembered
     def top(self, label: Label) -> Module:
-        return reduce(outer_product, (factor.top(part) for factor, part in self._parts(label)))
+        return reduce(outer_product, (factor.top(part) for factor, part in self.parts(label)))
 
     @cached_property
     def algebras(self) -> tuple[Algebra, ...]:
@@ -141,7 +141,7 @@ class ProductGroup(RepresentationTheory):
 
     def generators(self, algebra: Algebra, label: Label) -> tuple[Sparse, ...]:
         k, field = algebra.factor, self.module(label).field
-        sizes = [factor.dimension(part) for factor, part in self._parts(label)]
+        sizes = [factor.dimension(part) for factor, part in self.parts(label)]
         return tuple(
             on_factor(sparse_over(matrix, field), prod(sizes[:k]), prod(sizes[k + 1 :]))
             for matrix in self._factors[k].generators(algebra, label[k])

@@ -1,7 +1,7 @@
 """What a kind of group has to provide. Users see it through ``Group`` and ``Irrep`` in base.py."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -42,6 +42,10 @@ class RepresentationTheory(ABC):
     @property
     def factors(self) -> tuple["RepresentationTheory", ...]:
         return (self,)
+
+    def parts(self, label: Label) -> Iterable[tuple["RepresentationTheory", Label]]:
+        """Return each factor, with its part of a label."""
+        return [(self, label)]
 
     @cached_property
     def algebras(self) -> tuple[Algebra, ...]:

@@ -18,7 +18,7 @@ from ..groups.fields import Scalar
 from ..groups.symbolic import diagrams
 from ..groups.symbolic.diagrams import Diagram, Slot, joined, size, slot, split, three_point_slots
 from ..groups.symbolic.families import POLYNOMIALS, SymbolicGroup
-from .four_point import Irreps, Order, Structure, permuted
+from .four_point import Irreps, Order, Structure, permuted, structures_of
 from .linear import Vector, add_multiple, combination, product, scaled, without_zeros
 from .scalars import Scalars
 
@@ -97,18 +97,13 @@ class DiagramTensors:
     def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, Vector]:
         """Return, for each structure, its coefficient in each structure of the permuted irreps."""
         others, back = permuted(irreps, order), [order.index(k) for k in range(4)]
-        rows: dict[Structure, Vector] = {each: {} for each in self._structures(irreps)}
-        for other in self._structures(others):
+        rows: dict[Structure, Vector] = {each: {} for each in structures_of(*irreps)}
+        for other in structures_of(*others):
             tensor = self._structure(others, other)
             tensor = _rearranged(tensor, others, lambda parts: (parts[k] for k in back))
             for structure, value in self._expanded(irreps, tensor).items():
                 rows[structure][other] = value
         return rows
-
-    @remembered
-    def _structures(self, irreps: Irreps) -> list[Structure]:
-        left, right = irreps[0] * irreps[1], irreps[2].dual * irreps[3].dual
-        return [(t, n, m) for t in left for n in range(left[t]) for m in range(right.get(t, 0))]
 
     @remembered
     def _structure(self, irreps: Irreps, structure: Structure) -> Vector:
@@ -130,7 +125,7 @@ class DiagramTensors:
     def _expansion(self, irreps: Irreps, diagram: Diagram) -> Vector:
         r1, r2, r3, r4 = irreps
         found: Vector = {}
-        for t, n in dict.fromkeys(structure[:2] for structure in self._structures(irreps)):
+        for t, n in dict.fromkeys(structure[:2] for structure in structures_of(*irreps)):
             copy = self.copies(r1, r2, t)[n]
             rest = {each: self._adjoint_times(r1, r2, t, each, diagram) for each in copy.tensor}
             image = self._with_duals(product(_SCALARS, copy.tensor, rest), r3, r4, t)

@@ -27,45 +27,38 @@ def permuted(items: Sequence, order: Order) -> tuple:
     return tuple(items[place] for place in order)
 
 
-class FourPoint:
-    """The four-point structures of some tensors. A trivial fourth irrep gives three points."""
+@remembered
+def exchanged_between(r1: Irrep, r2: Irrep, r3: Irrep, r4: Irrep) -> list[Irrep]:
+    """Return the irreps that pass between the first two and the last two."""
+    right = r3.dual * r4.dual
+    return [t for t in r1 * r2 if t in right]
 
-    def __init__(self, tensors: Tensors) -> None:
-        self.tensors, self.scalars = tensors, tensors.scalars
 
-    @remembered
-    def exchanged(self, irreps: Irreps) -> list[Irrep]:
-        """Return the irreps that pass between the first two and the last two."""
-        right = irreps[2].dual * irreps[3].dual
-        return [t for t in irreps[0] * irreps[1] if t in right]
+@remembered
+def structures_of(r1: Irrep, r2: Irrep, r3: Irrep, r4: Irrep) -> list[Structure]:
+    left, right = r1 * r2, r3.dual * r4.dual
+    return [(t, n, m) for t in left for n in range(left[t]) for m in range(right.get(t, 0))]
 
-    @remembered
-    def structures(self, irreps: Irreps) -> list[Structure]:
-        left, right = irreps[0] * irreps[1], irreps[2].dual * irreps[3].dual
-        return [
-            (t, n, m)
-            for t in self.exchanged(irreps)
-            for n in range(left[t])
-            for m in range(right[t])
-        ]
+
+class FourPointTensors(Tensors):
+    """Tensors with their four-point structures. A trivial fourth irrep gives three points."""
 
     def values(self, irreps: Irreps, probe: Probe) -> Vector:
         """Return the value of each structure on a probe; it is antilinear in each vector."""
-        tensors, scalars = self.tensors, self.scalars
-        r1, r2, r3, r4 = irreps
-        left_pair, right_pair = tensors.pair(r1, r2), tensors.pair(r3.dual, r4.dual)
+        (r1, r2, r3, r4), scalars = irreps, self.scalars
+        left_pair, right_pair = self.pair(r1, r2), self.pair(r3.dual, r4.dual)
         left = left_pair.bra(outer(probe[0], probe[1]))
         right = right_pair.bra(
-            outer(tensors.dual_vector(r3, probe[2]), tensors.dual_vector(r4, probe[3]))
+            outer(self.dual_vector(r3, probe[2]), self.dual_vector(r4, probe[3]))
         )
         weight = left_pair.weight(left)
         values: Vector = {}
-        for t in self.exchanged(irreps):
-            rows = [copy.overlaps(left, weight) for copy in tensors.copies(r1, r2, t)]
+        for t in exchanged_between(*irreps):
+            rows = [copy.overlaps(left, weight) for copy in self.copies(r1, r2, t)]
             if not any(rows):
                 continue
-            norms = tensors.bases(t).orthogonal(weight).norms
-            for m, copy in enumerate(tensors.copies(r3.dual, r4.dual, t)):
+            norms = self.bases(t).orthogonal(weight).norms
+            for m, copy in enumerate(self.copies(r3.dual, r4.dual, t)):
                 overlaps = copy.overlaps(right, weight)
                 column = {k: scalars.conjugate(x) / norms[k] for k, x in overlaps.items()}
                 values.update({(t, n, m): dot(scalars, row, column) for n, row in enumerate(rows)})
@@ -85,14 +78,14 @@ class FourPoint:
             structure: product(
                 self.scalars, span.coordinates({structure: self.scalars.one}), values
             )
-            for structure in self.structures(irreps)
+            for structure in structures_of(*irreps)
         }
 
     @remembered
     def _probes_and_span(self, irreps: Irreps) -> tuple[list[Probe], Span]:
         probes: list[Probe] = []
         span, candidates = Span(self.scalars), self._candidates(irreps)
-        while len(probes) < len(self.structures(irreps)):
+        while len(probes) < len(structures_of(*irreps)):
             probe = next(candidates, None)
             if probe is None:
                 raise self.scalars.inconsistency()
@@ -105,10 +98,10 @@ class FourPoint:
 
         A highest vector of a product is fixed by its entries whose first index is in the top.
         """
-        tensors, one = self.tensors, self.scalars.one
+        one = self.scalars.one
         r3, r4 = irreps[2].dual, irreps[3].dual
-        first, second, third, fourth = map(tensors.module, (irreps[0], irreps[1], r3, r4))
-        tops = {weight for t in self.exchanged(irreps) for weight in tensors.bases(t).top.spaces}
+        first, second, third, fourth = map(self.module, (irreps[0], irreps[1], r3, r4))
+        tops = {weight for t in exchanged_between(*irreps) for weight in self.bases(t).top.spaces}
         a = first.top_indices[0]
         indices = [
             (b, c, d)
@@ -123,6 +116,6 @@ class FourPoint:
             yield (
                 {a: one},
                 {b: one},
-                tensors.dual_vector(r3, {c: one}),
-                tensors.dual_vector(r4, {d: one}),
+                self.dual_vector(r3, {c: one}),
+                self.dual_vector(r4, {d: one}),
             )

@@ -15,8 +15,7 @@ from ..groups.fields import Scalar, conductor
 from ..groups.symbolic.families import is_symbolic
 from . import symbols
 from .arguments import MAX_COMPONENTS, check_group, check_irrep, checked_bits
-from .four_point import CROSSED, FourPoint, Structure, permuted
-from .invariants import Tensors
+from .four_point import FourPointTensors, Structure, structures_of
 
 # isort: split
 from sage.matrix.constructor import matrix
@@ -237,8 +236,7 @@ class InvariantTensors:
         """
         irreps = r1, r2, r3, r4
         tensors = self._tensors(*irreps, pairs=[(r1, r2), (r1, r4)])
-        structures = FourPoint(tensors).structures
-        rows, columns = tuple(structures(irreps)), tuple(structures(permuted(irreps, CROSSED)))
+        rows, columns = tuple(structures_of(*irreps)), tuple(structures_of(r1, r4, r3, r2))
         entries = symbols.six_j(tensors, irreps)
         return SixJ(rows, columns, _matrix(tensors, len(rows), len(columns), entries))
 
@@ -248,7 +246,9 @@ class InvariantTensors:
     def __repr__(self) -> str:
         return f"Invariant tensors of {self._group}"
 
-    def _tensors(self, *irreps: Irrep, pairs: Iterable[tuple[Irrep, Irrep]] = ()) -> Tensors:
+    def _tensors(
+        self, *irreps: Irrep, pairs: Iterable[tuple[Irrep, Irrep]] = ()
+    ) -> FourPointTensors:
         """Return the tensors of some irreps, and of what the products of ``pairs`` exchange."""
         for irrep in irreps:
             check_irrep(self._group, irrep, "Each argument")
@@ -257,11 +257,11 @@ class InvariantTensors:
                     f"{irrep} has {irrep.dim} components, and the limit is {self._limit}. "
                     f"To go ahead, use sb.InvariantTensors(G, max_components={irrep.dim})."
                 )
-        return Tensors(irreps, [t for r, s in pairs for t in r * s], self._precision)
+        return FourPointTensors(irreps, [t for r, s in pairs for t in r * s], self._precision)
 
 
 def _matrix(
-    tensors: Tensors, rows: int, columns: int, entries: Iterable[symbols.Entry]
+    tensors: FourPointTensors, rows: int, columns: int, entries: Iterable[symbols.Entry]
 ) -> SageMatrix:
     precision = tensors.scalars.precision
     ring = SR if precision is None else ComplexField(precision)

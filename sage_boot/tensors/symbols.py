@@ -9,7 +9,15 @@ from typing import NamedTuple
 from ..groups.base import Irrep
 from ..groups.fields import Scalar
 from ..groups.module import Sparse
-from .four_point import CROSSED, CYCLED, FourPoint, Irreps, Structure, permuted
+from .four_point import (
+    CROSSED,
+    CYCLED,
+    FourPointTensors,
+    Irreps,
+    Structure,
+    permuted,
+    structures_of,
+)
 from .invariants import Tensors, symmetry_of_pairing
 from .linear import Span, Vector, combination, product, scaled
 
@@ -52,9 +60,9 @@ def pairing(tensors: Tensors, r: Irrep) -> Iterator[Entry]:
         yield Entry(a, b, x, left[a] * right[b] / tensors.pairing_norm(r))
 
 
-def tau(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[Entry]:
+def tau(tensors: FourPointTensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[Entry]:
     sign = symmetry_of_pairing(r) * symmetry_of_pairing(t)
-    for (_, n, _), row in FourPoint(tensors).recoupling((r, s, t, tensors.trivial), CYCLED).items():
+    for (_, n, _), row in tensors.recoupling((r, s, t, tensors.trivial), CYCLED).items():
         norm = _three_point_norm(tensors, r, s, t, n)
         for (_, m, _), x in row.items():
             yield Entry(n, m, sign * x, norm / _three_point_norm(tensors, s, t, r, m))
@@ -67,12 +75,11 @@ def omega(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[Entry]:
         yield from (Entry(n, m, x, kappas * copies[n].norm / duals[m].norm) for n, x in row.items())
 
 
-def six_j(tensors: Tensors, irreps: Irreps) -> Iterator[Entry]:
-    """Yield the 6j symbols, with rows and columns in the order of ``FourPoint.structures``."""
-    four_point, scalars = FourPoint(tensors), tensors.scalars
-    crossed = permuted(irreps, CROSSED)
-    rows = {structure: k for k, structure in enumerate(four_point.structures(irreps))}
-    recoupling = four_point.recoupling(irreps, CROSSED)
+def six_j(tensors: FourPointTensors, irreps: Irreps) -> Iterator[Entry]:
+    """Yield the 6j symbols, with rows and columns in the order of ``structures_of``."""
+    scalars, crossed = tensors.scalars, permuted(irreps, CROSSED)
+    rows = {structure: k for k, structure in enumerate(structures_of(*irreps))}
+    recoupling = tensors.recoupling(irreps, CROSSED)
     paired = {structure: _as_paired(tensors, irreps, structure) for structure in rows}
     # Each crossed structure, in the paired structures of the first channel.
     recoupled = {
@@ -80,7 +87,7 @@ def six_j(tensors: Tensors, irreps: Irreps) -> Iterator[Entry]:
             scalars,
             ((row[other], paired[direct]) for direct, row in recoupling.items() if other in row),
         )
-        for other in four_point.structures(crossed)
+        for other in structures_of(*crossed)
     }
     for column, other in enumerate(recoupled):
         norm = _four_point_norm(tensors, crossed, other)

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, permutations
 from typing import NamedTuple
 
 from ...groups.fields import Scalar
-from ...tensors.four_point import CROSSED, Structure, permuted
+from ...tensors.four_point import CROSSED, Structure, exchanged_between, permuted
 from ...tensors.linear import Vector, add_multiple
 from ..operators import Operator
 from ..primary import Primary
@@ -77,7 +77,7 @@ class Correlators:
         four = [self.primaries[str(a.name)] for a in chosen if self.primaries]
         spins = [each.doubled_spin for each in four]
         count = sum(spins) or sum(each.parity == "odd" for each in four)
-        return count % 2 == 1 or not self.ope.four_point.exchanged(tuple(a.irrep for a in chosen))
+        return count % 2 == 1 or not exchanged_between(*(a.irrep for a in chosen))
 
     def expansion(
         self,

@@ -41,7 +41,7 @@ def correlators_of(
 def recoupled(correlators: Correlators, same: list[Quadruple]) -> Iterator[Sides]:
     """Yield the coefficient of each structure in one correlator of a class, by the 6j symbols."""
     ope, quadruple = correlators.ope, same[0]
-    six_j = ope.four_point.recoupling(tuple(a.irrep for a in quadruple), correlators.crossing)
+    six_j = ope.tensors.recoupling(tuple(a.irrep for a in quadruple), correlators.crossing)
     direct = correlators.expansion(quadruple)
     crossed = correlators.expansion(permuted(quadruple, correlators.crossing), side="X")
     for structure, row in six_j.items():

@@ -1,7 +1,7 @@
 """Reduced equations, rescaled to orthonormal OPE coefficients and sorted into sectors."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -37,6 +37,14 @@ class Reduced:
     unit_couplings: Values
     currents: tuple[Current, ...]
     primaries: tuple[Primary, ...] = ()
+
+    def transformed(
+        self, norms: Sequence[Scalar], rows: Sequence[Row], change: Callable[[Values], Values]
+    ) -> "Reduced":
+        """Return this with other norms and rows, and ``change`` made to each Ward identity."""
+        directions = [replace(x, norm=norm) for x, norm in zip(self.directions, norms, strict=True)]
+        currents = tuple(replace(j, couplings=change(j.couplings)) for j in self.currents)
+        return Reduced(self.externals, directions, rows, change(self.unit_couplings), currents)
 
     def normalised(self, root: Root, precision: int | None = None) -> Equations:
         root = cache(root)

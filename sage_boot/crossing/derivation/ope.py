@@ -15,8 +15,8 @@ from ...groups.base import Irrep
 from ...groups.fields import Scalar
 from ...groups.module import sparse_over
 from ...groups.theory import Algebra
-from ...tensors.four_point import CYCLED, FourPoint
-from ...tensors.invariants import Tensors, symmetry_of_pairing
+from ...tensors.four_point import CYCLED, FourPointTensors
+from ...tensors.invariants import symmetry_of_pairing
 from ...tensors.linear import Vector, combination, dot
 from ...tensors.pair import on_left
 from ...tensors.scalars import ExtendedScalars
@@ -35,12 +35,11 @@ class OperatorProducts:
             for t in a.irrep * b.irrep:
                 if t not in self._sources and t.dual not in self._sources:
                     self._sources[t] = a.irrep, b.irrep
-        self.tensors, self.four_point = self._tensors(list(externals.values()), precision)
+        self.tensors = self._tensors(list(externals.values()), precision)
         self.unit = Operator(None, self.tensors.trivial)
 
-    def _tensors(self, irreps: list[Irrep], precision: int | None) -> tuple[Tensors, FourPoint]:
-        tensors = Tensors(irreps, self._sources, precision)
-        return tensors, FourPoint(tensors)
+    def _tensors(self, irreps: list[Irrep], precision: int | None) -> FourPointTensors:
+        return FourPointTensors(irreps, self._sources, precision)
 
     @property
     def exchanged(self) -> list[Irrep]:
@@ -139,7 +138,7 @@ class OperatorProducts:
     @remembered
     def _cycle(self, b: Operator, c: Operator, o: Operator, m: int) -> OpeVector:
         a = o.dual
-        tau = self.four_point.recoupling((a.irrep, b.irrep, c.irrep, self.unit.irrep), CYCLED)
+        tau = self.tensors.recoupling((a.irrep, b.irrep, c.irrep, self.unit.irrep), CYCLED)
         factor = self.two_point(a) / self.two_point(c)
         return {
             (a, b, c.dual, n): factor * self.scalars.lift(row[o.irrep, m, 0])

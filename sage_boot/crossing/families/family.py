@@ -1,7 +1,6 @@
 """The equations for every N, before square roots are taken: derived, or read from plain data."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from math import prod
 from typing import Any
@@ -22,7 +21,7 @@ from ..derivation.ward import Values
 from ..equations import Equations
 from ..sectors import Current
 from ..storage import Record, describe_coefficient, restore_coefficient
-from .ope import FamilyProducts
+from .ope import FamilyProducts, over_rationals
 from .radicals import Radical
 
 # isort: split
@@ -95,11 +94,9 @@ class Family:
         return theta.parent()["N"]([QQ["x"](list(map(_rational, c)))(theta) for c in numbers])
 
     def _radical(self, value: Scalar) -> Radical:
-        if value.parent() is FUNCTIONS:
+        if value.parent() is FUNCTIONS or (value := over_rationals(value)).parent() is FUNCTIONS:
             return Radical.of(value)
         parts = value.numerator().list(), value.denominator().list()
-        if all(c.is_rational() for part in parts for c in part):
-            return Radical.of(FUNCTIONS(*(QQ["N"](list(map(QQ, part))) for part in parts)))
         top, bottom = (AA["N"]([AA(self.constants.algebraic(c)) for c in part]) for part in parts)
         return Radical.of(top / bottom)
 
@@ -133,16 +130,8 @@ def _with_square_free_norms(system: Reduced) -> Reduced:
     def values(old: Values) -> Values:
         return {c: (x * named[c], y / named[c] ** 2) for c, (x, y) in old.items()}
 
-    return Reduced(
-        system.externals,
-        [
-            replace(each, norm=each.norm / named[each.coefficient] ** 2)
-            for each in system.directions
-        ],
-        list(map(row, system.rows)),
-        values(system.unit_couplings),
-        tuple(replace(j, couplings=values(j.couplings)) for j in system.currents),
-    )
+    norms = [each.norm / named[each.coefficient] ** 2 for each in system.directions]
+    return system.transformed(norms, list(map(row, system.rows)), values)
 
 
 def _described(system: Reduced, constants: ExtendedScalars) -> Record:
@@ -159,8 +148,8 @@ def _described(system: Reduced, constants: ExtendedScalars) -> Record:
         key = tuple(tuple(coordinates(c / scale) for c in part.list()) for part in parts)
         return numbers.setdefault(key, len(numbers))
 
-    def values(own: Values) -> list[list[int]]:
-        return [[places[each], number(x), number(y)] for each, (x, y) in own.items()]
+    def values(couplings: Values) -> list[list[int]]:
+        return [[places[each], number(x), number(y)] for each, (x, y) in couplings.items()]
 
     def terms(row: Row) -> list[Any]:
         entries = sorted(row.entries.items())

@@ -1,6 +1,6 @@
 """The OPE for a group with the symbol N. Each tensor is a product of one for each factor."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -14,7 +14,14 @@ from ...groups.products import direct_product
 from ...groups.symbolic.families import SymbolicGroup
 from ...groups.theory import Algebra
 from ...tensors.diagrams import FUNCTIONS, DiagramTensors
-from ...tensors.four_point import Irreps, Order, Structure, permuted
+from ...tensors.four_point import (
+    FourPointTensors,
+    Irreps,
+    Order,
+    Structure,
+    exchanged_between,
+    permuted,
+)
 from ...tensors.invariants import symmetry_of_pairing
 from ...tensors.linear import Vector
 from ...tensors.scalars import ExtendedScalars, Scalars
@@ -23,6 +30,8 @@ from ..operators import Operator
 
 # isort: split
 from sage.rings.rational_field import QQ
+
+PartTensors = DiagramTensors | FourPointTensors
 
 
 class FunctionScalars(Scalars):
@@ -42,11 +51,7 @@ class FunctionScalars(Scalars):
     def lift(self, value: Scalar) -> Scalar:
         if value.parent() is FUNCTIONS:
             return value
-        value = self.field(value)
-        parts = value.numerator().list(), value.denominator().list()
-        if all(c.is_rational() for part in parts for c in part):
-            return FUNCTIONS(*(FUNCTIONS.ring()(list(map(QQ, part))) for part in parts))
-        return value
+        return over_rationals(self.field(value))
 
     def _conjugate(self, value: Scalar) -> Scalar:
         if value.parent() is FUNCTIONS:
@@ -54,6 +59,14 @@ class FunctionScalars(Scalars):
         parts = value.numerator(), value.denominator()
         top, bottom = (p.parent()(list(map(self.constants.conjugate, p.list()))) for p in parts)
         return self.lift(top / bottom)
+
+
+def over_rationals(value: Scalar) -> Scalar:
+    """Return a function of N with rational coefficients, if that is possible."""
+    parts = value.numerator().list(), value.denominator().list()
+    if all(c.is_rational() for part in parts for c in part):
+        return FUNCTIONS(*(FUNCTIONS.ring()(list(map(QQ, part))) for part in parts))
+    return value
 
 
 class ProductCopy(NamedTuple):
@@ -73,11 +86,10 @@ class ProductTensors:
         symbolic = {k: f for k, f in enumerate(factors) if isinstance(f, SymbolicGroup)}
         self._places = [[k] for k in symbolic]
         self._diagrams = [DiagramTensors(factor) for factor in symbolic.values()]
-        self._tensors: list[Any] = list(self._diagrams)
-        self._four_points: list[Any] = list(self._diagrams)
+        self._tensors: list[PartTensors] = list(self._diagrams)
         if rest := [k for k in range(len(factors)) if k not in symbolic]:
             self._places.append(rest)
-        self._groups = [Group(direct_product([factors[k] for k in own])) for own in self._places]
+        self._groups = [Group(direct_product([factors[k] for k in part])) for part in self._places]
         self.fixed: OperatorProducts | None = None
         if rest:
             self.fixed = OperatorProducts({str(r): self.parts(r)[-1] for r in irreps}, None)
@@ -87,22 +99,21 @@ class ProductTensors:
                     "Give its matrices with exact entries."
                 )
             self._tensors.append(self.fixed.tensors)
-            self._four_points.append(self.fixed.four_point)
         constants = self.fixed.scalars if self.fixed else ExtendedScalars(Scalars(QQ), [])
         self.scalars = FunctionScalars(constants)
 
     @remembered
     def parts(self, r: Irrep) -> tuple[Irrep, ...]:
         """Return the irrep of each symbolic factor, and last that of the others, if any."""
-        labels = r.label if len(self.group.factors) > 1 else (r.label,)
+        labels = [label for _, label in r.theory.parts(r.label)]
         return tuple(
-            irrep_of(group, tuple(labels[k] for k in own) if len(own) > 1 else labels[own[0]])
-            for group, own in zip(self._groups, self._places, strict=True)
+            irrep_of(group, tuple(labels[k] for k in part) if len(part) > 1 else labels[part[0]])
+            for group, part in zip(self._groups, self._places, strict=True)
         )
 
     @remembered
     def copies(self, r: Irrep, s: Irrep, t: Irrep) -> list[ProductCopy]:
-        each = [tensors.copies(*own) for tensors, own in self._by_part(self._tensors, (r, s, t))]
+        each = [part.copies(*triple) for part, triple in self._by_part((r, s, t))]
         found = []
         for choice in product(*map(enumerate, each)):
             numbers, copies = zip(*choice, strict=True)
@@ -112,7 +123,7 @@ class ProductTensors:
 
     @remembered
     def conjugation(self, r: Irrep, s: Irrep, t: Irrep) -> list[Vector]:
-        each = [part.conjugation(*own) for part, own in self._by_part(self._tensors, (r, s, t))]
+        each = [part.conjugation(*triple) for part, triple in self._by_part((r, s, t))]
         duals = {n: copy.numbers for n, copy in enumerate(self.copies(r.dual, s.dual, t.dual))}
         return [
             self._outer([rows[m] for rows, m in zip(each, copy.numbers, strict=True)], duals)
@@ -121,52 +132,44 @@ class ProductTensors:
 
     def generator(self, algebra: Algebra, adjoint: Irrep, r: Irrep) -> Vector:
         """Return one part's generators on r, times the pairing of every other part."""
-        k = next(k for k, own in enumerate(self._places) if algebra.factor in own)
-        own = self.parts(adjoint)[k], self.parts(r)[k]
+        k = next(k for k, part in enumerate(self._places) if algebra.factor in part)
+        irreps = self.parts(adjoint)[k], self.parts(r)[k]
         if self.fixed and k == len(self._diagrams):
             among = [each for each in self.group.theory.algebras if each.factor in self._places[k]]
-            found = self.fixed.generator(
-                self._groups[k].theory.algebras[among.index(algebra)], *own
-            )
+            in_part = self._groups[k].theory.algebras[among.index(algebra)]
+            found = self.fixed.generator(in_part, *irreps)
         else:
-            found = self._diagrams[k].generator(*own)
+            found = self._diagrams[k].generator(*irreps)
         copies = enumerate(self.copies(r, r.dual, adjoint) if found else [])
         return {n: self.scalars.lift(found.get(c.numbers[k], QQ.zero())) for n, c in copies}
 
     @remembered
-    def exchanged(self, irreps: Irreps) -> list[Irrep]:
-        right = irreps[2].dual * irreps[3].dual
-        return [t for t in irreps[0] * irreps[1] if t in right]
-
-    @remembered
     def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, Vector]:
-        each = [
-            part.recoupling(own, order) for part, own in self._by_part(self._four_points, irreps)
-        ]
+        each = [part.recoupling(four, order) for part, four in self._by_part(irreps)]
         others = self._structures(permuted(irreps, order))
         return {
-            structure: self._outer([rows[x] for rows, x in zip(each, own, strict=True)], others)
-            for structure, own in self._structures(irreps).items()
+            structure: self._outer([rows[x] for rows, x in zip(each, parts, strict=True)], others)
+            for structure, parts in self._structures(irreps).items()
         }
 
     def _structures(self, irreps: Irreps) -> dict[Structure, tuple[Structure, ...]]:
         r1, r2, r3, r4 = irreps
         return {
             (t, n, m): tuple(zip(self.parts(t), left.numbers, right.numbers, strict=True))
-            for t in self.exchanged(irreps)
+            for t in exchanged_between(*irreps)
             for n, left in enumerate(self.copies(r1, r2, t))
             for m, right in enumerate(self.copies(r3.dual, r4.dual, t))
         }
 
-    def _by_part(self, owners: list[Any], irreps: Irreps) -> Iterator[tuple[Any, Irreps]]:
-        return zip(owners, zip(*map(self.parts, irreps), strict=True), strict=True)
+    def _by_part(self, irreps: Irreps) -> Iterator[tuple[PartTensors, Irreps]]:
+        return zip(self._tensors, zip(*map(self.parts, irreps), strict=True), strict=True)
 
-    def _outer(self, rows: list[Vector], keys: Mapping[Any, tuple[Any, ...]]) -> Vector:
+    def _outer(self, rows: list[Vector], keys: Mapping[Any, tuple[Hashable, ...]]) -> Vector:
         """Return the tensor product of a vector for each part; ``keys`` has each key's parts."""
         values = {k: [row.get(x) for row, x in zip(rows, keys[k], strict=True)] for k in keys}
-        return {key: self._product(own) for key, own in values.items() if all(own)}
+        return {key: self._product(factors) for key, factors in values.items() if all(factors)}
 
-    def _product(self, values: list[Any]) -> Scalar:
+    def _product(self, values: list[Scalar]) -> Scalar:
         count = len(self._diagrams)
         fixed = (self.scalars.lift(self.scalars.constants.lift(x)) for x in values[count:])
         return prod([*values[:count], *fixed], start=self.scalars.one)
@@ -177,9 +180,8 @@ class FamilyProducts(OperatorProducts):
 
     tensors: Any
 
-    def _tensors(self, irreps: list[Irrep], precision: int | None) -> tuple[Any, Any]:
-        tensors = ProductTensors(irreps)
-        return tensors, tensors
+    def _tensors(self, irreps: list[Irrep], precision: int | None) -> Any:
+        return ProductTensors(irreps)
 
     @cached_property
     def scalars(self) -> Any:
@@ -187,10 +189,10 @@ class FamilyProducts(OperatorProducts):
 
     @remembered
     def two_point(self, operator: Operator) -> Scalar:
-        fixed, own = self.tensors.fixed, self.tensors.parts(operator.irrep)[-1]
+        fixed, last = self.tensors.fixed, self.tensors.parts(operator.irrep)[-1]
         if fixed and operator.irrep.reality == "real":
-            return self.scalars.lift(fixed.two_point(Operator(None, own)))
-        return self.scalars.one * (symmetry_of_pairing(own) if operator.is_dual else 1)
+            return self.scalars.lift(fixed.two_point(Operator(None, last)))
+        return self.scalars.one * (symmetry_of_pairing(last) if operator.is_dual else 1)
 
     @remembered
     def pairing_norm(self, t: Irrep) -> Scalar:

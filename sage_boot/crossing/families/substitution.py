@@ -11,23 +11,22 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import groupby
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ...common.caching import remembered
 from ...common.errors import InputError
-from ...groups.base import Irrep
+from ...common.to_sage import sage_rational
+from ...groups.base import Group, Irrep
 from ...groups.fields import Scalar
 from ...groups.symbolic.families import POLYNOMIALS, N, SymbolicGroup
+from ...groups.theory import Label
 from ...tensors.linear import Span, Vector, add_multiple, reduced_echelon_form, scaled
-from ..derivation.normalisation import Reduced, Row
+from ..derivation.normalisation import Row
 from ..derivation.ward import Values
 from ..equations import Equations
-from ..operators import with_duals
+from ..operators import Coefficient, with_duals
 from ..surd import surd_of
 from .family import Family
-
-# isort: split
-from sage.rings.rational_field import QQ
 
 
 def at(family: Family, n: Fraction) -> Equations:
@@ -35,7 +34,7 @@ def at(family: Family, n: Fraction) -> Equations:
     return replace(_Point(family, n).system(), n=n, is_unitary=n.denominator == 1)
 
 
-def fixed_group_name(group: Any, n: int) -> str:
+def fixed_group_name(group: Group, n: int) -> str:
     factors = group.theory.factors
     return " x ".join(f.name_at(n) if isinstance(f, SymbolicGroup) else f.name for f in factors)
 
@@ -45,36 +44,31 @@ class _Point:
 
     def __init__(self, family: Family, n: Fraction) -> None:
         self._reduced, self._scalars = family.reduced, family.constants
-        self._n = QQ((n.numerator, n.denominator))
+        self._n = sage_rational(n)
         self._externals = dict(family.reduced.externals)
         self._group = family.reduced.externals[0][1].group
 
     def system(self) -> Equations:
-        old = self._reduced
         if self._n.is_integer():
             self._check_irreps(int(self._n))
-        signs = self._signs()
-        new = Reduced(
-            old.externals,
-            [replace(each, norm=self._absolute(each.norm)) for each in old.directions],
-            list(self._rows(signs)),
-            self._values(old.unit_couplings),
-            tuple(replace(j, couplings=self._values(j.couplings)) for j in old.currents),
-        )
+        rows = list(self._rows(self._signs()))
+        norms = [self._absolute(each.norm) for each in self._reduced.directions]
+        new = self._reduced.transformed(norms, rows, self._values)
         return new.normalised(partial(surd_of, self._scalars))
 
     def _check_irreps(self, n: int) -> None:
         """If the group at N = n has all irreps, and keeps them apart, it has the same products."""
         sectors = [d.sector for d in self._reduced.directions if isinstance(d.sector, tuple)]
         externals = {a.irrep: f"the irrep {a.irrep} of {a}" for a in with_duals(self._externals)}
-        exchanged = {t: f"the sector {t}" for own, _ in sectors for t in (own, own.dual)}
+        exchanged = {t: f"the sector {t}" for r, _ in sectors for t in (r, r.dual)}
         for irrep, name in (externals | exchanged).items():
-            if any(n < factor.least_n(label) for factor, label in _symbolic_parts(irrep)):
+            parts = irrep.theory.parts(irrep.label)
+            if any(isinstance(f, SymbolicGroup) and n < f.least_n(label) for f, label in parts):
                 self._degenerate(f"{name} degenerates: the group has no such irrep")
         # An external matters only beside another, or as a scalar in a product of two.
-        scalars = {t: exchanged[t] for own, odd in sectors if not odd for t in (own, own.dual)}
+        scalars = {t: exchanged[t] for r, odd in sectors if not odd for t in (r, r.dual)}
         for names in (exchanged, externals | scalars):
-            seen: dict[Any, Irrep] = {}
+            seen: dict[Label, Irrep] = {}
             for irrep, name in names.items():
                 if (other := seen.setdefault(_label_at(irrep, n), irrep)) != irrep:
                     self._degenerate(f"{name} degenerates: it is the same irrep as {other}")
@@ -85,7 +79,7 @@ class _Point:
             if self._dimension(irrep) <= 0:
                 self._indefinite(f"{name} has {self._dimension(irrep)} components, in {irrep}")
         signs: list[int] = []
-        first: dict[Any, tuple[Any, int, int]] = {}
+        first: dict[tuple[Irrep, int], tuple[Coefficient | None, int, int]] = {}
         for direction in self._reduced.directions:
             order, value = self._leading(direction.norm)
             sign, sector = self._scalars.sign(value), direction.sector
@@ -179,14 +173,6 @@ class _Point:
         return "Take a larger N, or fewer externals."
 
 
-def _symbolic_parts(irrep: Irrep) -> list[tuple[SymbolicGroup, Any]]:
-    return [(f, label) for f, label in _parts(irrep) if isinstance(f, SymbolicGroup)]
-
-
-def _label_at(irrep: Irrep, n: int) -> tuple[Any, ...]:
-    return tuple(f.label_at(x, n) if isinstance(f, SymbolicGroup) else x for f, x in _parts(irrep))
-
-
-def _parts(irrep: Irrep) -> Iterator[tuple[Any, Any]]:
-    factors = irrep.theory.factors
-    return zip(factors, irrep.label if len(factors) > 1 else [irrep.label], strict=True)
+def _label_at(irrep: Irrep, n: int) -> tuple[Label, ...]:
+    parts = irrep.theory.parts(irrep.label)
+    return tuple(f.label_at(x, n) if isinstance(f, SymbolicGroup) else x for f, x in parts)

@@ -30,7 +30,7 @@ def three_point(correlators: Correlators) -> str:
     for direction in discrete:
         assert direction.coefficient is not None
         operators = (*direction.coefficient.operators, ope.unit)
-        for probe in ope.four_point.probes(tuple(a.irrep for a in operators)):
+        for probe in ope.tensors.probes(tuple(a.irrep for a in operators)):
             first, *others = (
                 _three_point(ope, direction.coupling, operators, probe, (a, b, c, 3))
                 for a, b, c in permutations(range(3))
@@ -57,7 +57,7 @@ def _three_point(
     ope: OperatorProducts, coupling: OpeVector, operators: Quadruple, probe: Probe, order: Order
 ) -> Scalar:
     a, b, c, _ = ordered = permuted(operators, order)
-    values = ope.four_point.values(tuple(each.irrep for each in ordered), permuted(probe, order))
+    values = ope.tensors.values(tuple(each.irrep for each in ordered), permuted(probe, order))
     entries = {(a, b, c.dual, n): value for (_, n, _), value in ope.lifted(values).items()}
     return ope.two_point(c) * dot(ope.scalars, entries, coupling)
 
@@ -70,7 +70,7 @@ def _evaluated(correlators: Correlators, same: list[Quadruple]) -> Iterator[Side
 
     def value(order: Order, probe: Probe) -> Vector:
         irreps = tuple(a.irrep for a in permuted(quadruple, order))
-        structures = ope.lifted(ope.four_point.values(irreps, permuted(probe, order)))
+        structures = ope.lifted(ope.tensors.values(irreps, permuted(probe, order)))
         return product(ope.scalars, structures, expansions[order])
 
     channels = [(order, permuted(order, _PAIRS_EXCHANGED)) for order in ((0, 1, 2, 3), CROSSED)]
@@ -80,7 +80,7 @@ def _evaluated(correlators: Correlators, same: list[Quadruple]) -> Iterator[Side
         for order in channel
     }
     third = tuple(a.irrep for a in permuted(quadruple, _THIRD_CHANNEL))
-    for other_probe in ope.four_point.probes(third):
+    for other_probe in ope.tensors.probes(third):
         probe = permuted(other_probe, _THIRD_CHANNEL)
         direct, crossed = (ope.total([value(order, probe) for order in each]) for each in channels)
         yield direct, crossed

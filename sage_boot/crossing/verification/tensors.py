@@ -60,14 +60,14 @@ def completeness(correlators: Correlators) -> str:
 
 
 def crossing_twice(correlators: Correlators) -> str:
-    four_point = correlators.ope.four_point
-    scalars = four_point.scalars
+    tensors = correlators.ope.tensors
+    scalars = tensors.scalars
     quadruples = {
         tuple(a.irrep for a in same[0]) for classes in correlators.classes() for same in classes
     }
     for irreps in quadruples:
-        back = four_point.recoupling(permuted(irreps, CROSSED), CROSSED)
-        for structure, row in four_point.recoupling(irreps, CROSSED).items():
+        back = tensors.recoupling(permuted(irreps, CROSSED), CROSSED)
+        for structure, row in tensors.recoupling(irreps, CROSSED).items():
             require(
                 are_equal(scalars, product(scalars, row, back), {structure: scalars.one}),
                 f"the 6j symbols of {irreps} do not square to the identity",

@@ -186,7 +186,7 @@ def test_each_check_of_the_tensors_can_fail():
         tensors.completeness(correlators)
 
     correlators, _ = fresh()
-    correlators.ope.four_point.recoupling((r,) * 4, CROSSED)[r, 0, 0][r, 1, 1] *= -1
+    correlators.ope.tensors.recoupling((r,) * 4, CROSSED)[r, 0, 0][r, 1, 1] *= -1
     with pytest.raises(VerificationError, match="identity"):
         tensors.crossing_twice(correlators)
     correlators.directions[-1].coupling[(*correlators.ope.externals * 3, 1)] = 1
