@@ -31,3 +31,4 @@ from .studies.scans.results import load_scan as load_scan
 from .studies.scans.scan import Scan as Scan
 from .studies.truncated.solution import truncated_crossing as truncated_crossing
 from .tensors.orthonormal import InvariantTensors as InvariantTensors
+from .theorems.proof import load_proof as load_proof

@@ -41,6 +41,8 @@ from .statement.aliases import (
 from .statement.known import Window
 from .statement.spectrum import Spectrum
 from .statement.statement import Statement
+from .theorems.proof import Proof, proof_of
+from .theorems.prover import proved_exclusion
 
 # Else `if result:` and `result == "allowed"` would give the same answer for every problem.
 _NO_VERDICT = (
@@ -384,6 +386,28 @@ class Result(Report):
             True
         """
         return certificate_of(self.problem, self._finding)
+
+    def prove(self, *, solver: Solver | None = None) -> Proof:
+        """Prove an exclusion for true conformal blocks and every spin.
+
+        Where the functional fails on these, the problem is solved again with more spins and poles.
+
+        INPUT:
+
+        - ``solver`` -- for any further solves; by default the embedded one.
+
+        OUTPUT: a proof, which can be saved. If none is found, an error says where positivity fails.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
+            >>> print(problem.replace(spectrum={(even, 0): sb.gap(3)}).solve().prove().theorems[0])
+            No unitary CFT in d = 3 has all of these properties.
+              ...
+        """
+        return proof_of([proved_exclusion(self._finding, solver)])
 
     def citations(self) -> str:
         """Return BibTeX for the methods that this result used.

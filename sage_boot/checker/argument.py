@@ -124,10 +124,10 @@ class Argument:
         for name, key in conserved.items():
             irrep, spin, couplings = self._equations.charges[key]
             pairs, direction = self._equations.pairs_of(irrep, spin), {(name, INVERSE_ROOT): arb(1)}
-            for row, coupling in couplings.items():
+            for row, factor in couplings.items():
                 delta = theorem.dimensions[pairs[row][0]]
                 square = delta**2 * d / (d - 1) if spin == 2 else d / 2 - 1
-                if not (value := coupling.ball() * arb(square).sqrt()).is_zero():
+                if not (value := factor.ball() * arb(square).sqrt()).is_zero():
                     direction[name, row] = value
             directions.append(direction)
         in_ratio = {coupling for ratio in theorem.ratios for coupling in ratio}
@@ -168,7 +168,10 @@ class Argument:
             if rule.irrep == irrep and rule.first <= spin <= last:
                 ranges = rule.ranges + ([] if rule.twist is None else [(spin + rule.twist, None)])
         for lower, upper in ranges:
-            lower, upper = max(lower, bound), fmpq(level if upper is None else min(upper, level))
+            lower, upper = (
+                max(lower, bound),
+                fmpq(level) if upper is None or upper > level else upper,
+            )
             if lower <= upper:
                 yield lower, upper
 

@@ -25,7 +25,7 @@ from .blocks import (
 )
 from .theorem import Equations, Functional, Refusal, Sector, Term, Theorem
 
-HIGHEST_LEVEL = 1000
+_HIGHEST_LEVEL = 600
 # These two decide only whether a proof succeeds. Kept levels beyond the needed ones let beta
 # outweigh what alpha's sum lacks, and the recurrence loses about two bits a level.
 _SPARE_LEVELS, _BITS = 10, 128
@@ -118,12 +118,12 @@ class SectorAction:
         if not direct > 0:
             raise Refusal(f"The weights at the functional's point are not positive on {row}.")
         growth, decay = arb(2 * self._point), arb(2 - 2 * self._point)
-        for level in range(int(self._d.ceil()), HIGHEST_LEVEL + 1):
+        for level in range(int(self._d.ceil()), _HIGHEST_LEVEL + 1):
             # From a level that meets the first condition, P(E) / growth^E only falls.
             is_falling = level * growth.log() >= max(self._order, bound.degree())
             if is_falling and direct * growth**level > crossed * decay**level + bound(level):
                 return level
-        raise Refusal(f"The proof is too large: {row} needs levels above {HIGHEST_LEVEL}.")
+        raise Refusal(f"The proof is too large: {row} needs levels above {_HIGHEST_LEVEL}.")
 
     def has_pole(self, row: str, spin: int, delta: fmpq) -> bool:
         return Series(self._d, spin, delta, [self._own[row]]).poles[self._own[row]] > 0
@@ -143,10 +143,8 @@ class SectorAction:
     ) -> tuple[list[list[arb_poly]], arb_poly]:
         places = [place for place in self._q if place[0] in rows and place[1] in rows]
         families = list(dict.fromkeys(place[2] for place in places))
-        series, columns = (
-            Series(self._d, spin, lowest, families),
-            [families.index(x[2]) for x in places],
-        )
+        series = Series(self._d, spin, lowest, families)
+        sources = [families.index(place[2]) for place in places]
         levels = max(self.level - int(lowest.floor()), 0) + _SPARE_LEVELS
         sums, denominator = [arb_poly() for _ in places], arb_poly([1])
         with ctx.workprec(_BITS + 4 * self._order + 2 * levels):
@@ -154,8 +152,8 @@ class SectorAction:
             for divisor, numerators in islice(series.levels(at_origin), levels):
                 if at_origin:
                     denominator *= divisor
-                for i, column in enumerate(columns):
-                    sums[i] = sums[i] * divisor + numerators[column] * next(weights[i])
+                for i, source in enumerate(sources):
+                    sums[i] = sums[i] * divisor + numerators[source] * next(weights[i])
         matrix = [[arb_poly() for _ in rows] for _ in rows]
         for (first, second, family), total in zip(places, sums, strict=True):
             for row, column in {(first, second), (second, first)}:

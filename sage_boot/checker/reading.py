@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Collection
 from fractions import Fraction
-from itertools import combinations
+from itertools import pairwise
 from pathlib import Path
 
 from flint import fmpq
@@ -136,7 +136,7 @@ def read_theorem(data: object, equations: Equations) -> Theorem:
     _require(_dict(dimensions).keys() == equations.externals.keys(), "Each external needs a Delta")
     dimensions = {name: _number(x, d / 2 - 1, 100) for name, x in _dict(dimensions).items()}
     rules = [_allowed(each, equations) for each in _list(spectrum)]
-    for one, other in combinations(sorted(rules, key=lambda rule: rule.first), 2):
+    for one, other in pairwise(sorted(rules, key=lambda rule: (rule.irrep, rule.first))):
         is_apart = one.irrep != other.irrep or (one.last is not None and one.last < other.first)
         _require(is_apart, f"The spectrum states the spin {other.first} of {one.irrep} twice")
     named = {name: _operator(x, equations, d) for name, x in _dict(operators).items()}

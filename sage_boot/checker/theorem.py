@@ -1,8 +1,9 @@
 """What a proof file holds: the equations, what is assumed, and the functionals. All is exact."""
 
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, cast
 
-from flint import arb, fmpq, fmpz_poly
+from flint import acb, arb, fmpq, fmpz_poly
 
 EXTERNALS = ""  # in place of an operator's name, for the coefficients of three externals
 INVERSE_ROOT = ""  # in place of a coefficient's name, for 1 / sqrt(a central charge)
@@ -25,11 +26,11 @@ class Surd(NamedTuple):
     def square(self) -> arb:
         if len(self.polynomial) == 2 and self.root == 0:
             return arb(fmpq(-self.polynomial[0], self.polynomial[1]))
-        # Arb lists the real roots of a squarefree polynomial in order, with no imaginary part.
-        roots = fmpz_poly(list(self.polynomial)).complex_roots()
-        real = [x.real for x, _ in roots if x.imag.is_zero()]
-        if self.root >= len(real) or any(multiple > 1 for _, multiple in roots):
-            raise Refusal(f"{list(self.polynomial)} has no simple real root number {self.root}.")
+        roots = cast(list[tuple[acb, int]], fmpz_poly(list(self.polynomial)).complex_roots())
+        real = [x.real for x, _ in roots if x.imag.is_zero()]  # Arb makes it exactly zero
+        is_ordered = all(x < y for x, y in pairwise(real)) and all(k == 1 for _, k in roots)
+        if self.root >= len(real) or not is_ordered:
+            raise Refusal(f"{list(self.polynomial)} has no simple real root {self.root + 1}.")
         return real[self.root]
 
     def ball(self) -> arb:

@@ -31,6 +31,12 @@ class TooLargeError(SageBootError):
     """A request beyond a documented limit."""
 
 
+class ProofError(SageBootError):
+    """No proof was found; the message says where positivity fails."""
+
+    proof: object = None  # of those among several claims that were proved
+
+
 def suggestion(typed: object, known: Iterable[str]) -> str:
     """Return " Did you mean ...?" for the known name nearest to ``typed``, or nothing."""
     by_folded = {name.casefold(): name for name in known}

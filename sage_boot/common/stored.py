@@ -70,6 +70,7 @@ KINDS: dict[str, tuple[int, str]] = {
     "violation": (1, "functionals.proofs.spot_checks:Violation"),
     "extremal spectrum": (1, "functionals.spectra.extremal:ExtremalSpectrum"),
     "extremal operator": (1, "functionals.spectra.operators:ExtremalOperator"),
+    "proof": (1, "theorems.proof:Proof"),
     "problem": (1, "problem:problem_of"),
     "result": (1, "problem:Result"),
     "bracket": (1, "studies.bounds.search:Bracket"),

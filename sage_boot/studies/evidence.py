@@ -13,6 +13,9 @@ from ..functionals.functional import Functional, checked_proof
 from ..functionals.proofs.certificate import Certificate
 from ..functionals.verdicts.finding import UNDECIDED, Finding
 from ..problem import Problem, Result, Start, finding_of
+from ..solvers.solution import Solver
+from ..theorems.proof import Proof, proof_of
+from ..theorems.prover import Proved
 from .driver.driver import Effort
 from .driver.hints import Hints
 from .driver.records import FAILED, UNCONVERGED, Answer
@@ -21,7 +24,7 @@ from .driver.records import FAILED, UNCONVERGED, Answer
 class Evidence(Report):
     """What a bound or a search found, with the solves that it rests on.
 
-    Other studies read it through ``hints_of`` and ``summary_of`` alone.
+    Other studies read it through ``hints_of``, ``summary_of`` and ``theorems_of`` alone.
     """
 
     problem: Problem
@@ -53,6 +56,31 @@ class Evidence(Report):
             ...
         """
         return bibtex([*self._proofs, self._effort.last], *self._papers)
+
+    def prove(self, *, solver: Solver | None = None) -> Proof:
+        """Prove this for true conformal blocks and every spin.
+
+        A bound is weakened where it must be, to give its functional a margin.
+
+        INPUT:
+
+        - ``solver`` -- for any further solves; by default the embedded one.
+
+        OUTPUT: a proof, with the proved ``bounds`` and how much was ``given_up``. If none is found,
+        an error says where positivity fails.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> problem = sb.Problem(system, d=3, dimensions={"sigma": 0.52}, derivatives=3)
+            >>> sb.max_gap(problem, even, 0, bracket=(1, 2), tolerance=0.5).prove().bounds
+            (3/2,)
+        """
+        return proof_of(self._proved(solver))
+
+    def _proved(self, solver: Solver | None) -> list[Proved]:
+        raise NotImplementedError
 
     def _hints(self) -> Hints:
         return Hints().then(filter(None, [self._effort.last]))
@@ -131,3 +159,7 @@ def hints_of(start: Start | Hints | None) -> Hints:
 def summary_of(found: Evidence) -> Answer:
     """Return a result as the answer in a scan's row."""
     return found._summary()  # noqa: SLF001
+
+
+def theorems_of(found: Evidence, solver: Solver | None) -> list[Proved]:
+    return found._proved(solver)  # noqa: SLF001

@@ -6,6 +6,7 @@ one factor whose square is inverse to the central charge.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -18,7 +19,9 @@ from ...functionals.verdicts.finding import Finding
 from ...problem import Problem, Start, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import CurrentLabel
+from ...statement.known import Window
 from ...statement.statement import Statement
+from ...theorems.prover import Proved, Prover
 from .optimum import VALUE_BITS, Optimum, rounded_outwards, upper_limit
 
 
@@ -50,6 +53,23 @@ class CentralChargeBound(Optimum):
 
     def __getstate__(self) -> dict[str, Any]:
         return {"finding": self._finding, "quantity": self._quantity, "value": self._value}
+
+    def _proved(self, solver: Solver | None) -> list[Proved]:
+        if not self._value:
+            raise InputError("The bound is 0, so there is nothing to prove.")
+        statement, value = self._finding.statement, self._value
+        current = statement.wards[-1].current
+
+        def excluding(most: Fraction) -> Statement:
+            known = statement.charges.get(current, Window(Fraction(0), None))
+            if known.low > most:
+                raise InputError(
+                    "The problem itself assumes this bound: there is nothing to prove."
+                )
+            charges = {**statement.charges, current: Window(Fraction(0), most)}
+            return replace(statement, charges=charges)
+
+        return [Prover(statement, solver).bound(value, excluding, -value, self._finding)]
 
     def _headline(self) -> str:
         return f"{self._quantity} >= {rounded_outwards(self._value, upper=False)}"

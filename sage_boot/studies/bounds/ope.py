@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...assembly.constraints import Isolated
 from ...common.aliases import SageReal
 from ...common.calls import checked_call
 from ...common.errors import InputError
+from ...common.exact import exact
 from ...common.stored import stored
 from ...common.to_sage import sage_infinity, sage_real
 from ...crossing.subject import NamedCoupling
@@ -17,6 +19,9 @@ from ...functionals.verdicts.finding import Finding
 from ...problem import Problem, Start, coupling_goal, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import CoefficientName
+from ...statement.known import Condition
+from ...statement.statement import Statement
+from ...theorems.prover import Proved, Prover
 from .optimum import VALUE_BITS, Optimum, rounded_outwards, upper_limit
 
 
@@ -57,6 +62,23 @@ class OPEBound(Optimum):
     def __getstate__(self) -> dict[str, Any]:
         own = {"named": self._named, "square": self._square, "upper": self._upper}
         return own | {"finding": self._finding}
+
+    def _proved(self, solver: Solver | None) -> list[Proved]:
+        if not self._square:
+            raise InputError(f"{self._named} has no bound here, so there is nothing to prove.")
+        statement, coupling, sign = (
+            self._finding.statement,
+            self._named.coupling,
+            2 * self._upper - 1,
+        )
+        total = statement.isolated.total_square(coupling) if self._upper else None
+        square = tuple((a, b, sign * x) for a, b, x in total or [(coupling, coupling, Fraction(1))])
+
+        def excluding(size: Fraction) -> Statement:
+            return replace(statement, arc=Condition(square, sign * size**2))
+
+        value = exact(self.value, "The bound")
+        return [Prover(statement, solver).bound(value, excluding, sign * value, self._finding)]
 
     def _headline(self) -> str:
         if self._square is None:

@@ -18,8 +18,10 @@ from ...crossing.model import Key, key_text
 from ...functionals.verdicts.finding import ALLOWED, EXCLUDED, UNDECIDED, Finding
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import Problem
+from ...solvers.solution import Solver
 from ...statement.spectrum import LARGEST_DIMENSION, Spectrum
 from ...statement.statement import Statement
+from ...theorems.prover import Proved, Prover
 from ..driver.driver import Effort
 from ..driver.hints import Hints, SavedSolve, Turn
 from ..driver.trial import Solve, Trial
@@ -59,6 +61,21 @@ class Brackets(Evidence):
 
     def _obstacles(self) -> list[str]:
         return [each.obstacle for each in self._brackets if each.obstacle]
+
+    def _proved(self, solver: Solver | None) -> list[Proved]:
+        found = [(each.excluded, each.proof) for each in self._brackets if each.proof]
+        if not found:
+            raise InputError("No gap was excluded, so there is nothing to prove.")
+        return [self._proved_gap(Fraction(gap or 0), finding, solver) for gap, finding in found]
+
+    def _proved_gap(self, gap: Fraction, finding: Finding, solver: Solver | None) -> Proved:
+        statement, key = finding.statement, self._key
+        below, _ = statement.assumed(key).without_gap()
+
+        def excluding(lowest: Fraction) -> Statement:
+            return statement.allowing(key, below | statement.gap(key, lowest))
+
+        return Prover(statement, solver).bound(gap, excluding, Fraction(1), finding)
 
     def _hints(self) -> Hints:
         turns = tuple(

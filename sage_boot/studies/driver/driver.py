@@ -106,7 +106,9 @@ class Driver:
         """Tell whether gaps are decided by the navigator's sign, which needs our own solver."""
         return self.effort.by_navigator and isinstance(self.solver, EmbeddedSolver)
 
-    def run(self, jobs: Sequence[Job], workers: Workers, distance: Distance) -> Iterator[Record]:
+    def run(
+        self, jobs: Sequence[Job], workers: Workers, distance: Distance, keeps: bool = True
+    ) -> Iterator[Record]:
         """Yield each job's row as it finishes. Each starts from its nearest finished neighbour."""
         assert self._store and self._checkpoints
         waiting, deaths = deque(jobs), Counter[Job]()
@@ -139,7 +141,8 @@ class Driver:
                         del future  # while it lives, Dask runs the job again if its worker ends
                     asked = job.key, job.point, job.question, job.assumptions, repr(self.solver)
                     record = Record(*asked, outcome.answer, outcome.seconds, outcome.hot)
-                    self._store.add(record)
+                    if keeps:
+                        self._store.add(record)
                     if job.steps and outcome.answer.verdict != FAILED:
                         shutil.rmtree(job.steps, ignore_errors=True)
                     if outcome.hints:

@@ -13,7 +13,7 @@ from ...common.stored import stored
 from ...common.to_sage import sage_rational
 from ...crossing.display.report import Fact, Report, parts_of, table_html
 from ..driver.records import Record
-from ..parameters import Box, point_text
+from ..parameters import Box, Point, as_point, point_text
 from ..scans.results import sage_numbers
 from .function import VALUE
 from .quasi_newton import Tip
@@ -105,3 +105,17 @@ def end_at(box: Box, name: str, sign: int, path: Sequence[Record], tip: Tip | No
     # Rounded outwards, to a digit beyond the tolerance.
     unit = Fraction(10) ** math.floor(math.log10(tip.error * box.widths[box.free.index(name)]))
     return End(f"at {point_text(point)}", point, sign * math.ceil(sign * point[name] / unit) * unit)
+
+
+def points_outside(extents: Extents, box: Box, share: Fraction) -> list[Point]:
+    """Return a point beyond each end that was found, on the line from the opposite end."""
+    centre = {name: (low + high) / 2 for name, (low, high) in box.ranges.items()}
+    points = []
+    for name, extent in extents.items():
+        tips = [tip and as_point(tip) for tip in (extent.lowest, extent.highest)]
+        for sign, tip, other in zip((-1, 1), tips, tips[::-1], strict=True):
+            if tip:
+                step = {key: share * (x - (other or centre).get(key, x)) for key, x in tip.items()}
+                turn = 1 if sign * step[name] > 0 else -1
+                points.append({key: x + turn * step[key] for key, x in tip.items()})
+    return points

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from fractions import Fraction
 from typing import Any
 
 from ...common.aliases import Number, ParameterBox, ParameterPoint, WholeNumber
@@ -15,15 +16,17 @@ from ...common.files import PathLike
 from ...problem import Problem
 from ...solvers.embedded import EmbeddedSolver
 from ...solvers.solution import Solver
+from ...theorems.proof import Proof
 from ..driver.records import Record
 from ..driver.workers import DaskClient, Workers
 from ..parameters import MOST_POINTS, Box, Point, known_name
 from ..scans.points import Points
+from ..scans.proofs import claims_of, prove_claims
 from ..scans.results import ScanResults, ScanRow
 from .boundary import Boundary, trace
 from .climbing import at_order, checked_orders, next_search
-from .extents import Extent, Extents, end_at
-from .function import VALUE
+from .extents import Extent, Extents, end_at, points_outside
+from .function import VALUE, NavigatorQuestion
 from .searches import Searches, lowest_of, why_stopped
 
 _DUALITY_GAP = "1e-12"
@@ -271,6 +274,36 @@ class Navigator:
             outside = [record for record in path if record.answer.verdict != "allowed"]
             box, first = next_search(box, found[order], path[0])
         return found
+
+    def prove(
+        self, found: Extents | ScanRow | Sequence[ScanRow] | None = None, *, beyond: Number = "0.02"
+    ) -> Proof:
+        """Prove excluded points, for true conformal blocks and every spin.
+
+        INPUT:
+
+        - ``found`` -- what ``extents`` returned, for a point outside each of its ends; or rows, of
+          which the excluded ones are proved. By default these are all that the store has.
+        - ``beyond`` -- (default: ``"0.02"``) how far outside an end, as a share of the line from
+          the opposite end. If that one was not found, the line starts at the centre of the box.
+
+        OUTPUT: one proof, with a theorem for each point. If some point has none, an error names it,
+        and has the others as its ``proof``.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> navigator = sb.Navigator(lambda gap: sb.Problem(system, d=3, derivatives=3,
+            ...     dimensions={"sigma": 0.52}, spectrum={(even, 0): sb.gap(gap)}), {"gap": (1, 3)})
+            >>> len(navigator.prove(navigator.evaluate({"gap": 2})).theorems)
+            1
+        """
+        if not isinstance(found, Extents):
+            return prove_claims(self._points, claims_of(self.results if found is None else found))
+        share, asked = _share(beyond, "beyond"), NavigatorQuestion(self._box).description
+        outside = points_outside(found, self._box, Fraction(str(share)))
+        return prove_claims(self._points, [(point, asked) for point in outside])
 
     def __repr__(self) -> str:
         return f"Navigator of {self._points}"

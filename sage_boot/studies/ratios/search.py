@@ -28,6 +28,7 @@ from ...solvers.solution import Solver
 from ...statement.aliases import ReturnedName
 from ...statement.ratios import Direction, ratio_text
 from ...statement.statement import Statement
+from ...theorems.prover import Proved, proved_exclusion
 from ..driver.driver import Effort, searching
 from ..driver.hints import Hints, program_kind
 from ..driver.records import FAILED, Answer
@@ -36,6 +37,7 @@ from ..evidence import Evidence, hints_of
 from .certificate import CoveringCertificate
 from .covering import Covering, Cuts, Floats
 from .space import RatioSpace
+from .theorem import proved_covering
 
 _MOST_UNDECIDED = 3
 
@@ -103,6 +105,15 @@ class RatioSearch(Evidence):
         covers = self._covering.holds(list(map(space.form, cuts)))
         own = tuple(Result(cuts[index]).certify() for index in self._covering.needed)
         return CoveringCertificate(self.problem, own, covers)
+
+    def _proved(self, solver: Solver | None) -> list[Proved]:
+        if self.verdict != EXCLUDED:
+            raise InputError(f"This search is {self.verdict}: only an exclusion has a proof.")
+        if self._covering is None:  # the problem itself is excluded
+            return [proved_exclusion(self._proofs[-1], solver)]
+        cuts, space = _cuts_among(self._proofs), RatioSpace(statement_of(self.problem))
+        needed = [cuts[index] for index in self._covering.needed]
+        return [proved_covering(space, needed, np.array(self._covering.basis, float), solver)]
 
     def __bool__(self) -> NoReturn:
         raise InputError('A search is neither true nor false: write found.verdict == "allowed".')

@@ -49,10 +49,14 @@ class RatioSpace:
         ratio = {named: named.sign * x for named, x in zip(self._names, values, strict=True)}
         return replace(self.statement, trial=ratio)
 
+    def leaders(self) -> list[tuple[Coupling, Fraction]]:
+        """Return for each component of gamma a coefficient, and the multiple of it that this is."""
+        rows = [int(np.flatnonzero(column)[0]) for column in self._directions.T]
+        return [(self._names[row].coupling, self._directions[row, i]) for i, row in enumerate(rows)]
+
     def within(self, form: Floats) -> Statement:
         """Return the statement that allows any mixture on which ``form`` is not negative."""
-        rows = [int(np.flatnonzero(column)[0]) for column in self._directions.T]
-        own = [(self._names[row].coupling, self._directions[row, i]) for i, row in enumerate(rows)]
+        own = self.leaders()
         terms = tuple(
             (own[i][0], own[j][0], Fraction(form[i, j]) * len({i, j}) / (own[i][1] * own[j][1]))
             for i, j in entries(self.size)

@@ -1,6 +1,7 @@
 """A user's function from parameters to problems, and the jobs that it makes for the driver."""
 
 import inspect
+import math
 import shutil
 import tempfile
 import warnings
@@ -120,6 +121,17 @@ class Points:
             self._begin()
         return [known[job.key] for job in jobs]
 
+    def unstored_answers(self, asked: Sequence[tuple[Question, Point]]) -> list[Answer]:
+        """Answer on the workers, from the store's checkpoints, and add nothing to the store."""
+        jobs = [self._job(*each) for each in asked]
+        waiting = {job.key: job for job in jobs if isinstance(job, Job)}
+        found = [job for job in jobs if isinstance(job, Record)]
+        found += self._driver.run(
+            list(waiting.values()), self._workers, _plain_distance, keeps=False
+        )
+        answers = {record.key: record.answer for record in found}
+        return [answers[job.key] for job in jobs]
+
     def has_answer(self, question: Question, point: Point) -> bool:
         """Tell whether ``answers`` would take this point from the store."""
         job = self._job(question, point)
@@ -175,6 +187,10 @@ class Points:
             raise InputError(str(error)) from None
         except Exception:
             return  # may be this point's fault, so it is recorded when its turn comes
+
+
+def _plain_distance(first: Point, second: Point) -> float:
+    return math.hypot(*(first[name] - second[name] for name in first))
 
 
 class _NoProblem(InputError):

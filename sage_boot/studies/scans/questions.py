@@ -6,8 +6,10 @@ from pathlib import Path
 
 from ...common.errors import InputError, brief
 from ...common.exact import exact, exact_text
+from ...functionals.verdicts.finding import Finding
 from ...problem import Problem, Result, finding_of, statement_of
 from ...solvers.solution import Solver
+from ...theorems.prover import Proved, proved_exclusion
 from ..bounds.central_charges import min_central_charge, min_current_central_charge
 from ..bounds.gaps import max_gap
 from ..bounds.ladders import ladder
@@ -15,12 +17,12 @@ from ..bounds.ope import max_ope_coefficient, min_ope_coefficient
 from ..driver.driver import answer_of
 from ..driver.hints import Hints
 from ..driver.records import Answer, Description
-from ..evidence import Evidence, hints_of, summary_of
+from ..evidence import Evidence, hints_of, summary_of, theorems_of
 from ..parameters import Point
 from ..ratios.search import search_ope_ratios
 
 # The store could not tell when a function of the user's has changed, so only these are taken.
-_BOUNDS: tuple[Callable[..., Evidence], ...] = (
+BOUNDS: tuple[Callable[..., Evidence], ...] = (
     max_gap,
     ladder,
     max_ope_coefficient,
@@ -52,10 +54,19 @@ class Question:
         store: Path | None,
     ) -> tuple[Answer, Hints]:
         """Return the answer, and what it leaves for the neighbours."""
-        start = hints.start(statement_of(problems[0]))
-        found = finding_of(problems[0].solve(solver, None if start is None else Result(start)))
-        assert found is not None
+        found = _solved(problems[0], solver, hints)
         return answer_of(found), Hints().then([found])
+
+    def theorems(self, problem: Problem, solver: Solver, hints: Hints) -> list[Proved]:
+        """Answer again, and prove the answer."""
+        return [proved_exclusion(_solved(problem, solver, hints), solver)]
+
+
+def _solved(problem: Problem, solver: Solver, hints: Hints) -> Finding:
+    start = hints.start(statement_of(problem))
+    found = finding_of(problem.solve(solver, None if start is None else Result(start)))
+    assert found is not None
+    return found
 
 
 class StudyQuestion(Question):
@@ -81,6 +92,10 @@ class StudyQuestion(Question):
         found = self._study(problems[0], **self._arguments, **own)
         return summary_of(found), hints_of(found)
 
+    def theorems(self, problem: Problem, solver: Solver, hints: Hints) -> list[Proved]:
+        found = self._study(problem, **self._arguments, solver=solver, start=hints)
+        return theorems_of(found, solver)
+
 
 def verdict_question(verdict: object) -> Question:
     if verdict not in (None, search_ope_ratios):
@@ -91,9 +106,9 @@ def verdict_question(verdict: object) -> Question:
 def bound_question(
     bound: object, arguments: Sequence[object], options: Mapping[str, object]
 ) -> Question:
-    function = next((known for known in _BOUNDS if known is bound), None)
+    function = next((known for known in BOUNDS if known is bound), None)
     if function is None:
-        names = ", ".join(f"sb.{known.__name__}" for known in _BOUNDS)
+        names = ", ".join(f"sb.{known.__name__}" for known in BOUNDS)
         raise InputError(f"The bound of a curve is one of {names}; not {bound!r}.")
     if _SCANS_OWN & set(options):
         raise InputError("A curve chooses each start itself; give the store and solver to sb.Scan.")

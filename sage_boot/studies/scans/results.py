@@ -402,3 +402,7 @@ def _is_our_csv(path: Path) -> bool:
     with path.open(encoding="utf-8", newline="") as file:
         header = next(csv.reader(file.read(10_000).splitlines()), [])
     return header[-len(_LAST_COLUMNS) :] == _LAST_COLUMNS
+
+
+def record_of(row: ScanRow) -> Record:
+    return row._record  # noqa: SLF001

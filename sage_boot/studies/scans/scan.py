@@ -16,6 +16,7 @@ from ...common.files import PathLike, as_path
 from ...common.stored import stored
 from ...problem import Problem
 from ...solvers.solution import Solver
+from ...theorems.proof import Proof
 from ..driver.records import DECIDED, Record
 from ..driver.workers import DaskClient, Workers
 from ..parameters import (
@@ -31,9 +32,10 @@ from ..parameters import (
 from .dry_run import dry_run
 from .mesh import MOST_DIMENSIONS
 from .points import Points
+from .proofs import claims_of, prove_claims
 from .questions import Question, bound_question, verdict_question
 from .refinement import corners, next_round
-from .results import ScanResults
+from .results import ScanResults, ScanRow
 
 
 @stored("scan")
@@ -243,6 +245,27 @@ class Scan:
                 batch, metric = next_round(frame, visited, verdicts, finest)
                 del batch[most - len(records) :]
         return ScanResults(records)
+
+    def prove(self, rows: ScanRow | Sequence[ScanRow] | None = None) -> Proof:
+        """Prove the excluded and the bounded rows, for true conformal blocks and every spin.
+
+        INPUT:
+
+        - ``rows`` -- of this scan's results; by default all that the store has.
+
+        OUTPUT: one proof, with a theorem for each row, or for each rung. If some row has none, an
+        error names it, and has the others as its ``proof``.
+
+        EXAMPLES::
+
+            >>> even, odd = sb.group("Z2").irreps()
+            >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
+            >>> scan = sb.Scan(lambda gap: sb.Problem(system, d=3, derivatives=3,
+            ...     dimensions={"sigma": 0.52}, spectrum={(even, 0): sb.gap(gap)}), workers=1)
+            >>> len(scan.prove(scan.grid({"gap": [1, 3]})).theorems)
+            1
+        """
+        return prove_claims(self._points, claims_of(self.results if rows is None else rows))
 
     def __repr__(self) -> str:
         return f"Scan of {self._points}"
