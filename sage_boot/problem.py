@@ -118,6 +118,8 @@ class Problem(Report):
           sigma         0.518, in r2
           epsilon       1.41, in r1
           (r1, spin 0)  gap(3)
+          assumed       unitarity
+          assumed       an operator degenerate with sigma or epsilon exists only if listed
           truncation    derivatives 3; spins 0-10; poles ...; precision ...
         >>> problem.dimensions
         {'sigma': 259/500, 'epsilon': 141/100}

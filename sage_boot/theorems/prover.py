@@ -33,6 +33,7 @@ from .second_point import positive_weights, second_point
 _SHARES: tuple[int, ...] = (6, 12, 20, 30, 45, 70)
 _NEGLIGIBLE_SHARE = 120
 _REFINEMENTS = 6
+_WEIGHT_DIGITS = 100  # beta must cancel off the diagonal, whose entries differ by many orders
 _MARGINS = tuple(Fraction(4**k, 10**6) for k in range(8))
 
 
@@ -185,7 +186,7 @@ class Prover:
             functional = {
                 "derivatives": derivatives,
                 "point": str(second_point(statement)),
-                "weights": [_decimal(factor * x, digits) for x in weights],
+                "weights": [_decimal(factor * x, _WEIGHT_DIGITS) for x in weights],
                 "multipliers": multipliers,
             }
             proof = {"functionals": [functional], "covering": None}

@@ -23,7 +23,14 @@ def number(ball):
     return mpmath.ldexp(int(mantissa), int(exponent))
 
 
-@pytest.fixture(scope="module", params=[(2, "0.1", "0.9"), (4, "1.01", "1.6")], ids=["d2", "d4"])
+@pytest.fixture(
+    scope="module",
+    params=[
+        (2, "0.1", "0.9"),
+        pytest.param((4, "1.01", "1.6"), marks=[pytest.mark.slow, pytest.mark.ci]),
+    ],
+    ids=["d2", "d4"],
+)
 def case(request):
     """The bounds hold for any functional, so a solver's gets noise in every equation."""
     d, sigma, epsilon = request.param

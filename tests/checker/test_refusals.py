@@ -97,7 +97,10 @@ def test_a_free_field_has_its_equation_of_motion_only_at_the_bound():
             sigma="0.5181489", derivatives=7, spins=4, spectrum={(EVEN, 0): sb.gap(1.3)}
         ),
         lambda: single(2, "1/8", 9, spins=6, poles=1, spectrum={(EVEN, 0): sb.gap(1)}),
-        lambda: mixed("0.5181489", "1.412625", spins=3, poles=1),
+        pytest.param(
+            lambda: mixed("0.5181489", "1.412625", spins=3, poles=1),
+            marks=[pytest.mark.slow, pytest.mark.ci],
+        ),
         lambda: single(3, "0.5000001", 7, poles=1, spectrum={(EVEN, 0): sb.gap("1.0000002")}),
         lambda: single(2, "0.001", 7, poles=1, spectrum={(EVEN, 0): sb.gap("0.002")}),
     ],
@@ -128,6 +131,8 @@ def sweep(seeds):
     return excluded
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_nothing_false_is_proved_of_exact_theories():
     assert sweep(range(8)) >= 2
 

@@ -1,4 +1,5 @@
 import pickle
+from pathlib import Path
 
 import pytest
 from proof_files import EVEN, ODD, mixed, record_of, refusal, single, z2_system
@@ -60,6 +61,8 @@ def test_the_ward_identities_of_the_free_o3_model():
     assert 0.99 < sb.min_current_central_charge(free).prove().bounds[0] < 1
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_ladder_has_a_theorem_for_each_rung():
     ladder = sb.ladder(single(derivatives=9), EVEN, 2, rungs=2, tolerance="0.1")
     proof = ladder.prove()
@@ -98,6 +101,8 @@ def test_known_values_are_used(known, words):
     assert refusal(record)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_ratio_is_used():
     ratios = {("sigma", "sigma", "epsilon"): 1, ("epsilon", "epsilon", "epsilon"): -1}
     record = record_of(mixed("0.518", "1.41", ope_ratios=ratios).solve().prove())
@@ -125,7 +130,12 @@ def test_a_search_over_ratios():
 
 @pytest.mark.parametrize(
     ("name", "irrep", "d", "order"),
-    [("Z3", 2, 2, 3), ("A5", 2, "2.5", 3), ("Q8", 5, 4, 3), ("Z2", 2, 6, 7)],
+    [
+        ("Z3", 2, 2, 3),
+        ("A5", 2, "2.5", 3),
+        pytest.param("Q8", 5, 4, 3, marks=[pytest.mark.slow, pytest.mark.ci]),
+        ("Z2", 2, 6, 7),
+    ],
     ids=["complex", "irrational", "pseudoreal", "d = 6"],
 )
 def test_other_groups_and_dimensions(name, irrep, d, order):
@@ -176,6 +186,8 @@ def test_a_false_row_is_named_and_the_others_are_kept():
     assert len(error.value.proof.theorems) == 1
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_the_rows_of_curves():
     scan = sb.Scan(lambda sigma: single(3, sigma, 7, spectrum=ISOLATED), workers=1)
     at = {"sigma": [0.52]}
@@ -192,3 +204,9 @@ def test_the_points_beyond_an_island():
     proof = navigator.prove(extents, beyond="0.05")
     gaps = [float(text.split("Delta >= ")[1].split()[0]) for text in proof.theorems]
     assert gaps == pytest.approx([1.3 + (1.1 * float(extents["x"].upper)) ** 2] * 2, abs=2e-3)
+
+
+def test_a_file_of_version_1():
+    [theorem] = sb.load_proof(Path(__file__).parents[1] / "stored" / "proof_1.json").theorems
+    assert "e is any number of primaries in r1, of spin 0 at Delta = 1.42." in theorem
+    assert "c_T / c_T(one free real scalar) <= 0.7." in theorem
