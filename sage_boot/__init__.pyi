@@ -25,9 +25,9 @@ from .studies.bounds.gaps import max_gap as max_gap
 from .studies.bounds.ladders import ladder as ladder
 from .studies.bounds.ope import max_ope_coefficient as max_ope_coefficient
 from .studies.bounds.ope import min_ope_coefficient as min_ope_coefficient
+from .studies.islands.keeping import load_scan as load_scan
 from .studies.navigator.navigator import Navigator as Navigator
 from .studies.ratios.search import search_ope_ratios as search_ope_ratios
-from .studies.scans.results import load_scan as load_scan
 from .studies.scans.scan import Scan as Scan
 from .studies.truncated.solution import truncated_crossing as truncated_crossing
 from .tensors.orthonormal import InvariantTensors as InvariantTensors

@@ -3,6 +3,7 @@
 import gzip
 import json
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -22,8 +23,11 @@ def opened(name):
 
 def assert_says_as_much(value, name):
     """A later release may add lines to a printout, and change its columns."""
-    lines = [line.split() for line in repr(value).splitlines()]
-    assert [line for line in map(str.split, PRINTED[name].splitlines()) if line not in lines] == []
+    value = dict(value) if name == "extents" else value  # it printed as a plain dict
+    # A curve gains points where it is moved round an allowed row.
+    now, then = (re.sub(r"through \d+", "", text) for text in (repr(value), PRINTED[name]))
+    lines = [line.split() for line in now.splitlines()]
+    assert [line for line in map(str.split, then.splitlines()) if line not in lines] == []
 
 
 @pytest.fixture

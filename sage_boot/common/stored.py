@@ -90,12 +90,14 @@ KINDS: dict[str, tuple[int, str]] = {
     "scan": (1, "studies.scans.scan:Scan"),
     "scan row": (1, "studies.scans.results:ScanRow"),
     "scan results": (1, "studies.scans.results:ScanResults"),
-    "end": (1, "studies.navigator.extents:End"),
-    "extent": (1, "studies.navigator.extents:Extent"),
-    "boundary": (1, "studies.navigator.boundary:Boundary"),
+    "end": (2, "studies.islands.extent:former_end"),
+    "extent": (1, "studies.islands.extent:Extent"),
+    "boundary": (1, "studies.islands.results:former_boundary"),
+    "outline": (1, "studies.islands.outline:Outline"),
+    "island results": (1, "studies.islands.results:IslandResults"),
     "truncated solution": (1, "studies.truncated.solution:TruncatedSolution"),
     "truncated operator": (1, "studies.truncated.solution:TruncatedOperator"),
-    "extents": (1, "studies.navigator.extents:Extents"),
+    "extents": (2, "studies.islands.table:Extents"),
 }
 
 

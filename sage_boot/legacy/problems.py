@@ -19,7 +19,7 @@ from ..studies.bounds.ladders import Ladder
 from ..studies.bounds.ope import OPEBound
 from ..studies.bounds.search import Bracket
 from ..studies.driver.driver import Effort
-from ..studies.navigator.extents import End, Extent
+from ..studies.islands.extent import End, Extent
 from ..studies.scans.scan import Scan
 
 Old = dict[str, Any]
@@ -97,7 +97,7 @@ def central_charge_bound(old: Old) -> CentralChargeBound:
 
 
 def extent(old: Old) -> Extent:
-    ends = (End(end.remark, end.point, getattr(end, "bound", None)) for end in old["_ends"])
+    ends = (End(end.remark, end.point, getattr(end, "bound", None), None) for end in old["_ends"])
     return Extent(old["_name"], *ends)
 
 

@@ -40,7 +40,10 @@ MOVED: dict[str, dict[str, str]] = {
         "SpotChecks": "functionals.proofs.spot_checks:SpotChecks",
         "Violation": "functionals.proofs.spot_checks:Violation",
     },
-    "studies.navigator.extents": {"_End": "legacy:Attributes"},
+    "studies.navigator.extents": {
+        "_End": "legacy:Attributes",
+        "Extent": "studies.islands.extent:Extent",
+    },
     "studies.scans.checkpoints": dict.fromkeys(["Checkpoint", "Checkpoints"], "legacy:Attributes"),
     "studies.scans.questions": {
         "Answer": "studies.driver.records:Answer",

@@ -31,9 +31,7 @@ class Report(ABC):
         return table_html(self._headline(), self._facts())
 
     def _latex_(self) -> str:
-        rows = [f"{_text(label)} & {_text(text)}" for label, text in self._facts()]
-        table = r"\begin{array}{ll}" + r" \\ ".join(rows) + r"\end{array}"
-        return rf"\begin{{array}}{{l}}{_text(self._headline())} \\ \hline {table}\end{{array}}"
+        return table_latex(self._headline(), self._facts())
 
 
 def table_text(headline: str, facts: list[Fact]) -> str:
@@ -51,6 +49,12 @@ def table_html(headline: str, facts: list[Fact]) -> str:
     )
     headline = f'<tr><th colspan="2" {left}>{html.escape(headline)}</th></tr>'
     return f"<table><thead>{headline}</thead><tbody>{rows}</tbody></table>"
+
+
+def table_latex(headline: str, facts: list[Fact]) -> str:
+    rows = [f"{_text(label)} & {_text(text)}" for label, text in facts]
+    table = r"\begin{array}{ll}" + r" \\ ".join(rows) + r"\end{array}"
+    return rf"\begin{{array}}{{l}}{_text(headline)} \\ \hline {table}\end{{array}}"
 
 
 def parts_of(report: Report) -> tuple[str, list[Fact]]:

@@ -18,7 +18,7 @@ from pathlib import Path
 from ...common.errors import FileError
 from ...common.exact import exact_text
 from ...common.files import PathLike, as_path, atomic_output, check_replaceable
-from .records import DECIDED, FAILED, STEP, Answer, Record
+from .records import DECIDED, FAILED, STEP, Answer, Description, Record
 
 VERSION = 1
 _APPLICATION = b"SgBt"  # SQLite keeps it at byte 68 of the file
@@ -30,6 +30,7 @@ _CONFIRMED = 2  # in the column "current", where earlier releases wrote 1
 _OLD_CRASH = re.compile(r"SDPB (crashed|left no readable|stopped without a certificate \(SIGTERM)")
 
 _SOLUTIONS = "CREATE TABLE IF NOT EXISTS solutions (key TEXT PRIMARY KEY, data BLOB NOT NULL)"
+_SUMMARIES = "CREATE TABLE IF NOT EXISTS summaries (key TEXT PRIMARY KEY, data TEXT NOT NULL)"
 _SCHEMA = f"""
 PRAGMA application_id = {int.from_bytes(_APPLICATION)};
 PRAGMA user_version = {VERSION};
@@ -117,6 +118,19 @@ class Store:
             if solution:
                 database.execute(_SOLUTIONS)
                 database.execute("REPLACE INTO solutions VALUES (?, ?)", (record.key, solution))
+
+    def add_summary(self, key: str, summary: Description) -> None:
+        """Keep what a search made of its rows, such as a table of extents, with its "version"."""
+        with self._transaction() as database:
+            database.execute(_SUMMARIES)
+            database.execute("REPLACE INTO summaries VALUES (?, ?)", (key, json.dumps(summary)))
+
+    def summaries(self) -> dict[str, Description]:
+        """Return them by their keys, with the latest last."""
+        with self._transaction() as database:
+            has_any = database.execute("PRAGMA table_info(summaries)").fetchall()
+            rows = has_any and database.execute("SELECT * FROM summaries ORDER BY rowid").fetchall()
+        return {key: json.loads(data) for key, data in rows}
 
     def show_only(self, keys: Collection[str]) -> None:
         """Make these the rows that hold under the latest run's assumptions."""

@@ -6,19 +6,15 @@ Lengths are measured where the island is round, so a thin slanted one is no hard
 """
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ...common.aliases import Axes, Number, PlotAxes, SageRational
 from ...common.errors import SageBootError
-from ...common.stored import stored
-from ...common.style import ALLOWED, ALLOWED_FILL
-from ..driver.records import Record
-from ..parameters import Box, Floats, Point, known_name, steps_to_walls, varying
-from ..scans.results import ScanResults, sage_numbers
+from ..islands.keeping import keep_boundary
+from ..islands.results import IslandResults
+from ..parameters import Box, Floats, Point, steps_to_walls
+from ..scans.points import Points
 from .extents import end_at
 from .function import VALUE
 from .quasi_newton import Search
@@ -31,65 +27,6 @@ _LINEAR = 0.25  # the share of its depth in the island over which the navigator 
 _FIRST_WIDTH = 0.01  # what the island is taken to be, for its length, until it has been crossed
 
 
-@stored("boundary")
-class Boundary(ScanResults):
-    """The rows that ``Navigator.boundary`` solved, and the ``curve`` around the island.
-
-    ``curve`` lists points anticlockwise, and its last is its first. They estimate where the
-    navigator vanishes; the rows have the verdicts. ``obstacle`` says why it is rough, if it is,
-    and otherwise ``is_closed()`` is true. ``plot`` fills the curve.
-
-    EXAMPLES::
-
-        >>> even, odd = sb.group("Z2").irreps()
-        >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
-        >>> navigator = sb.Navigator(lambda x, y: sb.Problem(system, d=3, derivatives=1,
-        ...     dimensions={"sigma": 0.52}, spectrum={(even, 0): sb.gap(1 + x**2 + y**2)}),
-        ...     {"x": (-1, 1), "y": 0})
-        >>> navigator.boundary({"x": 0})
-        Traceback (most recent call last):
-        sage_boot...: A boundary needs ranges for two parameters, not 1...
-    """
-
-    curve: list[dict[str, SageRational]]
-    obstacle: str
-
-    def __init__(self, records: Sequence[Record], points: Sequence[Point], obstacle: str) -> None:
-        super().__init__(records)
-        self._points, self.obstacle = list(points), obstacle
-        self.curve = [sage_numbers(point) for point in [*points, points[0]]]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"points": self._points, "obstacle": self.obstacle}
-
-    def is_closed(self) -> bool:
-        return not self.obstacle
-
-    def plot(
-        self,
-        x: str | None = None,
-        y: str | None = None,
-        *,
-        at: Mapping[str, Number] | None = None,
-        zoom: bool = False,
-        axes: Axes | None = None,
-    ) -> PlotAxes:
-        plane = varying(self._points)
-        x = x and known_name(x, plane)
-        y = known_name(y, plane) if y else next(name for name in plane[::-1] if name != x)
-        x = x or next(name for name in plane if name != y)
-        drawn = super().plot(x, y, at=at, axes=axes)
-        xs, ys = (np.array([float(point[name]) for point in self._points]) for name in (x, y))
-        drawn.fill(xs, ys, facecolor=ALLOWED_FILL, edgecolor=ALLOWED, linewidth=1)
-        if zoom:
-            for values, set_limits in ((xs, drawn.set_xlim), (ys, drawn.set_ylim)):
-                set_limits(values.min() - np.ptp(values) / 8, values.max() + np.ptp(values) / 8)
-        return drawn
-
-    def _headline(self) -> str:
-        return f"A boundary through {len(self._points)} points, from {super()._headline()}"
-
-
 @dataclass(eq=False)
 class _Vertex:
     position: Floats  # in the unit cube
@@ -97,7 +34,9 @@ class _Vertex:
     has_failed: bool = False  # no crossing was found between it and the next
 
 
-def trace(searches: Searches, box: Box, first: Point, resolution: float, most: int) -> Boundary:
+def trace(
+    points: Points, searches: Searches, box: Box, first: Point, resolution: float, most: int
+) -> IslandResults:
     path, model = searches.enter(first, most)
     name, ring = box.free[0], []
     tips = searches.tips(name, path, model, resolution / 10, most)
@@ -120,7 +59,8 @@ def trace(searches: Searches, box: Box, first: Point, resolution: float, most: i
             elif steps == _CROSSING_SAMPLES:
                 before.has_failed = True
                 obstacle = "on some stretches the navigator had no value or no zero."
-    return Boundary(path, [box.from_cube(vertex.position, 1e-8) for vertex in ring], obstacle)
+    curve = [box.from_cube(vertex.position, 1e-8) for vertex in ring]
+    return keep_boundary(points, box, path, box.free, curve, obstacle)
 
 
 def _crossings(

@@ -1,6 +1,6 @@
 """What the island at one order tells the search at the next, whose island lies inside it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from fractions import Fraction
 from functools import wraps
 from itertools import pairwise
@@ -13,8 +13,8 @@ from ...common.exact import exact, is_list, whole
 from ...problem import Problem
 from ...statement.truncation import MOST_DERIVATIVES
 from ..driver.records import Record
+from ..islands.table import Extents
 from ..parameters import Box, Point, as_point
-from .extents import Extent
 
 # An end that does not move with the order must not lie on a wall of the next box.
 _MARGIN = Fraction(1, 10)
@@ -39,7 +39,7 @@ def at_order(function: Callable[..., Any], order: int) -> Callable[..., Any]:
     return problem
 
 
-def next_search(box: Box, extents: Mapping[str, Extent], start: Record) -> tuple[Box, Point]:
+def next_search(box: Box, extents: Extents, start: Record) -> tuple[Box, Point]:
     """Return the box around an island, in which an open side stays as it is, and the next start.
 
     Islands shrink unevenly, so a start that was allowed is a better guess than the middle.

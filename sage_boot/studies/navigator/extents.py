@@ -3,86 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
 
-from ...common.aliases import SageRational
-from ...common.exact import exact_text
-from ...common.stored import stored
-from ...common.to_sage import sage_rational
-from ...crossing.display.report import Fact, Report, parts_of, table_html
 from ..driver.records import Record
+from ..islands.extent import End
+from ..islands.table import Extents
 from ..parameters import Box, Point, as_point, point_text
-from ..scans.results import sage_numbers
 from .function import VALUE
 from .quasi_newton import Tip
-
-
-@stored("end")
-class End(NamedTuple):
-    remark: str
-    point: Any = None  # where it was found
-    bound: Any = None
-
-
-@stored("extent")
-class Extent(Report):
-    """How far an island reaches along one parameter.
-
-    An end that was not found is None, and printing the extent says why.
-
-    ATTRIBUTES:
-
-    - ``lower``, ``upper`` -- the ends, as Sage rationals, rounded outwards.
-    - ``lowest``, ``highest`` -- the points at which they lie.
-
-    EXAMPLES::
-
-        >>> even, odd = sb.group("Z2").irreps()
-        >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
-        >>> navigator = sb.Navigator(lambda gap: sb.Problem(system, d=3, derivatives=3,
-        ...     dimensions={"sigma": 0.52}, spectrum={(even, 0): sb.gap(gap)}),
-        ...     {"gap": (1.3, 1.4)}, workers=1)
-        >>> navigator.extents({"gap": 1.4})["gap"]
-        ? <= gap <= ?
-          lower end  not found: the allowed region reaches the edge of the box at gap = 1.3
-          upper end  not found: the allowed region reaches the edge of the box at gap = 1.4
-    """
-
-    lower: SageRational | None
-    upper: SageRational | None
-    lowest: dict[str, SageRational] | None
-    highest: dict[str, SageRational] | None
-
-    def __init__(self, name: str, lower: End, upper: End) -> None:
-        self._name, self._ends = name, (lower, upper)
-        self.lowest, self.highest = (end.point and sage_numbers(end.point) for end in self._ends)
-        self.lower, self.upper = (end.point and sage_rational(end.bound) for end in self._ends)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"name": self._name, "lower": self._ends[0], "upper": self._ends[1]}
-
-    def _headline(self) -> str:
-        low, high = (exact_text(end.bound) if end.point else "?" for end in self._ends)
-        return f"{low} <= {self._name} <= {high}"
-
-    def _facts(self) -> list[Fact]:
-        return [("lower end", self._ends[0].remark), ("upper end", self._ends[1].remark)]
-
-
-@stored("extents")
-class Extents(dict[str, Extent]):
-    """The extent along each parameter, which a notebook shows as tables."""
-
-    def __init__(self, /, extents: Iterable[tuple[str, Extent]] = ()) -> None:
-        super().__init__(extents)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"extents": list(self.items())}
-
-    def _repr_html_(self) -> str:
-        return "".join(table_html(*parts_of(extent)) for extent in self.values())
 
 
 def end_at(box: Box, name: str, sign: int, path: Sequence[Record], tip: Tip | None) -> End:
@@ -93,7 +22,9 @@ def end_at(box: Box, name: str, sign: int, path: Sequence[Record], tip: Tip | No
         return End(f"not found in the given number of points; {farthest} is allowed")
     if tip.at_wall:
         wall = point_text(box.from_cube(tip.position, 1e-6))
-        return End(f"not found: the allowed region reaches the edge of the box at {wall}")
+        return End(
+            f"not found: the allowed region reaches the edge of the box at {wall}", at_wall=True
+        )
     if tip.error is None and last.answer.numbers.get(VALUE, 0) > 0:
         return End(
             f"not found: {farthest} is allowed, though the navigator at this truncation is "

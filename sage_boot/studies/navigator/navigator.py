@@ -19,13 +19,17 @@ from ...solvers.solution import Solver
 from ...theorems.proof import Proof
 from ..driver.records import Record
 from ..driver.workers import DaskClient, Workers
+from ..islands.extent import Extent
+from ..islands.keeping import island_results, keep_table
+from ..islands.results import IslandResults
+from ..islands.table import Extents
 from ..parameters import MOST_POINTS, Box, Point, known_name
 from ..scans.points import Points
 from ..scans.proofs import claims_of, prove_claims
 from ..scans.results import ScanResults, ScanRow
-from .boundary import Boundary, trace
+from .boundary import trace
 from .climbing import at_order, checked_orders, next_search
-from .extents import Extent, Extents, end_at, points_outside
+from .extents import end_at, points_outside
 from .function import VALUE, NavigatorQuestion
 from .searches import Searches, lowest_of, why_stopped
 
@@ -94,9 +98,9 @@ class Navigator:
         self._searches = Searches(self._points, self._box)
 
     @property
-    def results(self) -> ScanResults:
+    def results(self) -> IslandResults:
         """Every row of the store that holds under the function's present assumptions."""
-        return ScanResults(self._points.current_records())
+        return island_results(self._points)
 
     def evaluate(self, point: ParameterPoint) -> ScanRow:
         """Find the navigator's value and gradient at one point.
@@ -199,7 +203,7 @@ class Navigator:
 
     def boundary(
         self, start: ParameterPoint, *, resolution: Number = "0.02", points: WholeNumber = 300
-    ) -> Boundary:
+    ) -> IslandResults:
         """Trace the closed curve around an island of two parameters.
 
         INPUT:
@@ -230,7 +234,7 @@ class Navigator:
                 "others in the box, for a slice."
             )
         with self._points.session("boundary", first):
-            found = trace(self._searches, self._box, first, share, most)
+            found = trace(self._points, self._searches, self._box, first, share, most)
         if not found.is_closed():
             warnings.warn(f"The boundary is rougher than asked for: {found.obstacle}", stacklevel=2)
         return found
@@ -324,16 +328,16 @@ def _extents(
     most: int,
     outside: Sequence[Record] = (),
 ) -> tuple[Extents, list[Record]]:
-    searches, extents = Searches(asked, box), Extents()
+    searches, extents = Searches(asked, box), []
     with asked.session("extents", first):
         path, model = searches.enter(first, most)
         for name in names:
             tips = searches.tips(name, path, model, tolerance, most, outside)
             ends = zip((-1, 1), tips, strict=True)
-            extents[name] = Extent(
-                name, *(end_at(box, name, sign, path, tip) for sign, tip in ends)
+            extents.append(
+                Extent(name, *(end_at(box, name, sign, path, tip) for sign, tip in ends))
             )
-    return extents, path
+    return keep_table(asked, box, path, extents), path
 
 
 def _share(value: Any, what: str) -> float:

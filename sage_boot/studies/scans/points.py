@@ -67,6 +67,10 @@ class Points:
         kept = f", stored in {self._store.path}" * self._is_kept
         return f"{name}{inspect.signature(self._function)}{kept}"
 
+    @property
+    def store(self) -> Store:
+        return self._store
+
     def problem(self, point: Point) -> Problem:
         problem = self._function(**self._keywords(point))
         if not isinstance(problem, Problem):

@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
-import csv
 import html
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, overload
 
 from ...common.aliases import Axes, Number, PlotAxes, SageRational, SageReal
 from ...common.errors import InputError
 from ...common.exact import exact_text
-from ...common.files import PathLike, atomic_output
+from ...common.files import PathLike
+from ...common.spreadsheets import as_text, write_csv
 from ...common.stored import stored
 from ...common.to_sage import sage_rational, sage_real
 from ...crossing.display.report import Fact, Report
 from ..driver.records import Record
-from ..driver.store import Store, canonical_json
+from ..driver.store import canonical_json
 from ..parameters import known_name, point_text
-from .doubts import with_doubts
 from .mesh import Region, comparable
 
 _NUMBER_BITS = 100
 _SHOWN_ROWS = 12
-# Text that has its own apostrophes before a formula gets one more, so that no two names merge.
-_FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r\n])")
 _LAST_COLUMNS = ["reason", "iterations", "seconds", "question", "solver", "assumptions"]
 
 
@@ -289,17 +284,12 @@ class ScanResults(Sequence[ScanRow]):
             0.52,allowed,...
         """
         header, *lines = self._table(self._records, exact_text)
-        with (
-            atomic_output(path, _is_our_csv) as draft,
-            draft.open("w", newline="", encoding="utf-8") as file,
-        ):
-            writer = csv.writer(file)
-            writer.writerow(map(_as_text, header + _LAST_COLUMNS))
-            for line, record in zip(lines, self._records, strict=True):
-                cost = [record.answer.iterations, f"{record.seconds:.3f}"]
-                asked, assumed = map(canonical_json, (record.question, record.assumptions))
-                reason, solver = map(_as_text, (record.answer.reason, record.solver))
-                writer.writerow([*line, reason, *cost, asked, solver, assumed])
+        for line, record in zip(lines, self._records, strict=True):
+            cost = [str(record.answer.iterations), f"{record.seconds:.3f}"]
+            asked, assumed = map(canonical_json, (record.question, record.assumptions))
+            reason, solver = map(as_text, (record.answer.reason, record.solver))
+            line += [reason, *cost, asked, solver, assumed]
+        write_csv(path, header, _LAST_COLUMNS, lines)
 
     def __repr__(self) -> str:
         table = self._shown_table()
@@ -349,34 +339,6 @@ class ScanResults(Sequence[ScanRow]):
         return ScanResults([each for each in self._records if each.answer.verdict in verdicts])
 
 
-def load_scan(path: PathLike) -> ScanResults:
-    """Read a store without the script that filled it, and without solving anything.
-
-    Rows that were found under other assumptions than those of its latest run are left out. A
-    warning tells of rows that an earlier release may have got wrong.
-
-    INPUT:
-
-    - ``path`` -- the SQLite file that was the ``store`` of a scan or a navigator.
-
-    OUTPUT: the results, to print, plot or export.
-
-    EXAMPLES::
-
-        >>> even, odd = sb.group("Z2").irreps()
-        >>> system = sb.CrossingSystem(odd.group, {"sigma": odd})
-        >>> scan = sb.Scan(lambda sigma: sb.Problem(
-        ...     system, d=3, dimensions={"sigma": sigma}, derivatives=3), "z2.sqlite")
-        >>> results = scan.points([{"sigma": 0.52}])
-        >>> sb.load_scan("z2.sqlite")
-        1 point: 1 allowed
-          sigma  verdict
-          0.52   allowed
-    """
-    store = Store(path, create=False)
-    return ScanResults(with_doubts(store.records(current_only=True), store.unconfirmed()))
-
-
 def sage_numbers(point: Mapping[str, Fraction]) -> dict[str, SageRational]:
     return {name: sage_rational(value) for name, value in point.items()}
 
@@ -391,17 +353,6 @@ def _caveats(records: Sequence[Record]) -> list[str]:
 
 def _short(number: Fraction) -> str:
     return f"{float(number):.10g}"
-
-
-def _as_text(cell: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return "'" + cell if _FORMULA.match(cell) else cell
-
-
-def _is_our_csv(path: Path) -> bool:
-    with path.open(encoding="utf-8", newline="") as file:
-        header = next(csv.reader(file.read(10_000).splitlines()), [])
-    return header[-len(_LAST_COLUMNS) :] == _LAST_COLUMNS
 
 
 def record_of(row: ScanRow) -> Record:

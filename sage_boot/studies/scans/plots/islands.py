@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from ....common.style import ALLOWED, ALLOWED_FILL, EXCLUDED, UNDECIDED, UNDECIDED_FILL
 from ...driver.records import Record
+from ...parameters import varying
 from ..mesh import Region
 from .sections import section
 
@@ -32,8 +33,10 @@ def draw_island(
     if region is not None and {x, y} <= set(region.names):
         marked = {record.answer.verdict for record in in_slice}
         _draw_region(axes, region, (x, y), at, marked)
-        if set(region.names) - {x, y, *at}:  # excluded points in front would hide a shadow
-            in_slice = [record for record in in_slice if record.answer.verdict != "excluded"]
+    # Excluded points in front would hide a shadow.
+    is_shadow = set(varying([record.point for record in records])) - {x, y, *at}
+    if is_shadow and any(record.answer.verdict == "allowed" for record in records):
+        in_slice = [record for record in in_slice if record.answer.verdict != "excluded"]
     draw_points(axes, in_slice, [(float(r.point[x]), float(r.point[y])) for r in in_slice])
     axes.autoscale_view()
     if zoom:

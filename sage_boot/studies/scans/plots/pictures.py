@@ -8,7 +8,7 @@ from typing import Any
 
 from ....common.errors import InputError
 from ....common.exact import exact_text
-from ....common.style import canvas, panels
+from ....common.style import canvas, legend_beside, panels
 from ...driver.records import Record, is_bound
 from ...driver.store import canonical_json
 from ...parameters import Point, as_point, grid_points, known_name, varying
@@ -25,7 +25,15 @@ _X_TICKS = 4
 def picture(
     records: Sequence[Record], x: str | None, y: str | None, at: Any, zoom: bool, axes: Any
 ) -> Any:
-    records = _drawable(records)
+    axes = _without_legend(records, x, y, at, zoom, axes)
+    legend_beside(axes)
+    return axes
+
+
+def _without_legend(
+    records: Sequence[Record], x: str | None, y: str | None, at: Any, zoom: bool, axes: Any
+) -> Any:
+    records = drawable(records)
     levels = _levels(records, at) if at else {}
     is_curve = is_bound(records[0].question)
     if is_curve and y is not None:
@@ -46,28 +54,28 @@ def picture(
     axes.locator_params(axis="x", nbins=_X_TICKS if levels else 2 * _X_TICKS)
     if levels:
         axes.set_title(_values_label(records, levels))
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize="small")
     return axes
 
 
 def slices(
     records: Sequence[Record], name: str, values: Any, x: str | None, y: str | None
 ) -> list[Any]:
-    records = _drawable(records)
+    records = drawable(records)
     name = known_name(name, list(records[0].point))
     cuts = grid_points({name: _even_levels(records, name) if values is None else values})
     if len(cuts) > _MOST_SLICES:
         raise InputError(f"{len(cuts)} slices do not fit in a figure; give up to {_MOST_SLICES}.")
     for cut in cuts:
         _plane(records, [x, y], _levels(records, cut))
-    return [
-        picture(records, x, y, cut, True, axes)
+    drawn = [
+        _without_legend(records, x, y, cut, True, axes)
         for cut, axes in zip(cuts, panels(len(cuts)), strict=True)
     ]
+    legend_beside(drawn[drawn[0].get_gridspec().ncols - 1], drawn)
+    return drawn
 
 
-def _drawable(records: Sequence[Record]) -> list[Record]:
+def drawable(records: Sequence[Record]) -> list[Record]:
     if not records:
         raise InputError("There are no rows to plot. Run the scan first.")
     return comparable(records)

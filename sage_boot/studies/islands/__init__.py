@@ -1,0 +1,1 @@
+"""An island as a paper shows it: a table of ranges, a boundary and shadows. It solves nothing."""
