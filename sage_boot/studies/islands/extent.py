@@ -27,6 +27,7 @@ class End(NamedTuple):
     point: Point | None = None  # where it was found
     bound: Fraction | None = None  # on the excluded side
     at_wall: bool | None = False  # whether the box stops it; earlier releases did not record that
+    values: Point | None = None  # of the table's other quantities at the point, by ``name_text``
 
     @property
     def status(self) -> str:
@@ -83,10 +84,14 @@ class Extent(Report):
 
 
 def former_end(
-    remark: str, point: Point | None, bound: Fraction | None, at_wall: bool | None = None
+    remark: str,
+    point: Point | None,
+    bound: Fraction | None,
+    at_wall: bool | None = None,
+    values: Point | None = None,
 ) -> End:
-    """Restore an end, which in version 1 had no ``at_wall``."""
-    return End(remark, point, bound, at_wall)
+    """Restore an end, which in version 1 had only its first three fields."""
+    return End(remark, point, bound, at_wall, values)
 
 
 def name_of(extent: Extent) -> Name:

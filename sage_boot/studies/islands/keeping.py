@@ -246,16 +246,18 @@ def _outlines(summaries: Sequence[Description], records: Sequence[Record]) -> li
 
 def _end_data(end: End) -> list[object]:
     bound = None if end.bound is None else exact_text(end.bound)
-    return [end.remark, end.point and numbers_json(end.point), bound, end.at_wall]
+    point, values = (numbers_json(x) if x else None for x in (end.point, end.values))
+    return [end.remark, point, bound, end.at_wall, values]
 
 
 def _end(data: Sequence[str]) -> End:
-    remark, point, bound, at_wall = data
+    remark, point, bound, at_wall, values = data
     return End(
         remark,
         json_numbers(point) if point else None,
         Fraction(bound) if bound else None,
         bool(at_wall),
+        json_numbers(values) if values else None,
     )
 
 

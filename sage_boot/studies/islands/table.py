@@ -17,6 +17,7 @@ from .symbols import Symbol
 
 _HEADLINE = "Ranges over an island"
 _LOCAL = "local, so another island is not ruled out"
+_UNKNOWN = ("problem", "not recorded by the release that made this")
 _COLUMNS = ["value", "error", "lower", "upper", "lower end", "upper end", "search", "assumptions"]
 
 
@@ -53,7 +54,9 @@ class Extents(dict[Name, Extent]):
         ...
     """
 
-    assumptions: list[Fact]
+    # The first release's pickles hold the items alone.
+    assumptions: Sequence[Fact] = ()
+    _operators: Mapping[str, str] = {}
 
     def __init__(
         self,
@@ -140,14 +143,15 @@ class Extents(dict[Name, Extent]):
         return lines
 
     def _notes(self) -> list[tuple[str, list[Fact]]]:
-        open_ends = [
+        is_old = not self.assumptions  # and its ends are all that it knows
+        ends = [
             (f"{name_text(name)}, {side} end", end.remark)
             for name, extent in self.items()
             for side, end in zip(("lower", "upper"), ends_of(extent), strict=True)
-            if end.bound is None
+            if end.bound is None or is_old
         ]
-        assumed = [*self.assumptions, ("search", _LOCAL)]
-        return [("Open ends", open_ends)] * bool(open_ends) + [("Assumptions", assumed)]
+        assumed = [*self.assumptions, *[_UNKNOWN] * is_old, ("search", _LOCAL)]
+        return [("Ends" if is_old else "Open ends", ends)] * bool(ends) + [("Assumptions", assumed)]
 
 
 def symbol_of(table: Extents, name: Name) -> Symbol:
