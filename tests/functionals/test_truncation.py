@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from ising_problems import EVEN, mixed, single
+from ising_problems import EEE, EVEN, SSE, mixed, single
 
 import sage_boot as sb
 from sage_boot.statement import truncation
@@ -98,3 +98,10 @@ def test_rows_that_the_first_release_may_have_got_wrong_are_solved_again(tmp_pat
         assert len(sb.load_scan(store)) == 3
     again = sb.Scan(lambda sigma: single(sigma, derivatives=3), store, workers=1).grid(values)
     assert [row.verdict for row in again] == ["allowed", "excluded", "allowed"]
+
+
+def test_a_dip_between_the_omitted_spins_that_are_tried_first_is_found():
+    """With the default spins this functional is too negative at spin 15, but not at 13 or 17."""
+    problem = mixed("0.518", "1.41", derivatives=3, ope_ratios={SSE: 1, EEE: "1.46"})
+    bound = sb.min_central_charge(problem)
+    assert 15 not in problem.spins and bound.certify()

@@ -28,6 +28,8 @@ from .finding import Finding
 _SAFETY = 16
 # Higher spins are not tried once an error, or all that an omitted spin can weigh, is this small.
 _SMALL_ERROR, _SMALL_SIZE = 1e-3, 20
+# A larger loss on one omitted spin may be the edge of a deeper one, so all of them are tried.
+_SMALL_LOSS = 1e-5
 
 
 class Losses(NamedTuple):
@@ -63,7 +65,7 @@ class TruncationCheck:
         horizon = max(channel.horizon(size) for channel in distinct)
         peak = max(channel.peak_spin for channel in distinct)
 
-        tried, present = set[int](), set(statement.truncation.spins)
+        tried, passed, present = set[int](), set[int](), set(statement.truncation.spins)
         light = {
             tuple(each.light_spins(statement.setting, horizon)) for each in statement.model.towers
         }
@@ -71,13 +73,18 @@ class TruncationCheck:
             # The lowest of each parity weigh the most, so they are tried more densely.
             absent = [spin for spin in spins if spin % 2 == parity and spin not in present]
             tried.update(absent[2**k - 1] for k in range(len(absent).bit_length()))
+            passed.update(absent)
         ranges = (c for c in builder.constraints if isinstance(c, Continuum))
         kept = [c for c in ranges if c.lower + _bounded(c.channel).level_shift < horizon]
-        omitted, error = builder.omitted(sorted(tried)), partial(self._error, horizon=horizon)
-        return Losses(
-            _deepest(omitted, self._size, self._omission, _SMALL_SIZE, peak),
-            _deepest(kept, error, self._dip, _SMALL_ERROR, peak),
-        )
+
+        def on_omitted(spins: set[int]) -> float:
+            omitted = builder.omitted(sorted(spins))
+            return _deepest(omitted, self._size, self._omission, _SMALL_SIZE, peak)
+
+        if _SMALL_LOSS < (spin_loss := on_omitted(tried)) < 1:
+            spin_loss = max(spin_loss, on_omitted(passed - tried))
+        error = partial(self._error, horizon=horizon)
+        return Losses(spin_loss, _deepest(kept, error, self._dip, _SMALL_ERROR, peak))
 
     def loss(self, channel: Channel, deltas: Sequence[Fraction], values: BigArray) -> float:
         """Return the most that an operator at one of ``deltas`` can take away."""
