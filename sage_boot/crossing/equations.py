@@ -13,10 +13,10 @@ from ..common.errors import InputError
 from ..groups.base import Group, Irrep
 from ..groups.symbolic.families import is_symbolic
 from .canonical import Tree
-from .numerical import NumericalSector, NumericalSystem
+from .numerical import NumericalSystem
 from .operators import Coefficient
 from .primary import Primary
-from .sectors import Current, Sector, Term, equal_orders
+from .sectors import Current, RoundedSector, Sector, Term, equal_orders
 from .surd import Surd
 
 NOT_UNITARY = "N is not an integer: no unitary theory is implied, and positivity is an assumption"
@@ -183,7 +183,7 @@ class Equations:
         self.check_scalars("numerical()")
         number = cache(lambda value: Surd.fraction(value, precision))
 
-        def numerical(sector: ExactSector) -> NumericalSector:
+        def numerical(sector: ExactSector) -> RoundedSector:
             terms = tuple(
                 Term(t.equation, t.row, t.column, number(t.value), t.externals, t.exchanged)
                 for t in sector.terms

@@ -1,20 +1,11 @@
-"""A system's equations with their coefficients rounded: what a program is built from."""
-
-from __future__ import annotations
+"""A system's equations with their coefficients rounded, for users and for the exports."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from ..common.stored import stored
-from .sectors import Current, Sector, Term
-
-if TYPE_CHECKING:
-    NumericalTerm = Term[Fraction]
-    NumericalSector = Sector[str, Fraction]
-else:  # the first release's pickles need classes under these names
-    NumericalTerm, NumericalSector = Term, Sector
+from .sectors import Current, RoundedSector
 
 
 @stored("numerical system")
@@ -35,8 +26,8 @@ class NumericalSystem:
     """
 
     signs: tuple[int, ...]
-    unit: NumericalSector
-    discrete: tuple[NumericalSector, ...]
-    continuous: tuple[NumericalSector, ...]
+    unit: RoundedSector
+    discrete: tuple[RoundedSector, ...]
+    continuous: tuple[RoundedSector, ...]
     unit_couplings: Mapping[str, tuple[str, Fraction]]
     currents: tuple[Current[str, Fraction], ...]

@@ -145,6 +145,9 @@ class Sector(Generic[Name, Number]):
         return f"<{self.kind} sector{where}{beta}>"
 
 
+RoundedSector = Sector[str, Fraction]
+
+
 def title_of(sector: Sector) -> str:
     if sector.spin_parity is not None:
         return f"sector ({sector.irrep}, {SPIN_PARITIES[sector.spin_parity]})"

@@ -30,7 +30,7 @@ def write_statement(
             f"{' and '.join(sorted(free))} heavier by 1e-8, whose answer may differ.",
             stacklevel=3,
         )
-    text = _WRITERS[format](ExportedProblem.of(statement.lifted(free), goal))
+    text = _WRITERS[format](ExportedProblem(statement.lifted(free), goal))
     with atomic_output(path, _is_ours) as draft:
         draft.write_text(text, encoding="utf-8")
 

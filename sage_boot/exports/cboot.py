@@ -148,7 +148,7 @@ def cboot_script(exported: ExportedProblem) -> str:
     _check_expressible(exported)
     operators = (
         f'    "{o.name}": ({o.spin}, number("{exact_text(o.delta)}")),  # {o.description}'
-        for o in exported.operators
+        for o in exported.operators.values()
     )
     return _SCRIPT.substitute(
         exported.settings(comment="#"),

@@ -6,7 +6,7 @@ from string import Template
 
 from ..common.errors import InputError
 from ..common.exact import exact_text
-from ..crossing.numerical import NumericalTerm
+from ..crossing.sectors import Term
 from .translation import UNIT, ExportedProblem, NamedSector
 
 _PROGRAM = Template("""\
@@ -76,7 +76,7 @@ def qboot_program(exported: ExportedProblem) -> str:
     operators = (
         f"const PrimaryOperator {o.name}({_number(o.delta)}, {o.spin}, context);"
         f"  // {o.description}"
-        for o in exported.operators
+        for o in exported.operators.values()
     )
     return _PROGRAM.substitute(
         exported.settings(comment="//"),
@@ -107,7 +107,7 @@ def _equations(exported: ExportedProblem) -> Iterator[str]:
         yield "}"
 
 
-def _term(sector: NamedSector, term: NumericalTerm) -> str:
+def _term(sector: NamedSector, term: Term[Fraction]) -> str:
     factor = _number(term.multiple * term.value)
     arguments = [f'"{sector.name}"', str(term.row), str(term.column), factor]
     arguments += [term.exchanged] if term.exchanged else []

@@ -16,8 +16,7 @@ from ..common.exact import exact_text
 from ..crossing.display.names import distinct, identifier
 from ..crossing.display.report import table_text
 from ..crossing.model import Exchanged, Vector
-from ..crossing.numerical import NumericalSector, NumericalTerm
-from ..crossing.sectors import Sector
+from ..crossing.sectors import SPIN_PARITIES, RoundedSector, Sector, Term
 from ..crossing.system import CrossingSystem
 from ..statement.statement import Statement
 
@@ -44,86 +43,56 @@ class NamedSector(Sector[str, Fraction]):
     ranges: tuple[Continuum, ...] = ()  # none in a discrete sector
 
 
-@dataclass(frozen=True)
 class ExportedProblem:
-    """With a ``target``: maximise alpha(unit) at alpha(target) = ``direction``."""
+    """A problem with safe names for its operators, and new numbers for the equations it keeps.
 
-    summary: list[str]
-    d: Fraction
-    derivatives: int
-    poles: int
-    precision: int
-    operators: list[NamedOperator]
-    signs: list[int]  # of each equation: -1 for F_-, +1 for F_+
-    sectors: list[NamedSector]  # the unit first
-    target: str | None
-    direction: int
+    With a ``target``: maximise alpha(unit) at alpha(target) = ``direction``.
+    """
 
-    @staticmethod
-    def of(statement: Statement, goal: CouplingGoal | None) -> "ExportedProblem":
-        system, setting = statement.subject.system, statement.setting
-        if not isinstance(system, CrossingSystem) or not all(system.signs):
-            raise InputError("Only a derived system of scalars is exported. Use format='sdp'.")
-        if setting.d == 1:
-            raise InputError("qboot and cboot have no blocks for d = 1. Use format='sdp'.")
-        if statement.charges or statement.values:
-            names = [
-                "central_charge" if each is None else "current_central_charge"
-                for each in statement.charges
-            ]
-            raise InputError(
-                f"qboot and cboot cannot express {[*names, 'ope_values'][0]}. Leave it out, or "
-                "write the program with format='sdp'."
-            )
+    def __init__(self, statement: Statement, goal: CouplingGoal | None) -> None:
+        _check_exportable(statement)
+        self._statement, self.d = statement, statement.d
+        self._system = statement.subject.system.numerical(statement.setting.precision)
         builder = Builder(statement)
         # An equation that the assumptions make dependent would leave the solver singular.
         equations = sorted({label[0] for label in builder.components})
+        self._numbers = {equation: number for number, equation in enumerate(equations)}
+        self.signs = [self._system.signs[equation] for equation in equations]
         isolated = {i: c for i, c in enumerate(builder.constraints) if isinstance(c, Isolated)}
         points = [p.operators[0] for c in isolated.values() for p in c.parts if p.channel]
-        translation = _Translation(statement, equations, points)
-        sectors = [translation.unit()]
-        target, direction, weights = None, 0, builder.weights(goal)
+        self.operators = _named_operators(statement, points)
+        unit = self._terms(self._system.unit, UNIT)
+        self.sectors = [NamedSector(("1",), unit, name=UNIT, description="the unit operator")]
+        self.target: str | None = None
+        self.direction, weights = 0, builder.weights(goal)
         for number, (index, constraint) in enumerate(isolated.items(), 1):
-            sector = translation.isolated(f"isolated_{number}", constraint)
+            sector = self._isolated(f"isolated_{number}", constraint)
             if index in weights:
                 weight = _only_weight(weights[index])
                 terms = tuple(replace(t, value=t.value / abs(weight)) for t in sector.terms)
                 sector = replace(sector, terms=terms)
-                target, direction = sector.name, 1 if weight > 0 else -1
-            sectors.append(sector)
+                self.target, self.direction = sector.name, 1 if weight > 0 else -1
+            self.sectors.append(sector)
         ranges = defaultdict(list)
         for continuum in (c for c in builder.constraints if isinstance(c, Continuum)):
             ranges[continuum.channel.vector].append(continuum)
         for number, shared in enumerate(ranges.values(), 1):
-            sectors.append(translation.continuous(f"continuous_{number}", shared))
-        return ExportedProblem(
-            summary=[
-                _comment(line)
-                for line in table_text("Bootstrap problem", statement.facts()).splitlines()
-            ],
-            d=setting.d,
-            derivatives=setting.order,
-            poles=setting.poles,
-            precision=setting.precision,
-            operators=list(translation.operators.values()),
-            signs=[system.signs[equation] for equation in equations],
-            sectors=sectors,
-            target=target,
-            direction=direction,
-        )
+            self.sectors.append(self._continuous(f"continuous_{number}", shared))
 
     def settings(self, comment: str) -> dict[str, object]:
         """Return the fields that both templates have; ``comment`` starts a comment there."""
+        setting = self._statement.setting
+        summary = table_text("Bootstrap problem", self._statement.facts())
         return {
             "mark": MARK,
-            "summary": "\n".join(f"{comment} {line}" for line in self.summary),
+            "summary": "\n".join(f"{comment} {_comment(line)}" for line in summary.splitlines()),
             "meaning": self._meaning(),
             "d": exact_text(self.d),
-            "derivatives": self.derivatives,
-            "poles": self.poles,
-            "precision": self.precision,
+            "derivatives": setting.order,
+            "poles": setting.poles,
+            "precision": setting.precision,
             # Each power of rho at the crossing point gives a little more than 2.5 bits.
-            "series_order": -(-self.precision * 2 // 5),
+            "series_order": -(-setting.precision * 2 // 5),
         }
 
     def _meaning(self) -> str:
@@ -133,45 +102,18 @@ class ExportedProblem:
             return "The optimum is minus the upper bound on the squared OPE coefficient."
         return "The optimum is the lower bound on the squared OPE coefficient."
 
-
-class _Translation:
-    """Gives the operators safe names, and the equations that are kept their new numbers."""
-
-    def __init__(self, statement: Statement, equations: list[int], points: list[Exchanged]) -> None:
-        self._system = statement.subject.system.numerical(statement.setting.precision)
-        self.numbers = {equation: number for number, equation in enumerate(equations)}
-        found: dict[object, NamedOperator] = {
-            name: NamedOperator(identifier(name), _comment(name), 0, delta)
-            for name, delta in statement.dimensions.items()
-        }
-        for point in points:
-            text = _comment(f"{point.name or 'an isolated operator'} in {point.key.sector}")
-            found[_key(point)] = NamedOperator(
-                identifier(point.name or "point"), text, point.key.spin, point.delta
-            )
-        # The prefix keeps a name such as "lambda" or "new" apart from the target's own words.
-        names = distinct(found, lambda key: f"op_{found[key].name}", "{}_{}".format)
-        self.operators = {key: replace(found[key], name=names[key]) for key in found}
-
-    def unit(self) -> NamedSector:
-        return NamedSector(
-            ("1",), self._terms(self._system.unit, UNIT), name=UNIT, description="the unit operator"
-        )
-
-    def continuous(self, name: str, ranges: list[Continuum]) -> NamedSector:
+    def _continuous(self, name: str, ranges: list[Continuum]) -> NamedSector:
         sector = self._sector(ranges[0].channel.vector)
-        text = _comment(
-            f"{sector.irrep}, {'odd' if sector.spin_parity else 'even'} spins: "
-            + ", ".join(sector.coefficients)
-        )
+        spins = SPIN_PARITIES[sector.spin_parity or 0]
+        text = _comment(f"{sector.irrep}, {spins} spins: {', '.join(sector.coefficients)}")
         terms = self._terms(sector, None)
         return NamedSector(
             sector.coefficients, terms, name=name, description=text, ranges=(*ranges,)
         )
 
-    def isolated(self, name: str, constraint: Isolated) -> NamedSector:
+    def _isolated(self, name: str, constraint: Isolated) -> NamedSector:
         """Put ``beta = directions @ gamma`` into the terms, and collect them."""
-        totals: dict[NumericalTerm, Fraction] = defaultdict(Fraction)
+        totals: dict[Term[Fraction], Fraction] = defaultdict(Fraction)
         offset = 0
         for part in constraint.parts:
             exchanged = self.operators[_key(part.operators[0])].name if part.channel else None
@@ -182,13 +124,11 @@ class _Translation:
                     totals[place] += x * y * term.value * term.multiple / place.multiple
             offset += len(part.coefficients)
         terms = tuple(replace(place, value=total) for place, total in totals.items() if total)
-        text = _comment(
-            ", ".join(f"{text} of {own}" if own else text for own, text in constraint.coefficients)
-        )
+        couplings = (f"{x} of {point}" if point else x for point, x in constraint.coefficients)
         gamma = tuple(f"gamma_{i}" for i in range(constraint.size))
-        return NamedSector(gamma, terms, name=name, description=text)
+        return NamedSector(gamma, terms, name=name, description=_comment(", ".join(couplings)))
 
-    def _sector(self, vector: Vector) -> NumericalSector:
+    def _sector(self, vector: Vector) -> RoundedSector:
         """Return the terms of the coefficients that the program has kept of a sector."""
         names, sectors = vector.coefficients, (*self._system.discrete, *self._system.continuous)
         sector = next(each for each in sectors if names[0] in each.coefficients)
@@ -197,17 +137,47 @@ class _Translation:
         terms = tuple(replace(t, row=rows[t.row], column=rows[t.column]) for t in kept)
         return replace(sector, coefficients=names, terms=terms)
 
-    def _terms(self, sector: NumericalSector, exchanged: str | None) -> tuple[NumericalTerm, ...]:
+    def _terms(self, sector: RoundedSector, exchanged: str | None) -> tuple[Term[Fraction], ...]:
         return tuple(
             replace(
                 term,
-                equation=self.numbers[term.equation],
+                equation=self._numbers[term.equation],
                 externals=tuple(self.operators[name].name for name in term.externals),
                 exchanged=self.operators[term.exchanged].name if term.exchanged else exchanged,
             )
             for term in sector.terms
-            if term.equation in self.numbers
+            if term.equation in self._numbers
         )
+
+
+def _check_exportable(statement: Statement) -> None:
+    system = statement.subject.system
+    if not isinstance(system, CrossingSystem) or not all(system.signs):
+        raise InputError("Only a derived system of scalars is exported. Use format='sdp'.")
+    if statement.d == 1:
+        raise InputError("qboot and cboot have no blocks for d = 1. Use format='sdp'.")
+    if statement.charges or statement.values:
+        known = "current_central_charge" if statement.charges else "ope_values"
+        known = "central_charge" if None in statement.charges else known
+        raise InputError(
+            f"qboot and cboot cannot express {known}. Leave it out, or write the program with "
+            "format='sdp'."
+        )
+
+
+def _named_operators(statement: Statement, points: list[Exchanged]) -> dict[object, NamedOperator]:
+    """Return the externals by their names, and the isolated operators by ``_key``."""
+    found: dict[object, NamedOperator] = {
+        name: NamedOperator(identifier(name), _comment(name), 0, delta)
+        for name, delta in statement.dimensions.items()
+    }
+    for point in points:
+        text = _comment(f"{point.name or 'an isolated operator'} in {point.key.sector}")
+        name = identifier(point.name or "point")
+        found[_key(point)] = NamedOperator(name, text, point.key.spin, point.delta)
+    # The prefix keeps a name such as "lambda" or "new" apart from the target's own words.
+    names = distinct(found, lambda key: f"op_{found[key].name}", "{}_{}".format)
+    return {key: replace(found[key], name=names[key]) for key in found}
 
 
 def _key(point: Exchanged) -> object:

@@ -11,6 +11,10 @@ MOVED: dict[str, dict[str, str]] = {
         "Sector": "crossing.sectors:Sector",
         "Term": "crossing.sectors:Term",
     },
+    "crossing.numerical": {
+        "NumericalSector": "crossing.sectors:Sector",
+        "NumericalTerm": "crossing.sectors:Term",
+    },
     "crossing.presentation": {
         "_unpickled": "legacy.systems:system",
         "Equations": "crossing.system:SymbolicEquations",
