@@ -17,7 +17,7 @@ INTERNAL = {
     "Irrep": {"theory", "label"},
     "Spectrum": {
         *("ranges", "points", "floats", "twist"),
-        *("snapped", "at", "covers", "without_gap", "is_gap", "lowest"),
+        *("snapped", "at", "covers", "without_gap", "lowest"),
     },
     "EmbeddedSolver": {"solve"},
     "SDPB": {"solve"},

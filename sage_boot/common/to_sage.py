@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 
-def sage_rational(value: Fraction) -> Any:
+def sage_rational(value: int | Fraction) -> Any:
     """Return ``value`` in Sage's field of rationals."""
     from . import sage as _sage  # noqa: F401, I001
     from sage.rings.rational_field import QQ

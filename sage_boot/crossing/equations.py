@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..common.caching import remembered
 from ..common.errors import InputError
 from ..groups.base import Group, Irrep
 from ..groups.symbolic.families import is_symbolic
 from .canonical import Tree
-from .numerical import NumericalSystem
 from .operators import Coefficient
 from .primary import Primary
-from .sectors import Current, RoundedSector, Sector, Term, equal_orders
+from .sectors import Current, Sector, Term, equal_orders
 from .surd import Surd
 
 NOT_UNITARY = "N is not an integer: no unitary theory is implied, and positivity is an assumption"
@@ -119,6 +117,10 @@ class Equations:
         return [name for name, _ in self.externals]
 
     @cached_property
+    def named_primaries(self) -> dict[str, Primary]:
+        return dict(zip(self.names, self.primaries, strict=False))
+
+    @cached_property
     def coefficients(self) -> tuple[Coefficient, ...]:
         return tuple(coefficient for sector in self.sectors for coefficient in sector.coefficients)
 
@@ -175,31 +177,3 @@ class Equations:
     def check_scalars(self, what: str) -> None:
         if self.primaries:
             raise InputError(f"{what} needs a system of scalars, without sb.primary.")
-
-    @remembered
-    def rounded(self, precision: int) -> NumericalSystem:
-        """Return the system with its irrational numbers rounded to ``precision`` bits."""
-        self.check_has_numbers()
-        self.check_scalars("numerical()")
-        number = cache(lambda value: Surd.fraction(value, precision))
-
-        def numerical(sector: ExactSector) -> RoundedSector:
-            terms = tuple(
-                Term(t.equation, t.row, t.column, number(t.value), t.externals, t.exchanged)
-                for t in sector.terms
-            )
-            names = tuple(map(str, sector.coefficients)) or ("1",)
-            return Sector(names, terms, sector.irrep, sector.spin_parity)
-
-        unit, *others = map(numerical, self.sectors)
-        return NumericalSystem(
-            self.signs,
-            unit,
-            tuple(sector for sector in others if sector.kind == "discrete"),
-            tuple(sector for sector in others if sector.kind == "continuous"),
-            {c.name: (str(c.operators[0].name), number(x)) for c, x in self.unit_couplings.items()},
-            tuple(
-                Current(j.irrep, {c.name: number(x) for c, x in j.couplings.items()}, j.free_field)
-                for j in self.currents
-            ),
-        )

@@ -64,10 +64,4 @@ def _spinning(data: Equations) -> list[object]:
         equations.append(
             (permuted(t.externals, SWAPPED) if t.side == "X" else t.externals, sorted(terms))
         )
-    return [
-        "spinning",
-        data.group,
-        dict(zip(data.names, data.primaries, strict=True)),
-        tensors,
-        equations,
-    ]
+    return ["spinning", data.group, data.named_primaries, tensors, equations]

@@ -9,7 +9,7 @@ from ..common.exact import whole
 from ..groups.base import Irrep
 from ..tensors.arguments import check_irrep
 from .equations import Block, Equations
-from .operators import DUAL_MARK, Coefficient, Operator
+from .operators import DUAL_MARK, Coefficient, Operator, fits
 
 _MOST_LISTED = 12
 _SIDES = ("G", "X", "Gt", "Xt")
@@ -30,11 +30,7 @@ def find_coefficient(
     if part not in (None, "Re", "Im"):
         raise InputError(f"part must be 'Re' or 'Im', not {part!r}.")
     number = None if index is None else whole(index, "index", least=1)
-    chosen = [
-        each
-        for each in candidates
-        if number in (None, each.index or 1) and part in (None, each.part or "Re")
-    ]
+    chosen = [each for each in candidates if fits(each, number, part)]
     if len(chosen) == 1:
         return chosen[0]
     what = f"({', '.join(map(str, operators))})" + ("" if spin is None else f" at spin {spin}")
@@ -67,11 +63,9 @@ def find_block(
     if side is not None:
         raise InputError("The blocks of scalars take sign=, and no side.")
     parity = _spin_parity(data, exchanged, spin)
-    if parity is None:
-        return Block(
-            int(sign), order, None if exchanged is None else _external(data, exchanged).name
-        )
-    return Block(int(sign), order, sector_of(data, exchanged), parity)
+    if parity is not None:
+        return Block(int(sign), order, sector_of(data, exchanged), parity)
+    return Block(int(sign), order, None if exchanged is None else _external(data, exchanged).name)
 
 
 def sector_of(data: Equations, irrep: Irrep) -> Irrep:

@@ -113,22 +113,20 @@ class Vector:
     entries: tuple[Entry, ...]
     # The dimensions of the two externals of each coefficient, if it has such.
     pairs: tuple[tuple[Fraction, Fraction], ...] = ()
-    _restricted: dict[Any, "Vector"] = field(default_factory=dict, init=False, repr=False)
 
     def restricted(self, rows: Sequence[int]) -> "Vector":
         """Return this with all other coefficients set to zero."""
-        if len(rows) == len(self.coefficients):
-            return self
+        return self if len(rows) == len(self.coefficients) else self._on_rows(*rows)
+
+    @remembered
+    def _on_rows(self, *rows: int) -> "Vector":
         entries = (
             each._replace(row=rows.index(each.row), column=rows.index(each.column))
             for each in self.entries
             if each.row in rows and each.column in rows
         )
-        if (key := tuple(rows)) not in self._restricted:
-            names = tuple(self.coefficients[row] for row in rows)
-            pairs = tuple(self.pairs[row] for row in rows if self.pairs)
-            self._restricted[key] = Vector(names, tuple(entries), pairs)
-        return self._restricted[key]
+        pairs = tuple(self.pairs[row] for row in rows if self.pairs)
+        return Vector(tuple(self.coefficients[row] for row in rows), tuple(entries), pairs)
 
 
 class Exchanged(NamedTuple):

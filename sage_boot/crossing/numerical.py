@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
+from ..common.caching import remembered
 from ..common.stored import stored
-from .sectors import Current, RoundedSector
+from .equations import Equations, ExactSector
+from .sectors import Current, RoundedSector, Sector, Term
+from .surd import rounded
 
 
 @stored("numerical system")
@@ -31,3 +35,31 @@ class NumericalSystem:
     continuous: tuple[RoundedSector, ...]
     unit_couplings: Mapping[str, tuple[str, Fraction]]
     currents: tuple[Current[str, Fraction], ...]
+
+
+@remembered
+def numerical_system(data: Equations, precision: int) -> NumericalSystem:
+    """Return the system with its irrational numbers rounded to ``precision`` bits."""
+    data.check_has_numbers()
+    data.check_scalars("numerical()")
+    number = partial(rounded, precision=precision)
+
+    def numerical(sector: ExactSector) -> RoundedSector:
+        terms = tuple(
+            Term(t.equation, t.row, t.column, number(t.value), t.externals, t.exchanged)
+            for t in sector.terms
+        )
+        names = tuple(map(str, sector.coefficients)) or ("1",)
+        return Sector(names, terms, sector.irrep, sector.spin_parity)
+
+    return NumericalSystem(
+        data.signs,
+        numerical(data.sectors[0]),
+        tuple(map(numerical, data.discrete)),
+        tuple(map(numerical, data.continuous)),
+        {c.name: (str(c.operators[0].name), number(x)) for c, x in data.unit_couplings.items()},
+        tuple(
+            Current(j.irrep, {c.name: number(x) for c, x in j.couplings.items()}, j.free_field)
+            for j in data.currents
+        ),
+    )

@@ -87,6 +87,11 @@ class Coefficient:
         return self.name
 
 
+def fits(coefficient: Coefficient, index: int | None, part: str | None) -> bool:
+    """Tell whether a coefficient has this index and this part, where None stands for any."""
+    return index in (None, coefficient.index or 1) and part in (None, coefficient.part or "Re")
+
+
 def as_typed(coefficient: Coefficient) -> str | tuple[str | int, ...]:
     """Return a coefficient as a user writes it, but for an exchanged operator's name."""
     if len(coefficient.externals) == 1:

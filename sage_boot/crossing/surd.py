@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from math import isqrt
-from typing import Any
 
-from ..common.aliases import SageExpression, SageNumber, SageReal
+from ..common.aliases import SageExpression, SageNumber, SageRational, SageReal
 from ..common.exact import as_fraction
 from ..common.stored import stored
+from ..common.to_sage import sage_rational
 from ..groups.fields import Scalar
 from ..tensors.scalars import ExtendedScalars
 
 # isort: split
 from sage.libs.pari import pari
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
@@ -85,7 +84,7 @@ class Surd:
             >>> system.sectors[0].terms[0].value.algebraic()
             1
         """
-        return self.sign * _real_roots(self.polynomial)[self.root].sqrt()
+        return self.sign * real_roots(self.polynomial)[self.root].sqrt()
 
     def real(self, precision: int) -> SageReal:
         """Return the number as a Sage real.
@@ -177,16 +176,20 @@ def square_of(scalars: ExtendedScalars, value: Surd) -> Scalar | None:
     return next((x for x in roots if surd_of(scalars, value.sign * scalars.one, x) == value), None)
 
 
-@lru_cache(maxsize=4096)
-def _real_roots(polynomial: tuple[int, ...]) -> tuple[Any, ...]:
-    """Return the real roots in increasing order."""
-    if len(polynomial) == 2:
-        return (AA(QQ((-polynomial[0], polynomial[1]))),)
-    return tuple(PolynomialRing(QQ, "x")(list(polynomial)).roots(AA, multiplicities=False))
+rounded = lru_cache(maxsize=8192)(Surd.fraction)
 
 
 @lru_cache(maxsize=4096)
-def _symbolic(value: Surd) -> Any:
+def real_roots(polynomial: tuple[int | Fraction, ...]) -> tuple[SageNumber, ...]:
+    """Return them in increasing order, given the coefficients from the constant term up."""
+    numbers = list(map(sage_rational, polynomial))
+    if len(numbers) == 2:
+        return (AA(-numbers[0] / numbers[1]),)
+    return tuple(QQ["x"](numbers).roots(AA, multiplicities=False))
+
+
+@lru_cache(maxsize=4096)
+def _symbolic(value: Surd) -> SageExpression:
     if value.precision is not None:
         return SR(value.real(value.precision))
     match value.polynomial:
@@ -198,12 +201,12 @@ def _symbolic(value: Surd) -> Any:
     return SR(value.algebraic())
 
 
-def _symbolic_root(square: Any) -> Any:
+def _symbolic_root(square: SageRational) -> SageExpression:
     bottom = square.denominator()
     return SR(square.numerator() * bottom).sqrt() / bottom
 
 
-def _nested_root(middle: Any, norm: Any, side: int) -> Any:
+def _nested_root(middle: SageRational, norm: SageRational, side: int) -> SageExpression:
     """Return ``sqrt(middle + side * sqrt(middle^2 - norm))``, unnested where that is possible."""
     if not norm.is_square():
         return (middle + side * _symbolic_root(middle**2 - norm)).sqrt()

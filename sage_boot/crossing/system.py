@@ -29,7 +29,7 @@ from .families.family import Family, derive_family, family_correlators
 from .families.substitution import at
 from .families.verification import FunctionsOfN, verify_family
 from .lookup import find_block, find_coefficient
-from .numerical import NumericalSystem
+from .numerical import NumericalSystem, numerical_system
 from .operators import Coefficient
 from .primary import Primary
 from .records import Record
@@ -124,10 +124,7 @@ class CrossingSystem(EquationsFace):
             >>> dict(sb.CrossingSystem(G, {"sigma": G.irrep(2)}).externals)
             {'sigma': r2}
         """
-        data = self._data
-        return MappingProxyType(
-            dict(data.externals) | dict(zip(data.names, data.primaries, strict=False))
-        )
+        return MappingProxyType(dict(self._data.externals) | self._data.named_primaries)
 
     @property
     def precision(self) -> int | None:
@@ -344,7 +341,7 @@ class CrossingSystem(EquationsFace):
             >>> sb.CrossingSystem(G, {"sigma": G.irrep(2)}).numerical(100).unit.terms[0].value
             Fraction(1, 1)
         """
-        return self._data.rounded(checked_bits(precision))
+        return numerical_system(self._data, checked_bits(precision))
 
     @cached_property
     def equations(self) -> SymbolicEquations:

@@ -87,8 +87,7 @@ def check_parities(model: Model, spins: tuple[int, ...]) -> None:
     if len(spins) > 1 and not others and (skipped := model.keys([1 - parity])):
         raise InputError(
             f"The externals exchange {'even' if parity else 'odd'} spins in {skipped[0].sector}, "
-            "and "
-            f"spins={spins_text(spins)} has none, which would exclude too much. Add them, or "
+            f"and spins={spins_text(spins)} has none, which would exclude too much. Add them, or "
             "leave spins out."
         )
 

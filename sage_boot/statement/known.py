@@ -13,9 +13,8 @@ from ..crossing.model import Coupling
 from ..crossing.subject import NamedCoupling
 from .ratios import AGREEMENT, Direction
 
-CouplingProduct = tuple[
-    Coupling, Coupling, Fraction
-]  # two coefficients of one operator, and a factor
+# Two coefficients of one operator, and a factor.
+CouplingProduct = tuple[Coupling, Coupling, Fraction]
 
 
 @stored("known value")

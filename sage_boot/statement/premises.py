@@ -198,8 +198,8 @@ class Premises:
         if self.d == 2:
             raise InputError(
                 "c_J is given in units of a free field's, and in d = 2 a free scalar is no "
-                "primary. "
-                "Name the current with sb.point(1, name=...) and use sb.max_ope_coefficient."
+                "primary. Name the current with sb.point(1, name=...) and use "
+                "sb.max_ope_coefficient."
             )
         if current is not None and not isinstance(current, type(labels[0])):
             return whole(current, "The position of the current", 1, len(labels)) - 1

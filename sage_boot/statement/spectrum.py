@@ -89,10 +89,6 @@ class Spectrum:
             return Spectrum(self.ranges[:-1], self.points), self.ranges[-1][0]
         return Spectrum(self.ranges, self.points), self.twist
 
-    def is_gap(self) -> bool:
-        """Return whether this is one half-line, and nothing else."""
-        return self.without_gap()[0] == Spectrum() != self
-
     def lowest(self) -> Fraction | None:
         """Return the smallest dimension of the ranges and points, if there is any."""
         return min((piece[0] for piece in (*self.ranges, *self.points)), default=None)

@@ -32,10 +32,8 @@ class Statement(Premises):
     @staticmethod
     def checked(typed: Mapping[str, Any], like: Truncation | None = None) -> "Statement":
         """Take the arguments of ``Problem``. The defaults are at least as fine as in ``like``."""
-        subject, given = (
-            subject_of(typed["system"]),
-            {k: x for k, x in typed.items() if x is not None},
-        )
+        subject = subject_of(typed["system"])
+        given = {name: value for name, value in typed.items() if value is not None}
         d = checks.checked_d(subject, typed["d"])
         dimensions = checks.checked_dimensions(subject, d, typed["dimensions"])
         chosen = (typed[name] for name in ("derivatives", "spins", "poles", "precision"))

@@ -75,9 +75,7 @@ class Notation:
         parity = coefficient.spin_parity
         operators = " ".join(self._operator(o, parity, summed) for o in coefficient.operators)
         index = f"^{{({int(coefficient.index)})}}" if coefficient.index else ""
-        part = {"Re": r"\operatorname{Re}", "Im": r"\operatorname{Im}"}.get(
-            coefficient.part or "", ""
-        )
+        part = rf"\operatorname{{{coefficient.part}}}" if coefficient.part in ("Re", "Im") else ""
         return rf"{part}\lambda{index}_{{{operators}}}"
 
     def block(self, block: Block, summed: Irrep | str | None = None) -> str:

@@ -4,15 +4,16 @@ They are ordered as at large N, where every square root is the positive one.
 """
 
 from collections.abc import Iterable
-from fractions import Fraction
 from functools import cached_property, total_ordering
 from math import prod
 from operator import pow
 from typing import Any
 
+from ...common.aliases import SageNumber
 from ...common.errors import InputError
-from ...common.exact import exact
+from ...common.exact import as_fraction, exact
 from ...common.stored import stored
+from ...common.to_sage import sage_rational
 from ...tensors.diagrams import FUNCTIONS
 from ..surd import Surd
 
@@ -60,7 +61,9 @@ class Radical:
     def read(expression: Any) -> "Radical":
         """Return an expression in N, with each decimal as the fraction that the user typed."""
         if expression.is_numeric():
-            return Radical.of(QQ(str(exact(expression.pyobject(), "A number in an equation"))))
+            return Radical.of(
+                sage_rational(exact(expression.pyobject(), "A number in an equation"))
+            )
         if expression.is_symbol() and str(expression) == "N":
             return Radical.of(FUNCTIONS.gen())
         operation, operands = expression.operator(), expression.operands()
@@ -194,7 +197,7 @@ class Radical:
     def __getstate__(self) -> dict[str, Any]:
         def plain(polynomial: Polynomial) -> list[Any]:
             return [
-                Surd.of_algebraic(c) if self.is_algebraic else Fraction(str(c))
+                Surd.of_algebraic(c) if self.is_algebraic else as_fraction(c)
                 for c in polynomial.list()
             ]
 
@@ -209,7 +212,7 @@ class Radical:
         def polynomial(numbers: list[Any]) -> Polynomial:
             if isinstance(numbers[0], Surd):
                 return AA["N"]([c.algebraic() for c in numbers])
-            return QQ["N"]([QQ(str(c)) for c in numbers])
+            return QQ["N"](list(map(sage_rational, numbers)))
 
         read = (map(polynomial, term) for term in terms)
         return Radical((frozenset(primes), top / bottom) for top, bottom, *primes in read)
@@ -218,7 +221,7 @@ class Radical:
 ZERO, ONE = Radical([]), Radical.of(1)
 
 
-def leading_coefficient(value: Function) -> Any:
+def leading_coefficient(value: Function) -> SageNumber:
     return value.numerator().leading_coefficient() / value.denominator().leading_coefficient()
 
 

@@ -13,8 +13,9 @@ from functools import cache
 import numpy as np
 from scipy.optimize import linprog
 
+from ...arithmetic.encoding import exact_log2
 from ..model import Setting
-from .shifted import Shifted, log2
+from .shifted import Shifted
 from .terms import Evaluated
 
 _LEAST_MARGIN = 1e-9
@@ -44,7 +45,7 @@ def can_cancel(
     sizes, signs = np.full(shape, -np.inf), np.zeros(shape)
     for (row, equation), value in sums.items():
         at = rows[row], equations[equation]
-        sizes[at], signs[at] = log2(value), 1 if value > 0 else -1
+        sizes[at], signs[at] = exact_log2(value), 1 if value > 0 else -1
     # The user normalises rows and equations at will.
     known = signs != 0
     for axis in (0, 1) * 20:

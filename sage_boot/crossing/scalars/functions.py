@@ -78,9 +78,8 @@ class Crossed(Function):
 @lru_cache(maxsize=16)
 def _columns(sign: int, order: int, precision: int, d: Fraction) -> tuple[list[int], BigArray]:
     scales, indices = taylor_components(order, sign, d), taylor_indices(order, sign)
-    return [k for k, x in enumerate(indices) if x in scales], BigArray.of(
-        [*scales.values()], precision
-    )
+    kept = [k for k, x in enumerate(indices) if x in scales]
+    return kept, BigArray.of([*scales.values()], precision)
 
 
 def dimensions_beside_free_field(d: Fraction, a: Fraction, b: Fraction, spin: int) -> set[Fraction]:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import chain, combinations_with_replacement
 
+from ...arithmetic.encoding import exact_log2
 from ...common.errors import InputError
 from ..equations import Equations
 from ..lookup import sector_of
@@ -13,7 +14,6 @@ from ..sectors import title_of
 from ..subject import Allowed, Domain
 from .cancellation import can_cancel
 from .functions import dimensions_beside_free_field, taylor_components
-from .shifted import log2
 from .terms import (
     Evaluated,
     allowed_beside_free_field,
@@ -118,7 +118,7 @@ class ScalarModel(Model):
         """Size each equation by its unit term, or else by the rows that it shares with others."""
         sizes: dict[int, float] = {}
         for entry in self.unit(setting).entries:
-            sizes[entry.equation] = max(log2(entry.factor), sizes.get(entry.equation, -1e9))
+            sizes[entry.equation] = max(exact_log2(entry.factor), sizes.get(entry.equation, -1e9))
         scales = {equation: (0, size) for equation, size in sizes.items()}
         rows: dict[Hashable, dict[int, float]] = {}
         for tower in self.typed_towers:
@@ -127,7 +127,7 @@ class ScalarModel(Model):
                 for term, function, factor, _ in tower.terms(setting, spin):
                     if term.row == term.column:
                         row = rows.setdefault((tower, spin, term.row), {})
-                        size = log2(factor * function.weight(delta))
+                        size = exact_log2(factor * function.weight(delta))
                         row[term.equation] = max(size, row.get(term.equation, size))
         count = len(self.data.signs)
         for step in range(1, count):

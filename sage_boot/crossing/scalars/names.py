@@ -9,7 +9,7 @@ from ...common.exact import whole
 from ...groups.base import Irrep
 from ..lookup import find_coefficient, sector_of
 from ..model import Key
-from ..operators import DUAL_MARK, Coefficient, as_typed
+from ..operators import DUAL_MARK, Coefficient, as_typed, fits
 from ..sectors import title_of
 from ..subject import NamedCoupling, Names
 from .model import ScalarModel
@@ -96,8 +96,7 @@ class DerivedNames(_ScalarNames):
         if key.spin % 2 not in parities:
             raise InputError(
                 f"Spin {key.spin} of the sector {irrep} is not in the problem: the externals "
-                "exchange "
-                f"only {'even' if key.spin % 2 else 'odd'} spins there."
+                f"exchange only {'even' if key.spin % 2 else 'odd'} spins there."
             )
         return key
 
@@ -134,9 +133,7 @@ class RuleNames(_ScalarNames):
             each for each in self._data.sectors[1:] if (each.irrep, each.spin_parity) == place
         ]
         rows = sectors[0].coefficients if sectors else ()
-        fitting = [
-            c for c in rows if index in (None, c.index or 1) and part in (None, c.part or "Re")
-        ]
+        fitting = [c for c in rows if fits(c, index, part)]
         found = [c for c in fitting if sorted(c.externals) == sorted(names)] or [
             c
             for c in fitting

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arithmetic import BigArray
+from ...arithmetic.encoding import exact_log2
 from ...blocks.family import BlockFamily, unitarity_bound
 from ...blocks.poles import kept_poles, pole_count
 from ...blocks.table import guarded_table
@@ -162,7 +163,7 @@ class RuleChannel(ConformalChannel):
             sizes: dict[int, Any] = {}
             for _, _, equation, function, factor in entries:
                 if self.scales[equation][0] == steps:
-                    size = self._log2_size(as_shifted(function), deltas) + log2(factor)
+                    size = self._log2_size(as_shifted(function), deltas) + exact_log2(factor)
                     size -= self.scales[equation][1]
                     sizes[equation] = np.logaddexp2(sizes.get(equation, -np.inf), size)
             table = np.array(list(sizes.values()))
@@ -177,7 +178,7 @@ class RuleChannel(ConformalChannel):
         family, _ = replace(family, delta34=-abs(block.delta34)).representative()
         moved = [x + function.delta for x in places]
         sizes = guarded_table(family, moved, setting.order, setting.precision)[:, 0].log2()
-        sizes += [log2(function.weight(x)) for x in places]
+        sizes += [exact_log2(function.weight(x)) for x in places]
         return sizes - float(family.delta12)
 
 
@@ -189,7 +190,3 @@ def row_entries(entries: Sequence[Entry], row: int) -> list[Entry]:
     """Return those on a row's diagonal, or if there are none, all of that row."""
     own = [entry for entry in entries if row in (entry.row, entry.column)]
     return [entry for entry in own if entry.row == entry.column] or own
-
-
-def log2(value: Fraction) -> float:
-    return math.log2(abs(value.numerator)) - math.log2(value.denominator) if value else -math.inf

@@ -31,13 +31,9 @@ class Evaluated(NamedTuple):
 
     def entry(self, rows: Sequence[int]) -> Entry:
         """Return the term in a matrix of these rows."""
-        term, function = (
-            self.typed,
-            self.function.block if self.function.is_plain else self.function,
-        )
-        return Entry(
-            rows.index(term.row), rows.index(term.column), term.equation, function, self.factor
-        )
+        term, function, factor, _ = self
+        plain = function.block if function.is_plain else function
+        return Entry(rows.index(term.row), rows.index(term.column), term.equation, plain, factor)
 
 
 def _symbol_values(setting: Setting, spin: int) -> dict[str, Fraction]:
@@ -76,8 +72,8 @@ def evaluated(
         except ZeroDivisionError:
             raise InputError(
                 f"A coefficient in {place_in(sector, term.equation, term.row, term.column)} is "
-                "infinite "
-                f"at spin {spin}, in d = {exact_text(setting.d)} and at these external dimensions."
+                f"infinite at spin {spin}, in d = {exact_text(setting.d)} and at these external "
+                "dimensions."
             ) from None
         if factor:
             block, pairs = crossed(term.externals, signs[term.equation])
@@ -128,32 +124,26 @@ def check_point(
 
 def diagonal_pairs(terms: Sequence[Evaluated]) -> dict[int, set[Pair]]:
     """Return the pairs of externals on each row's diagonal."""
-    pairs: dict[int, set[Pair]] = {}
-    for term in terms:
-        if term.typed.row == term.typed.column:
-            pairs.setdefault(term.typed.row, set()).update(term.pairs)
-    return pairs
+    return {k: {x for term in row for x in term.pairs} for k, row in _diagonals(terms).items()}
 
 
 def diagonal_shapes(terms: Sequence[Evaluated]) -> set[frozenset[object]]:
     """Return each row's diagonal, up to a factor and to rounding."""
+
+    def shape(term: Term, factor: Fraction) -> object:
+        block = term.externals, term.delta_shift, term.spin_shift
+        return term.equation, block, f"{float(factor):.9g}"
+
+    rows = _diagonals(terms).values()
+    return {frozenset(shape(t.typed, t.factor / row[0].factor) for t in row) for row in rows}
+
+
+def _diagonals(terms: Sequence[Evaluated]) -> dict[int, list[Evaluated]]:
     rows: dict[int, list[Evaluated]] = {}
     for term in terms:
         if term.typed.row == term.typed.column:
             rows.setdefault(term.typed.row, []).append(term)
-    return {
-        frozenset(
-            (
-                t.equation,
-                t.externals,
-                t.delta_shift,
-                t.spin_shift,
-                f"{float(x / row[0].factor):.9g}",
-            )
-            for t, _, x, _ in row
-        )
-        for row in rows.values()
-    }
+    return rows
 
 
 def _has_one_pair_per_row(terms: Sequence[Evaluated]) -> bool:

@@ -24,7 +24,7 @@ from .terms import (
     typed_value,
     vector_of,
 )
-from .weights import Polynomial, Weight, real_roots
+from .weights import Polynomial, Weight, rounded_roots
 
 HEAVY = 20  # a spin, or a twist, at which blocks are near their asymptotic form
 
@@ -158,7 +158,7 @@ class RuleTower(ScalarTower):
         bound = self.bound(setting, spin)
         for function, term in {term.function: term for term in terms}.items():
             poles = set(function.poles_from(setting, spin, bound)) - {bound}
-            poles.update(*map(real_roots, function.weight.irrational_poles))
+            poles.update(*map(rounded_roots, function.weight.irrational_poles))
             for pole in sorted(filter(is_in_range, poles)):
                 raise pole_error(self.data, term.typed, spin, pole)
 

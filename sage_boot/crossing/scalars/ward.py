@@ -8,9 +8,8 @@ from ..equations import Equations
 from ..model import Key, Setting
 from ..operators import Coefficient
 from ..subject import Conserved, WardIdentities
-from ..surd import Surd
+from ..surd import Surd, rounded
 from .terms import typed_value
-from .weights import rounded
 
 
 class ScalarWards(WardIdentities):
@@ -39,9 +38,8 @@ class ScalarWards(WardIdentities):
         found = []
         for current in self._data.currents if setting.d != 1 else ():
             key = Key(current.irrep, 1)
-            couplings = {
-                c.name: x for c, x in self._values(key, current.couplings, setting).items()
-            }
+            values = self._values(key, current.couplings, setting)
+            couplings = {c.name: x for c, x in values.items()}
             found.append(Conserved(key, couplings, setting.d / 2 - 1, f"free {current.free_field}"))
         return found
 

@@ -9,12 +9,11 @@ from typing import Any
 
 from ...common.exact import exact
 from ...common.to_sage import sage_rational
-from ..surd import Surd
+from ..surd import Surd, real_roots, rounded
 from ..trees import Tree, constant_in, folded, symbols_in, value_of
 
 # isort: split
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
@@ -54,14 +53,12 @@ class Weight:
 
 
 _CONSTANT = Weight()
-rounded = lru_cache(maxsize=8192)(Surd.fraction)
 
 
 @lru_cache(maxsize=256)
-def real_roots(polynomial: Polynomial) -> list[Fraction]:
-    """Return them rounded, as far as needed to tell whether they lie in a range."""
-    own = PolynomialRing(QQ, "x")(list(map(sage_rational, polynomial)))
-    return [exact(RealField(64)(root), "A pole") for root in own.roots(AA, multiplicities=False)]
+def rounded_roots(polynomial: Polynomial) -> list[Fraction]:
+    """Return the real ones, rounded as far as needed to tell whether they lie in a range."""
+    return [exact(RealField(64)(root), "A pole") for root in real_roots(polynomial)]
 
 
 def weight_of(

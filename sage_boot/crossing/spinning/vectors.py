@@ -17,7 +17,7 @@ from ...tensors.four_point import permuted
 from ..conformal import growth, radial_inverse_decay
 from ..equations import Equations, ExactSector
 from ..model import Entry, Key, Setting, Vector
-from ..operators import Coefficient
+from ..operators import Coefficient, as_typed
 from ..primary import PARITIES, halved
 from ..sectors import SWAPPED, Term
 from .functions import Columns, PairStructures, Side, SpinningBlock, SpinningChannel, SpinningUnit
@@ -36,7 +36,7 @@ class SpinningRows:
 
     def __init__(self, data: Equations, dimensions: Mapping[str, Fraction] | None = None) -> None:
         """By default the dimensions have no free field and no special difference."""
-        self.data, self.primaries = data, dict(zip(data.names, data.primaries, strict=True))
+        self.data, self.primaries = data, data.named_primaries
         self.dimensions = {}
         for place, (name, primary) in enumerate(self.primaries.items()):
             bound = unitarity_bound(primary.doubled_spin)
@@ -70,7 +70,7 @@ class SpinningRows:
                 (-1) ** bool(tensor.spin_parity) if a == b else 0,
             )
             family = self._families.setdefault(pair, PairStructures(pair))
-            name = ",".join(map(str, filter(None, [*tensor.externals, tensor.index, tensor.part])))
+            name = ",".join(map(str, as_typed(tensor)))
             for index in range(len(family.load(int(2 * spin)))):
                 mark = "a" * (pair.symmetry < 0)
                 found[f"lambda({name},O:{kind})_{mark}{index + 1}"] = tensor, Side(family, index)

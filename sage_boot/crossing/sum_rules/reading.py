@@ -128,8 +128,7 @@ def _matrices(vector: Any, sector: ExactSector, count: int) -> dict[int, list[li
     if len(entries) != count:
         raise InputError(
             f"The vector of {title_of(sector)} has {len(entries)} entries, and the unit's has "
-            f"{count}. "
-            "Give one for each equation, with 0 where there is no term."
+            f"{count}. Give one for each equation, with 0 where there is no term."
         )
     matrices: dict[int, list[list[Any]]] = {}
     for equation, entry in enumerate(entries):
@@ -164,19 +163,13 @@ def _terms(
             if not all(_agree(upper.get(b, ZERO), lower.get(b, ZERO)) for b in upper | lower):
                 raise InputError(
                     f"The matrix is not symmetric in {place_in(sector, equation, row, column)}: it "
-                    "has "
-                    f"{matrix[row][column]} there, and {matrix[column][row]} opposite."
+                    f"has {matrix[row][column]} there, and {matrix[column][row]} opposite."
                 )
             for block, tree in upper.items():
                 signs[equation].setdefault(block.sign, place_in(sector, equation, row, column))
-                exchanged, shifts = (
-                    str(block.exchanged or ""),
-                    (block.delta_shift, block.spin_shift),
-                )
-                value = term_value(tree)
-                terms.append(
-                    Term(equation, row, column, value, block.externals, exchanged or None, *shifts)
-                )
+                exchanged = str(block.exchanged) if block.exchanged else None
+                where = block.externals, exchanged, block.delta_shift, block.spin_shift
+                terms.append(Term(equation, row, column, term_value(tree), *where))
     if not terms:
         raise InputError(f"The vector of {title_of(sector)} is zero.")
     return _ordered(terms)
@@ -347,8 +340,7 @@ def _as_external(
     if any(len(each.externals) == 1 for each in sector.coefficients):
         raise InputError(
             f"To exchange {name} in {title_of(sector)}, name each of its rows by two externals, "
-            "with "
-            "sb.Sector(..., coefficients=)."
+            "with sb.Sector(..., coefficients=)."
         )
     found: ExactSector = Sector((), tuple(replace(term, exchanged=name) for term in sector.terms))
     rows = (
@@ -429,11 +421,8 @@ def _trees(data: Equations) -> Iterator[tuple[Tree, list[str], str]]:
     """Yield each tree, with its own symbols and its place."""
     for sector in data.sectors:
         for t in sector.terms:
-            yield (
-                tree_from(t.value),
-                ["Delta", "ell"],
-                place_in(sector, t.equation, t.row, t.column),
-            )
+            place = place_in(sector, t.equation, t.row, t.column)
+            yield tree_from(t.value), ["Delta", "ell"], place
         _, _, bound, short = sector.spectrum
         for _, tree in (pair for each in (bound, *short) for pair in each):
             yield tree, ["ell"], f"the bound or a short multiplet of {title_of(sector)}"

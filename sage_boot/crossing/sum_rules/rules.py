@@ -177,9 +177,8 @@ class SumRules(EquationsFace):
         matrices = [[[SR.zero()] * size for _ in range(size)] for _ in self.signs]
         for term in sector.terms:
             rows, block = matrices[term.equation], block_of(term, self.signs[term.equation])
-            rows[term.row][term.column] += expression_of(tree_from(term.value)) * block_symbol(
-                block
-            )
+            factor = expression_of(tree_from(term.value))
+            rows[term.row][term.column] += factor * block_symbol(block)
             rows[term.column][term.row] = rows[term.row][term.column]
         return tuple(matrix(SR, rows) if size > 1 else Formula(rows[0][0]) for rows in matrices)
 

@@ -18,7 +18,7 @@ from ..derivation.ope import OperatorProducts, OpeVector
 from ..equations import Equations, ExactSector
 from ..operators import Operator
 from ..surd import Surd
-from .failure import require
+from .failure import VerificationError, require
 
 _THIRD_CHANNEL: Order = (0, 2, 1, 3)
 _PAIRS_EXCHANGED: Order = (2, 3, 0, 1)
@@ -94,10 +94,9 @@ def _compare(stored: ExactSector, expected: ExactSector) -> None:
     for term, other in zip_longest(stored.terms, expected.terms):
         require(term and other, f"{name} has a term too many or too few")
         if replace(term, value=other.value) != other or not _is_close(term.value, other.value):
-            require(
-                False,
+            raise VerificationError(
                 f"equation {other.equation + 1} should have {other.value} at the entry "
-                f"({other.row + 1}, {other.column + 1}) of {name}, for {other.externals}",
+                f"({other.row + 1}, {other.column + 1}) of {name}, for {other.externals}"
             )
 
 

@@ -188,10 +188,8 @@ class Orthogonal(RepresentationTheory):
         for rows in sums.keys() | differences.keys():
             total, difference = sums.get(rows, 0), differences.get(rows, 0)
             if not self._splits(rows):
-                found[rows, 0], found[rows, 1] = (
-                    (total + difference) // 2,
-                    (total - difference) // 2,
-                )
+                found[rows, 0] = (total + difference) // 2
+                found[rows, 1] = (total - difference) // 2
             elif rows[-1] > 0:
                 found[rows, 0] = total
         return found
