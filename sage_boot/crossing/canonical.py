@@ -42,8 +42,8 @@ def _factored(tree: Tree) -> tuple[Fraction, Counter[Tree]]:
         return number ** parts[1], Counter({x: k * parts[1] for x, k in powers.items()})
     if kind == "*":
         number, powers = Fraction(1), Counter()
-        for own, more in map(_factored, parts):
-            number *= own
+        for factor, more in map(_factored, parts):
+            number *= factor
             powers.update(more)
         return number, powers
     if kind == "+":
@@ -52,8 +52,8 @@ def _factored(tree: Tree) -> tuple[Fraction, Counter[Tree]]:
         content = Fraction(
             math.gcd(*(x.numerator for x in numbers)), math.lcm(*(x.denominator for x in numbers))
         )
-        content *= 1 if next((x for x, own in terms if own), 1) > 0 else -1
-        return content, Counter([(kind, *(_product(x / content, own) for x, own in terms))])
+        content *= 1 if next((x for x, powers in terms if powers), 1) > 0 else -1
+        return content, Counter([(kind, *(_product(x / content, powers) for x, powers in terms))])
     if kind == "abs":
         number, powers = _factored(parts[0])
         return abs(number), Counter([(kind, _product(Fraction(1), powers))])

@@ -125,4 +125,4 @@ class Subject:
     labels: Mapping[str, object] = field(default_factory=dict)  # to show beside each external
     tex: Callable[[Any], str] | None = None  # of a sector
     papers: Sequence[str] = ()  # to cite, as keys of functionals/citations.py
-    has_own_spectrum: bool = False  # whether a sector has shifted blocks, or its own spins or bound
+    has_typed_spectrum: bool = False  # whether a sector has shifted blocks, or typed spins or bound

@@ -83,8 +83,8 @@ def tree_of(expression: Any, what: str, parity: int | None = None, piecewise: bo
         if not node.variables():
             return _constant(node, what)
         operation, operands = node.operator(), node.operands()
-        for name, (own, _) in OPERATIONS.items():
-            if operation is own and (piecewise or name in "+*"):
+        for name, (held, _) in OPERATIONS.items():
+            if operation is held and (piecewise or name in "+*"):
                 return name, *map(tree, operands)
         if operation is operator.pow:
             base, power = operands

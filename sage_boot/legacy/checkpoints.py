@@ -56,28 +56,33 @@ def hints(pickled: bytes) -> Hints:
             solves[kind] = _solve(found)
             if stated["trial"] and solves[kind].solution.status is Status.INFEASIBLE:
                 tried = [(named.data, x) for named, x in stated["trial"].items()]
-                ratio = {own["coupling"]: own["sign"] * _built(x) for own, x in tried}
+                ratio = {named["coupling"]: named["sign"] * _built(x) for named, x in tried}
         return Hints(solves, ratio)
     if "finding" in data:
         return Hints({"plain": _solve(data["finding"])})
     effort = data["effort"].data
     brackets = [each.data for each in data.get("brackets") or [data["bracket"]]]
     turns = tuple(
-        Turn(_built(own["allowed"]), _built(own["excluded"]), own["proof"] and _solve(own["proof"]))
-        for own in brackets
+        Turn(_built(x["allowed"]), _built(x["excluded"]), x["proof"] and _solve(x["proof"]))
+        for x in brackets
     )
     return Hints({"plain": _solve(effort["last"])}, None, "", turns, effort["by_navigator"])
 
 
 def _solve(found: _Call) -> SavedSolve:
-    own = found.data["statement"].data
-    parts = found.data["solution"], own["truncation"], own["dimensions"], own["equations"]
+    stated = found.data["statement"].data
+    parts = found.data["solution"], stated["truncation"], stated["dimensions"], stated["equations"]
     return SavedSolve(*_built((*parts, found.data["had_idle"])))
 
 
 def _solve_of_first_release(result: dict[str, Any]) -> SavedSolve:
-    own = result["problem"].data
-    parts = result["_solution"], own["_truncation"], own["_dimensions"], own["_equations"]
+    problem = result["problem"].data
+    parts = (
+        result["_solution"],
+        problem["_truncation"],
+        problem["_dimensions"],
+        problem["_equations"],
+    )
     return SavedSolve(*_built((*parts, result["_had_idle"])))
 
 

@@ -55,7 +55,7 @@ def _revision(premises: Premises, isolated: IsolatedOperators) -> int:
         or len(isolated.separate_values) < len(premises.values)
         or isolated.shared_currents
         or any(_has_companion(premises, isolated.key_of(ward.current)) for ward in isolated.wards)
-        or premises.subject.has_own_spectrum
+        or premises.subject.has_typed_spectrum
     ):
         return 3
     return 2 * may_be_false(premises.d, premises.dimensions.values())

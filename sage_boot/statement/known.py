@@ -155,9 +155,9 @@ def square_at(charge: Window, free_square: Fraction) -> Window:
 
 def _leader(coupling: Coupling, directions: Sequence[Direction]) -> tuple[Coupling, Fraction]:
     """Return the coefficient that stands for all of a fixed ratio, and this one over it."""
-    own = next((each for each in directions if coupling in each), {coupling: Fraction(1)})
-    leader = next((each for each in own if own[each]), coupling)
-    return leader, own[coupling] and own[coupling] / own[leader]
+    ratios = next((each for each in directions if coupling in each), {coupling: Fraction(1)})
+    leader = next((each for each in ratios if ratios[each]), coupling)
+    return leader, ratios[coupling] and ratios[coupling] / ratios[leader]
 
 
 def _intersection(first: tuple[str, Window], second: tuple[str, Window]) -> tuple[str, Window]:

@@ -84,7 +84,7 @@ class Truncation:
         """Return the spins at these ascending places, counted from the first of each run."""
         places = [place for place in places if place <= 1 or self.highest_spin > 1]
         spins = {start + place for start in self.starts for place in places}
-        spins.update(own[min(place, len(own) - 1)] for own in self.lists for place in places)
+        spins.update(run[min(place, len(run) - 1)] for run in self.lists for place in places)
         return tuple(sorted(spins))
 
     @property

@@ -88,11 +88,12 @@ def _continuous(
             if not (coupling := basis.take(complete(seed))):
                 continue
             if has_phase:
-                own = {key: value for key, value in coupling.items() if key[2] == operator}
-                equivalent = [scaled(unit, own)]
+                without_dual = {key: value for key, value in coupling.items() if key[2] == operator}
+                equivalent = [scaled(unit, without_dual)]
                 if operator.irrep.reality == "pseudoreal":
                     mixed = {
-                        (x, y, operator, n): v for (x, y, _, n), v in ope.conjugate(own).items()
+                        (x, y, operator, n): v
+                        for (x, y, _, n), v in ope.conjugate(without_dual).items()
                     }
                     equivalent += [mixed, scaled(unit, mixed)]
                 for each in equivalent:

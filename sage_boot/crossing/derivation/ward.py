@@ -33,9 +33,9 @@ def free_currents(ope: OperatorProducts, directions: list[Direction]) -> tuple[C
         _, overlap = next(_overlaps(ope, odd_spins, coupling))
         coupling = scaled(1 / overlap, coupling)
         free_field = next(iter(coupling))[0].name
-        own = {key: value for key, value in coupling.items() if key[0].name == free_field}
+        of_free_field = {key: value for key, value in coupling.items() if key[0].name == free_field}
         # Free fields have twice the projector on each antisymmetric irrep.
-        scale = 2 * adjoint.dim / ope.squared_length(own)
+        scale = 2 * adjoint.dim / ope.squared_length(of_free_field)
         currents.append(Current(adjoint, _values(ope, odd_spins, coupling, scale), free_field))
     return tuple(currents)
 

@@ -100,13 +100,13 @@ class Radical:
     def sqrt(self) -> "Radical":
         if not self:
             return self
-        own = self if self.terms.keys() == {frozenset()} else self.algebraic
-        if own.terms.keys() != {frozenset()} or self.sign < 0:
+        square = self if self.terms.keys() == {frozenset()} else self.algebraic
+        if square.terms.keys() != {frozenset()} or self.sign < 0:
             raise InputError(
                 f"The square root of {self} is needed, but only that of a rational function "
                 "which is positive at large N can be taken."
             )
-        return _root(own.terms[frozenset()])
+        return _root(square.terms[frozenset()])
 
     def symbolic(self) -> Any:
         """Return this in the symbolic ring, with its polynomials factored."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -19,7 +19,7 @@ from ...blocks.table import guarded_table
 from ...common.errors import InputError
 from ...common.exact import exact_text
 from ..conformal import ConformalChannel, growth, radial_inverse_decay
-from ..model import Entry, Function, Setting
+from ..model import Entry, Function, Setting, Vector
 from .functions import Crossed
 from .weights import Weight
 
@@ -72,8 +72,8 @@ class Shifted(Function):
         """Return the order of each rational pole at or above ``least``."""
         found = list(self.weight.orders)
         if (count := self.pole_count(setting.d, spin, least)) > 0:
-            own = kept_poles([self.block.family(setting.d, spin + self.spin)], count)
-            found += [pole - self.delta for pole in own]
+            of_block = kept_poles([self.block.family(setting.d, spin + self.spin)], count)
+            found += [pole - self.delta for pole in of_block]
         orders = {x: self.pole_order(setting, spin, x) for x in found if x >= least}
         return {pole: order for pole, order in orders.items() if order}
 
@@ -143,11 +143,8 @@ class RuleChannel(ConformalChannel):
         return {row: self.only[name] for row, name in enumerate(names) if name in self.only}
 
     def degree_deficits(self) -> dict[int, int]:
-        degrees = [
-            max(as_shifted(entry.function).degree(self.setting.order) for entry in own)
-            for row in range(len(self.vector.coefficients))
-            for own in [row_entries(self.vector.entries, row)]
-        ]
+        order, rows = self.setting.order, _by_row(self.vector)
+        degrees = [max(as_shifted(each.function).degree(order) for each in row) for row in rows]
         deficits = ((max(degrees) - degree) // 2 for degree in degrees)
         return {row: deficit for row, deficit in enumerate(deficits) if deficit}
 
@@ -157,8 +154,7 @@ class RuleChannel(ConformalChannel):
         Of the equations that can do so, the one that allows the largest coefficient counts.
         """
         columns = []
-        for row in range(len(self.vector.coefficients)):
-            entries = row_entries(self.vector.entries, row)
+        for entries in _by_row(self.vector):
             steps = min(self.scales[entry.equation][0] for entry in entries)
             sizes: dict[int, Any] = {}
             for _, _, equation, function, factor in entries:
@@ -186,7 +182,8 @@ def nearest_block_spin(spin: int, shifts: Collection[int]) -> int:
     return spin + max(min(shifts), min(0, max(shifts)))
 
 
-def row_entries(entries: Sequence[Entry], row: int) -> list[Entry]:
-    """Return those on a row's diagonal, or if there are none, all of that row."""
-    own = [entry for entry in entries if row in (entry.row, entry.column)]
-    return [entry for entry in own if entry.row == entry.column] or own
+def _by_row(vector: Vector) -> Iterator[list[Entry]]:
+    """Yield the entries on each row's diagonal, or if there are none, all of that row."""
+    for row in range(len(vector.coefficients)):
+        in_row = [entry for entry in vector.entries if row in (entry.row, entry.column)]
+        yield [entry for entry in in_row if entry.row == entry.column] or in_row

@@ -116,7 +116,7 @@ def check_point(
     """A null descendant makes an operator's coupling vanish; any other pole is refused."""
     has_plain_rows = _has_one_pair_per_row(terms)
     for function, term in {term.function: term for term in terms}.items():
-        if _is_own_pole(function, terms, setting, spin, delta) or (
+        if _is_true_pole(function, terms, setting, spin, delta) or (
             not has_plain_rows and function.pole_order(setting, spin, delta)
         ):
             raise pole_error(sector, term.typed, spin, delta)
@@ -148,7 +148,7 @@ def _diagonals(terms: Sequence[Evaluated]) -> dict[int, list[Evaluated]]:
 
 def _has_one_pair_per_row(terms: Sequence[Evaluated]) -> bool:
     """Tell whether the rows are couplings to single pairs, and no mixtures of several."""
-    return all(len(own) == 1 for own in diagonal_pairs(terms).values())
+    return all(len(pairs) == 1 for pairs in diagonal_pairs(terms).values())
 
 
 def allowed_beside_free_field(
@@ -165,23 +165,23 @@ def allowed_beside_free_field(
         return {}
     allowed = {}
     for row, (pair,) in diagonal_pairs(terms).items():
-        own = {term.function for term in terms if term.pairs == {pair}}
+        coupled = {term.function for term in terms if term.pairs == {pair}}
         dimensions = {
             delta - function.delta
-            for function in own
+            for function in coupled
             for delta in dimensions_beside_free_field(setting.d, *pair, spin + function.spin)
         }
-        if dimensions and not any(_is_own_pole(each, terms, setting, spin, bound) for each in own):
+        if dimensions and not any(_is_true_pole(f, terms, setting, spin, bound) for f in coupled):
             allowed[row] = dimensions
     return allowed
 
 
-def _is_own_pole(
+def _is_true_pole(
     function: Shifted, terms: Sequence[Evaluated], setting: Setting, spin: int, delta: Fraction
 ) -> bool:
-    """Tell whether there is a pole, other than the operator's block's at its unitarity bound.
+    """Tell whether there is a pole, other than that of a null state at the unitarity bound.
 
-    A shift that all ``terms`` share only counts the operator's numbers from elsewhere.
+    If all ``terms`` have the same shift, the shifted block is the operator's own.
     """
     shifts = {(term.function.delta, term.function.spin) for term in terms}
     is_primary = function.is_plain or (len(shifts) == 1 and not function.weight.factors)

@@ -22,20 +22,20 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 _PRIME = 8388593  # the largest for which Sage eliminates in doubles
 
 
-def is_upright(own: Sequence[int]) -> bool:
+def is_upright(four: Sequence[int]) -> bool:
     """Tell whether these helicities stand for their mirror image."""
-    return (sum(own), tuple(own)) >= (-sum(own), tuple(-m for m in own))
+    return (sum(four), tuple(four)) >= (-sum(four), tuple(-m for m in four))
 
 
 def determined(labels: Sequence[Label], bosons: Sequence[Primary]) -> set[Label]:
     """Return those of some upright labels that follow from earlier ones and from lower orders."""
     places, found = {label: place for place, label in enumerate(labels)}, set()
-    reflection = math.prod(PARITIES[own.parity] for own in bosons)
+    reflection = math.prod(PARITIES[each.parity] for each in bosons)
     for order in range(1, max(a + k for *_, a, k in labels) + 1):
         equations = list(_divergences(bosons, order))
         used = {_upright(label) for equation in equations for label in equation}
         # The first column of an echelon row is the one that it determines.
-        columns = sorted(used, key=lambda own: (places.get(own, math.inf), own), reverse=True)
+        columns = sorted(used, key=lambda x: (places.get(x, math.inf), x), reverse=True)
         column_of = {label: place for place, label in enumerate(columns)}
         relations = matrix(GF(_PRIME), len(equations), len(columns))
         for row, equation in enumerate(equations):
@@ -51,12 +51,12 @@ def _upright(label: Label) -> Label:
     return label if is_upright(label[:4]) else (*(-m for m in label[:4]), *label[4:])
 
 
-def _divergences(four: Sequence[Primary], order: int) -> Iterator[list[Label]]:
+def _divergences(bosons: Sequence[Primary], order: int) -> Iterator[list[Label]]:
     """Yield the terms of each Taylor coefficient of each divergence that vanishes."""
-    for place in (place for place, own in enumerate(four) if own.conserved):
-        lowered = (own.doubled_spin - 2 * (k == place) for k, own in enumerate(four))
-        for own in filter(is_upright, product(*map(helicities, lowered))):
-            down, up = ((*own[:place], own[place] + step, *own[place + 1 :]) for step in (-2, 2))
-            for k in range(sum(own) // 2, order, 2):
+    for place in (place for place, each in enumerate(bosons) if each.conserved):
+        lowered = (each.doubled_spin - 2 * (k == place) for k, each in enumerate(bosons))
+        for four in filter(is_upright, product(*map(helicities, lowered))):
+            down, up = ((*four[:place], four[place] + step, *four[place + 1 :]) for step in (-2, 2))
+            for k in range(sum(four) // 2, order, 2):
                 a = order - 1 - k
-                yield [(*down, a, k + 1), (*own, a + 1, k), (*up, a, k + 1)]
+                yield [(*down, a, k + 1), (*four, a + 1, k), (*up, a, k + 1)]

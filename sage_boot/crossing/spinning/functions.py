@@ -136,29 +136,29 @@ def norms(
 class SpinningChannel(ConformalChannel):
     sides: dict[str, Side]  # of each coefficient, also of those that a restriction left out
 
-    def _own_sides(self) -> list[Side]:
+    def _kept_sides(self) -> list[Side]:
         return [self.sides[name] for name in self.vector.coefficients]
 
     def allowed_only_at(self) -> dict[int, set[Fraction]]:
-        places = (side.at(self.spin).only_at for side in self._own_sides())
+        places = (side.at(self.spin).only_at for side in self._kept_sides())
         return {row: {place} for row, place in enumerate(places) if place is not None}
 
     def poles(self, functions: Collection[Function]) -> tuple[Fraction, ...]:
-        spin, sides = int(2 * self.spin), self._own_sides()
-        own = [side.at(self.spin) for side in sides]
+        spin, sides = int(2 * self.spin), self._kept_sides()
+        at_spin = [side.at(self.spin) for side in sides]
         count = pole_count(self.setting.poles, spin // 2)
-        found = {self.bound} if any(structure.is_singular for structure in own) else set()
+        found = {self.bound} if any(structure.is_singular for structure in at_spin) else set()
         for pair in {side.family.pair for side in sides}:
             for pole, other, flip in _null_states(spin, 2 * count):
                 if pole < self.bound and symmetric_basis(
                     pair.spins, pair.parity * flip, pair.symmetry, other
                 ):
                     found.add(pole)
-        denominators = [own[0].pole] * 2 * max(structure.degree for structure in own)
+        denominators = [at_spin[0].pole] * 2 * max(structure.degree for structure in at_spin)
         return tuple(sorted([*sorted(found)[-count:], *denominators], reverse=True))
 
     def log2_blocks(self, deltas: Sequence[Fraction]) -> NDArray[np.float64]:
-        sides = self._own_sides()
+        sides = self._kept_sides()
         sizes = np.empty((len(deltas), len(sides)))
         for family in {side.family for side in sides}:
             rows = sorted({side.index for side in sides if side.family == family})
@@ -169,10 +169,10 @@ class SpinningChannel(ConformalChannel):
                 logs - (diagonal[:, None] + diagonal[..., None]) / 2
             )
             # The other structures of the pair can cancel part of what one adds.
-            own = diagonal - np.log2(abs(np.einsum("kii->ki", np.linalg.inv(scaled))))
+            remaining = diagonal - np.log2(abs(np.einsum("kii->ki", np.linalg.inv(scaled))))
             for column, side in enumerate(sides):
                 if side.family == family:
-                    sizes[:, column] = own[:, rows.index(side.index)]
+                    sizes[:, column] = remaining[:, rows.index(side.index)]
         return sizes
 
 

@@ -37,19 +37,19 @@ def candidates(spins: tuple[int, ...], order: int) -> tuple[Label, ...]:
     Helicities that add up to M come with y^|M|. As for scalars, x^order is left out if it is even.
     """
     return tuple(
-        (*own, a, k)
-        for own in product(*map(helicities, spins))
-        if is_upright(own)
-        for a, k in monomials(order, sum(own) // 2 % 2)
-        if 2 * k >= sum(own) and a <= growth(order)
+        (*four, a, k)
+        for four in product(*map(helicities, spins))
+        if is_upright(four)
+        for a, k in monomials(order, sum(four) // 2 % 2)
+        if 2 * k >= sum(four) and a <= growth(order)
     )
 
 
 @lru_cache(maxsize=64)
 def unconstrained(four: tuple[Primary, ...], order: int) -> tuple[Label, ...]:
     """Return the candidates that conservation does not plainly determine."""
-    every = candidates(tuple(own.doubled_spin for own in four), order)
-    if not any(own.conserved for own in four):
+    every = candidates(tuple(each.doubled_spin for each in four), order)
+    if not any(each.conserved for each in four):
         return every
     known = determined(sorted(every, key=partial(_rank, 0)), four)
     return tuple(label for label in every if label not in known)
@@ -66,7 +66,7 @@ def independent_labels(rows: SpinningRows, order: int) -> tuple[tuple[Label, ...
     for number, names in enumerate(rows.correlators):
         groups[tuple(sorted(names))][number] = len(every[number])
     vectors = SpinningVectors(rows, setting, every)
-    spins = range(order + 4 + max(own.doubled_spin for own in rows.primaries.values()))
+    spins = range(order + 4 + max(each.doubled_spin for each in rows.primaries.values()))
     channels = list(filter(None, map(vectors.channel, rows.keys(spins))))
     kept: list[list[Label]] = [[] for _ in every]
     for widths in groups.values():
@@ -85,10 +85,10 @@ def _check_memory(fours: Sequence[tuple[Primary, ...]], setting: Setting) -> Non
     needed, order = 0, setting.order
     for four in fours:
         # A conserved operator has two polarisations, and a reflection halves the functions.
-        functions = math.prod(2 if own.conserved else own.doubled_spin + 1 for own in four) / 2
+        functions = math.prod(2 if each.conserved else each.doubled_spin + 1 for each in four) / 2
         width = math.ceil(functions * len(monomials(order, 0)))
         widths[frozenset(four)] += width
-        spins = tuple(own.doubled_spin for own in four)
+        spins = tuple(each.doubled_spin for each in four)
         # Both sides of an equation have columns, and the caches hold about three such sets.
         needed = max(needed, 3 * matrix_bytes(spins, order, 2 * width, setting.precision))
     width = max(widths.values())
@@ -122,8 +122,8 @@ def _samples(channel: SpinningChannel, widths: Mapping[int, int]) -> BigArray:
     values, sizes = (BigArray.zeros(shape, setting.precision) for _ in range(2))
     for row, column, equation, function, factor in entries:
         term = function.table(setting, channel.spin, deltas) * factor
-        own = slice(starts[equation], starts[equation] + widths[equation])
-        where = places.index((row, column)), slice(None), own
+        columns = slice(starts[equation], starts[equation] + widths[equation])
+        where = places.index((row, column)), slice(None), columns
         values[where], sizes[where] = values[where] + term, sizes[where] + abs(term)
     flat = len(places) * len(deltas), shape[2]
     weights = sizes.reshape(flat).sum(1)

@@ -69,7 +69,7 @@ def symmetric_basis(spins: Pair, parity: int, symmetry: int, spin: int) -> list[
     """Return the structures that reflection and exchange allow, one for each orbit."""
     basis, sign = [], symmetry * exchange_sign(spins, spin)
     seen: set[Pair] = set()
-    for a, b in product(*(reversed(helicities(own)) for own in spins)):
+    for a, b in product(*(reversed(helicities(j)) for j in spins)):
         if abs(a + b) > spin or (a + b + spin) % 2 or (a, b) in seen:
             continue
         orbit = [((a, b), 1), ((-a, -b), parity)]
@@ -98,14 +98,14 @@ def _structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
     external = matrix(_RING, len(basis), 0)
     for place in (place for place, is_null in enumerate(pair.nulls) if is_null):
         external = external.augment(_null_couplings(basis, pair, spin, place))
-    own = _at(_null_couplings(basis, pair, spin, 2), bound)
+    null_state = _at(_null_couplings(basis, pair, spin, 2), bound)
 
     generic, special = _solutions(external, bound)
     degrees = [max(x.degree() for x in row) for row in generic]
     degree = max(degrees, default=0)
     rows = [row * (delta - pole) ** (degree - k) for row, k in zip(generic, degrees, strict=True)]
     rows = matrix(_RING, len(rows), len(basis), rows)
-    kernel = (_at(rows, bound) * own).left_kernel()
+    kernel = (_at(rows, bound) * null_state).left_kernel()
     mixing = [*kernel.basis(), *_complement(kernel.basis(), kernel.ambient_module().basis())]
     rows = _orthogonal([row * rows for row in mixing], bound + 1, (bound + 1 - pole) ** degree)
     places: list[Any] = [None] * len(rows)
@@ -113,7 +113,7 @@ def _structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
     for place in special:
         conditions, known = _at(external, place), rows[: len(generic)]
         if place == bound:
-            conditions, known = conditions.augment(own), rows[: kernel.dimension()]
+            conditions, known = conditions.augment(null_state), rows[: kernel.dimension()]
         known = [_at(row, place) for row in known]
         for row in _complement(known, conditions.left_kernel().basis()):
             rows.append(row.change_ring(_RING) * (place - pole) ** degree / max(map(abs, row)))
@@ -127,7 +127,7 @@ def _structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
         shares, wards = ward_basis(dict(zip(conserved, values, strict=True)), basis, pair, spin)
         # A row that holds at every dimension can take no share of one that holds at this alone.
         assert all(places[k] is not None or places[j] is None for k in shares for j in shares[k])
-        mixed = {k: sum(x * rows[j] for j, x in own.items()) for k, own in shares.items()}
+        mixed = {k: sum(x * rows[j] for j, x in mix.items()) for k, mix in shares.items()}
         rows = [mixed.get(k, row) for k, row in enumerate(rows)]
     return tuple(
         Structure(
@@ -179,10 +179,10 @@ def _descendant(values: dict, spins: tuple[int, ...], weight: Any, total: int) -
                     ((m, b, c - q), -ladder(spins[2], c - q, q // 2)),
                 ]
             for source, factor in sources:
-                own = source[0] + q
-                if abs(own) <= total and all(abs(source[k]) <= spins[k] for k in range(3)):
+                helicity = source[0] + q
+                if abs(helicity) <= total and all(abs(source[k]) <= spins[k] for k in range(3)):
                     share = _vector_coupling(spins[0], total, q, source[0])
-                    found[own, *source[1:]] += x * factor * share
+                    found[helicity, *source[1:]] += x * factor * share
     return found
 
 

@@ -53,12 +53,12 @@ def ward_basis(
     charged: dict[int, Any] = {}
     mixing: Mixing = {}
     for k, row in rows.items():
-        own = row * on_basis
-        known = matrix(QQ, len(charged), len(own), list(charged.values()))
-        if known.stack(own).rank() > len(charged):
-            charged[k] = own
-        elif own:
-            shares = zip(charged, known.solve_left(own), strict=True)
+        charges = row * on_basis
+        known = matrix(QQ, len(charged), len(charges), list(charged.values()))
+        if known.stack(charges).rank() > len(charged):
+            charged[k] = charges
+        elif charges:
+            shares = zip(charged, known.solve_left(charges), strict=True)
             mixing[k] = {k: 1} | {earlier: -x for earlier, x in shares}
     if pair.symmetry != (-1) ** (spin // 2):
         return mixing, Wards(dict.fromkeys(charged, Fraction(0)))
@@ -80,8 +80,8 @@ def ward_basis(
         [size] = matrix([row * on_basis]).solve_left(target / sage_rational(weight))
         free.append(matrix(list(rows.values())).solve_left(row * size))
     mixing = {
-        k: {place: x for place, x in zip(rows, own, strict=True) if x}
-        for k, own in ((first, free[0]), (second, free[1] - free[0]))
+        k: {place: x for place, x in zip(rows, shares, strict=True) if x}
+        for k, shares in ((first, free[0]), (second, free[1] - free[0]))
     }
     return mixing, Wards({first: weight}, second)
 
@@ -111,8 +111,8 @@ def _free_fields(spins: tuple[int, int, int], is_fermion: bool) -> dict[Pair, An
     for powers in product(range(is_fermion, max(spins) + 1, 2), repeat=3):
         term = ring.one()
         for i in range(3):
-            own, rest = powers[i], (spins[i] + powers[i] - sum(powers)) // 2
-            term *= (sum(t) - t[i]) ** own / math.factorial(own)
+            power, rest = powers[i], (spins[i] + powers[i] - sum(powers)) // 2
+            term *= (sum(t) - t[i]) ** power / math.factorial(power)
             term *= t[i] ** rest / math.factorial(rest) if rest >= 0 else 0
         total += term
     found = {}
