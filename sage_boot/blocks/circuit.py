@@ -8,9 +8,9 @@ import ctypes
 import math
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from ..arithmetic import BigArray
 from ..arithmetic.library import Matrix, declare, load
@@ -22,7 +22,7 @@ _NO_DIVISOR = -(2**31)
 SERIES_SUMS = 4
 
 
-def packed(integers: Iterable[Any]) -> bytes:
+def packed(integers: Iterable[int]) -> bytes:
     """Return each integer as its signed count of 64-bit words, followed by those words."""
     pieces = []
     for number in map(int, integers):
@@ -32,7 +32,7 @@ def packed(integers: Iterable[Any]) -> bytes:
     return b"".join(pieces)
 
 
-def clear_denominators(rationals: Sequence[Any]) -> list[int]:
+def clear_denominators(rationals: Sequence[mpq]) -> list[int]:
     """Return the rationals times their least common denominator."""
     common = math.lcm(*(int(number.denominator) for number in rationals))
     return [int(number.numerator) * (common // int(number.denominator)) for number in rationals]
@@ -62,7 +62,7 @@ class Circuit:
         self._registers += 1
         return self._registers - 1
 
-    def combination(self, terms: Sequence[tuple[Any, int]], divisor: Any = 1) -> int:
+    def combination(self, terms: Sequence[tuple[mpq, int]], divisor: mpq = 1) -> int:
         """Sum rational multiples of registers, and divide by a rational."""
         *factors, denominator = clear_denominators([*(factor for factor, _ in terms), divisor])
         pairs = [

@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -26,7 +25,7 @@ def pole_order(family: BlockFamily, delta: Fraction) -> int:
     d, spin, delta = mpq(family.d), family.spin, mpq(delta)  # far quicker than fractions
     half_d, differences = d / 2, (mpq(family.delta12), mpq(family.delta34))
 
-    def has_residue(step: Any, offset: Any = 0) -> bool:
+    def has_residue(step: mpq, offset: mpq = 0) -> bool:
         """Whether a sequence has this step, and the externals couple to its null state."""
         if step.denominator != 1 or step < 1:
             return False
@@ -69,7 +68,7 @@ def _highest_poles(families: frozenset[BlockFamily], count: int) -> tuple[Fracti
     [(d, spin)] = {(family.d, family.spin) for family in families}
     bound = mpq(unitarity_bound(d, spin))
     tops = (mpq(-spin), mpq(d) / 2 - 1, bound)
-    poles: list[Any] = []
+    poles: list[mpq] = []
     ceiling = bound
     while len(poles) < count:
         candidates = {top - max(0, math.ceil(top - ceiling)) for top in tops}

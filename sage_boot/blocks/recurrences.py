@@ -7,13 +7,14 @@ the diagonal equation the higher ones, and the quadratic Casimir the powers of y
 from functools import cache, lru_cache
 from itertools import pairwise
 from math import comb
-from typing import Any
 
 from gmpy2 import mpq
 
 from .casimir import Casimirs, Linear, eigenvalues
 from .circuit import SERIES_SUMS, AssembledCircuit, Circuit, clear_denominators
 from .taylor import taylor_indices
+
+Index = tuple[int, int]  # of a Taylor coefficient, or of a term of an operator
 
 _DEGREE = 4  # of the diagonal equation, and so of the recurrence's coefficients
 _TERMS = 4
@@ -23,7 +24,7 @@ _INPUTS = [(0, r) for r in range(5)] + [(1, r) for r in range(3)] + [(2, 0)]
 _ONE, _C2, _C4 = (_INPUTS.index((part, 0)) for part in range(3))
 
 
-def circuit_inputs(d: Any, spin: int, delta: Any) -> list[int]:
+def circuit_inputs(d: mpq, spin: int, delta: mpq) -> list[int]:
     """Return the circuit's inputs at one dimension, times their common denominator."""
     binomials = [mpq(1)]
     for r in range(_DEGREE):
@@ -68,7 +69,7 @@ def taylor_circuit(casimirs: Casimirs, order: int) -> AssembledCircuit:
     def times(eigenvalue: int, register: int) -> int:
         return circuit.products([(eigenvalue, register)], _ONE)
 
-    def solve(unknown: tuple[int, int], equation: dict[tuple[int, int], Linear]) -> None:
+    def solve(unknown: Index, equation: dict[Index, Linear]) -> None:
         lead = equation.pop(unknown).constant
         terms = []
         for index, (constant, quadratic, quartic) in equation.items():
@@ -110,9 +111,9 @@ def _differences(casimirs: Casimirs, i: int, start: int) -> list[Linear]:
     return differences
 
 
-def _diagonal_operator_at_half(casimirs: Casimirs) -> dict[tuple[int, int], Linear]:
+def _diagonal_operator_at_half(casimirs: Casimirs) -> dict[Index, Linear]:
     """Return the coefficient of each ``(z - 1/2)^s (d/dz)^r / r!``, keyed by (r, s)."""
-    operator: dict[tuple[int, int], Linear] = {}
+    operator: dict[Index, Linear] = {}
     for i in range(_TERMS):
         # binomial(z d/dz, r) = z^r (d/dz)^r / r!
         for r, difference in enumerate(_differences(casimirs, i, start=0)):
@@ -121,11 +122,9 @@ def _diagonal_operator_at_half(casimirs: Casimirs) -> dict[tuple[int, int], Line
     return operator
 
 
-def _diagonal_equation(
-    operator: dict[tuple[int, int], Linear], power: int
-) -> dict[tuple[int, int], Linear]:
+def _diagonal_equation(operator: dict[Index, Linear], power: int) -> dict[Index, Linear]:
     """Return the relation among the g[m, 0] from one power of ``z - 1/2``."""
-    equation: dict[tuple[int, int], Linear] = {}
+    equation: dict[Index, Linear] = {}
     for (r, s), coefficient in operator.items():
         if s <= power:
             m = power - s + r
@@ -133,7 +132,7 @@ def _diagonal_equation(
     return equation
 
 
-def _add(sums: dict[Any, Linear], key: Any, factor: Any, term: Linear) -> None:
+def _add(sums: dict[Index, Linear], key: Index, factor: mpq, term: Linear) -> None:
     constant, quadratic, quartic = sums.get(key, (0, 0, 0))
     sums[key] = Linear(
         constant + factor * term.constant,

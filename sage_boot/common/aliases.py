@@ -51,6 +51,14 @@ class SageNumber(Any):
     """An element of one of Sage's number fields."""
 
 
+class SagePolynomial(Any):
+    """A polynomial of Sage, or a quotient of two."""
+
+
+class SageVector(Any):
+    """A vector of Sage."""
+
+
 class SageExpression(Any):
     """An element of Sage's symbolic ring."""
 

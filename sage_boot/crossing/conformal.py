@@ -11,14 +11,13 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from itertools import count
-from typing import Any
 
 import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
 from .grids import Profile
-from .model import BoundedChannel
+from .model import BoundedChannel, Spin
 
 _RHO = 3 - 2 * math.sqrt(2)  # at z = 1/2
 # An operator's share of crossing falls like rho^Delta. But at high spin a block changes over twists
@@ -30,7 +29,7 @@ _TWIST_GROWTH, _SPIN_GROWTH = Fraction(5, 2), Fraction(7, 4)
 
 
 class ConformalChannel(BoundedChannel):
-    """Its level is the dimension of an operator's lightest block."""
+    """Conformal blocks. An operator's level is the dimension of its lightest block."""
 
     @abstractmethod
     def log2_blocks(self, deltas: Sequence[Fraction]) -> NDArray[np.float64]:
@@ -90,11 +89,11 @@ def growth(order: int) -> int:
 
 
 @cache
-def radial_inverse_decay(spin: Any) -> Callable[[Any], Any]:
+def radial_inverse_decay(spin: Spin) -> Callable[[gmpy2.mpfr], gmpy2.mpfr]:
     """Return ``2^spin / (4 rho)^Delta`` at the crossing point, as a function of Delta."""
     return lambda delta: 2 ** math.floor(spin) * gmpy2.exp(_rate(delta.precision) * delta)
 
 
 @cache
-def _rate(precision: int) -> Any:
+def _rate(precision: int) -> gmpy2.mpfr:
     return -gmpy2.log(12 - 8 * gmpy2.sqrt(2))

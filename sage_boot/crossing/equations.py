@@ -20,7 +20,7 @@ from .surd import Surd
 NOT_UNITARY = "N is not an integer: no unitary theory is implied, and positivity is an assumption"
 
 
-class Block(NamedTuple):
+class ConformalBlock(NamedTuple):
     """A conformal block of the unit operator, of an external, or of any operator in a sector."""
 
     sign: int  # of F_sign; 0 with a side
@@ -48,7 +48,7 @@ class Monomial(NamedTuple):
     multiple: int
     value: Surd
     coefficients: tuple[Coefficient, ...]  # none for the unit operator
-    block: Block
+    block: ConformalBlock
 
 
 class StressTensor(NamedTuple):
@@ -147,7 +147,7 @@ class Equations:
         return min(equal_orders(externals), key=lambda order: list(map(self.names.index, order)))
 
     def monomial(self, sector: ExactSector, term: Term[Surd]) -> Monomial:
-        block = Block(
+        block = ConformalBlock(
             self.signs[term.equation],
             self.first_order(term.externals),
             term.exchanged or sector.irrep,

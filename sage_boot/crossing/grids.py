@@ -36,7 +36,7 @@ class Profile(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Span:
+class SampledRange:
     """A range of dimensions and its blocks' poles, all measured from the unitarity bound."""
 
     profile: Profile
@@ -64,7 +64,7 @@ def single_point(precision: int) -> Grid:
 
 
 @lru_cache(maxsize=256)
-def range_grid(span: Span, precision: int) -> Grid:
+def range_grid(span: SampledRange, precision: int) -> Grid:
     """Return the grid of a half-line or an interval."""
     count = len(span.poles) + span.growth + 1
     nodes = _nodes(span.profile.rate, span.poles, count, span.length)
@@ -86,7 +86,7 @@ def _nodes(
     return tuple(share / (1 - share) for share in _dyadic(shares.tolist(), _INTERVAL_BITS))
 
 
-def _envelope(span: Span, offsets: tuple[Fraction, ...], precision: int) -> BigArray:
+def _envelope(span: SampledRange, offsets: tuple[Fraction, ...], precision: int) -> BigArray:
     """Return one over the rough size of a block's polynomial.
 
     Any positive scalings give an equivalent program. These make all its rows about as large, so

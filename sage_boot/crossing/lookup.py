@@ -8,7 +8,7 @@ from ..common.errors import InputError, suggestion
 from ..common.exact import whole
 from ..groups.base import Irrep
 from ..tensors.arguments import check_irrep
-from .equations import Block, Equations
+from .equations import ConformalBlock, Equations
 from .operators import DUAL_MARK, Coefficient, Operator, fits
 
 _MOST_LISTED = 12
@@ -16,7 +16,7 @@ _SIDES = ("G", "X", "Gt", "Xt")
 
 
 def find_coefficient(
-    data: Equations, operators: tuple[Any, ...], spin: Any, index: Any, part: Any
+    data: Equations, operators: tuple[Any, ...], spin: object, index: object, part: object
 ) -> Coefficient:
     """Return the one coefficient that fits the arguments of ``CrossingSystem.coefficient``."""
     if len(operators) == 1 and isinstance(operators[0], str):
@@ -44,12 +44,12 @@ def find_coefficient(
 
 def find_block(
     data: Equations,
-    externals: Sequence[Any],
+    externals: Sequence[object],
     exchanged: Any,
-    spin: Any,
-    sign: Any,
+    spin: object,
+    sign: int,
     side: str | None,
-) -> Block:
+) -> ConformalBlock:
     """Return the block for the arguments of ``CrossingSystem.block``."""
     if sign not in (1, -1):
         raise InputError(f"sign must be -1 for F_- or 1 for F_+, not {sign!r}.")
@@ -59,13 +59,17 @@ def find_block(
             raise InputError(
                 f"With sb.primary, a block takes an irrep or none, and a side in {_SIDES}."
             )
-        return Block(0, order, None if exchanged is None else sector_of(data, exchanged), side=side)
+        return ConformalBlock(
+            0, order, None if exchanged is None else sector_of(data, exchanged), side=side
+        )
     if side is not None:
         raise InputError("The blocks of scalars take sign=, and no side.")
     parity = _spin_parity(data, exchanged, spin)
     if parity is not None:
-        return Block(int(sign), order, sector_of(data, exchanged), parity)
-    return Block(int(sign), order, None if exchanged is None else _external(data, exchanged).name)
+        return ConformalBlock(int(sign), order, sector_of(data, exchanged), parity)
+    return ConformalBlock(
+        int(sign), order, None if exchanged is None else _external(data, exchanged).name
+    )
 
 
 def sector_of(data: Equations, irrep: Irrep) -> Irrep:
@@ -73,7 +77,7 @@ def sector_of(data: Equations, irrep: Irrep) -> Irrep:
     return irrep.dual if any(each.irrep == irrep.dual for each in data.continuous) else irrep
 
 
-def _spin_parity(data: Equations, exchanged: Any, spin: Any) -> int | None:
+def _spin_parity(data: Equations, exchanged: object, spin: object) -> int | None:
     """Return the spin mod 2 of an operator in an irrep, and None for any other."""
     if isinstance(exchanged, Irrep):
         check_irrep(data.group, exchanged, "The exchanged operator's irrep")
@@ -94,7 +98,7 @@ def _by_name(data: Equations, name: str) -> Coefficient:
     return known[name]
 
 
-def _by_operators(data: Equations, given: tuple[Any, ...], spin: Any) -> list[Coefficient]:
+def _by_operators(data: Equations, given: tuple[Any, ...], spin: object) -> list[Coefficient]:
     """Return the coefficients of these operators, or if there are none, of any of their duals."""
     parity = _spin_parity(data, given[2], spin)
     third = _external(data, given[2]) if parity is None else Operator(None, given[2])
@@ -109,7 +113,7 @@ def _by_operators(data: Equations, given: tuple[Any, ...], spin: Any) -> list[Co
     return [each for each in same_spin if _without_duals(each.operators) == _without_duals(wanted)]
 
 
-def _external(data: Equations, name: Any) -> Operator:
+def _external(data: Equations, name: object) -> Operator:
     externals = dict(data.externals)
     partner = name.removesuffix(DUAL_MARK) if isinstance(name, str) else None
     if partner is None or partner not in externals:
@@ -121,14 +125,14 @@ def _external(data: Equations, name: Any) -> Operator:
     return operator if partner == name else operator.dual
 
 
-def _pattern(operators: Iterable[Operator]) -> Counter[Any]:
+def _pattern(operators: Iterable[Operator]) -> Counter[object]:
     return Counter(each.irrep if each.name is None else each for each in operators)
 
 
-def _without_duals(operators: Iterable[Operator]) -> Counter[Any]:
+def _without_duals(operators: Iterable[Operator]) -> Counter[object]:
     return Counter(each.name or min(each.irrep, each.irrep.dual) for each in operators)
 
 
-def _listed(items: Iterable[Any]) -> str:
+def _listed(items: Iterable[object]) -> str:
     texts = [str(item) for item in items]
     return ", ".join(texts[:_MOST_LISTED]) + (", ..." if len(texts) > _MOST_LISTED else "")

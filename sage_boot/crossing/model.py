@@ -12,13 +12,15 @@ from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from gmpy2 import mpfr
 from numpy.typing import NDArray
 
 from ..arithmetic import BigArray
 from ..common.caching import remembered
-from .grids import Grid, Profile, Span, navigator_density, range_grid
+from .grids import Grid, Profile, SampledRange, navigator_density, range_grid
 
 Coupling = tuple[str | None, str]  # an isolated operator's name, and one of its coefficients
+Spin = int | Fraction
 Component = tuple[int, ...]  # within one equation, such as the orders (m, n) of a derivative
 
 _SHARED_START = 4  # towers that start fewer spins apart share their default spins
@@ -88,10 +90,10 @@ class Fixed(Function):
     spin: Any
     delta: Fraction
 
-    def table(self, setting: Setting, *_: Any) -> BigArray:
+    def table(self, setting: Setting, *_: object) -> BigArray:
         return self.function.table(setting, self.spin, (self.delta,))
 
-    def pole_order(self, setting: Setting, *_: Any) -> int:
+    def pole_order(self, setting: Setting, *_: object) -> int:
         return self.function.pole_order(setting, self.spin, self.delta)
 
 
@@ -168,7 +170,7 @@ class Channel:
     vector: Vector
     bound: Fraction
     degree: int
-    inverse_decay: Callable[[Any], Any]  # positive, on gmpy2's reals; cached by its identity
+    inverse_decay: Callable[[mpfr], mpfr]  # positive; cached by its identity
 
     @property
     def spin(self) -> Any:
@@ -182,7 +184,7 @@ class Channel:
         """Return where a range of dimensions is sampled."""
         length = None if upper is None else upper - lower
         below = tuple(pole - self.bound for pole in poles)
-        span = Span(self.profile, lower - self.bound, length, below, self.degree)
+        span = SampledRange(self.profile, lower - self.bound, length, below, self.degree)
         return range_grid(span, self.setting.precision)
 
     def navigator_weights(self, lower: Fraction, deltas: Sequence[Fraction]) -> BigArray:

@@ -57,8 +57,8 @@ class Names:
             raise InputError(f"The equations have no channel {key_text(typed)}.")
         return key
 
-    def coupling(self, points: Mapping[str, Key], typed: Any) -> NamedCoupling:
-        """Look up an OPE coefficient. By default it is a row's own name and a named point's."""
+    def coupling(self, points: Mapping[str, Key], typed: object) -> NamedCoupling:
+        """Look up an OPE coefficient. By default it is named by its row and a named point."""
         if isinstance(typed, tuple | list) and len(typed) == 2 and typed[1] in points:
             return NamedCoupling(tuple(typed), (typed[1], typed[0]), 1)
         raise InputError(f"An OPE coefficient is named by its row and a point, not by {typed!r}.")

@@ -19,6 +19,7 @@ from sage.libs.pari import pari
 from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
+from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 _GUARD_BITS = 16
@@ -189,7 +190,7 @@ def real_roots(polynomial: tuple[int | Fraction, ...]) -> tuple[SageNumber, ...]
 
 
 @lru_cache(maxsize=4096)
-def _symbolic(value: Surd) -> SageExpression:
+def _symbolic(value: Surd) -> Expression:
     if value.precision is not None:
         return SR(value.real(value.precision))
     match value.polynomial:
@@ -201,12 +202,12 @@ def _symbolic(value: Surd) -> SageExpression:
     return SR(value.algebraic())
 
 
-def _symbolic_root(square: SageRational) -> SageExpression:
+def _symbolic_root(square: SageRational) -> Expression:
     bottom = square.denominator()
     return SR(square.numerator() * bottom).sqrt() / bottom
 
 
-def _nested_root(middle: SageRational, norm: SageRational, side: int) -> SageExpression:
+def _nested_root(middle: SageRational, norm: SageRational, side: int) -> Expression:
     """Return ``sqrt(middle + side * sqrt(middle^2 - norm))``, unnested where that is possible."""
     if not norm.is_square():
         return (middle + side * _symbolic_root(middle**2 - norm)).sqrt()

@@ -15,6 +15,7 @@ from typing import Any
 from gmpy2 import mpz
 
 from ..common import sage as _sage  # noqa: F401
+from ..common.aliases import SageExpression
 from ..common.errors import InputError
 from ..common.exact import exact, is_float
 from ..common.to_sage import sage_rational
@@ -43,7 +44,7 @@ _TRANSCENDENTAL_BITS = 4200  # beyond the highest precision
 _SIMPLE_DENOMINATOR = 10**5
 
 
-def symbolic(value: Any, what: str) -> Any:
+def symbolic(value: Any, what: str) -> SageExpression:
     """Return a user's number or expression in the symbolic ring, with no float left in it."""
     if hasattr(value, "parent") and value.parent() is not SR and value.parent().is_exact():
         try:
@@ -65,7 +66,7 @@ def symbolic(value: Any, what: str) -> Any:
     return value if is_same else value.operator()(*parts)
 
 
-def _meant(value: Any, what: str) -> Fraction:
+def _meant(value: object, what: str) -> Fraction:
     """Read Python's ``1 - 2 / 3`` as 1/3, since its rounding would spoil exact solutions."""
     number = exact(value, what)
     simple = number.limit_denominator(_SIMPLE_DENOMINATOR)
@@ -74,10 +75,12 @@ def _meant(value: Any, what: str) -> Fraction:
     return simple if is_double and simple and is_near else number
 
 
-def tree_of(expression: Any, what: str, parity: int | None = None, piecewise: bool = False) -> Tree:
+def tree_of(
+    expression: SageExpression, what: str, parity: int | None = None, piecewise: bool = False
+) -> Tree:
     """Return a rational function's tree. With a ``parity``, it may also hold ``(-1)^ell``."""
 
-    def tree(node: Any) -> Tree:
+    def tree(node: SageExpression) -> Tree:
         if node.is_symbol():
             return "symbol", str(node)
         if not node.variables():
@@ -103,7 +106,7 @@ def tree_of(expression: Any, what: str, parity: int | None = None, piecewise: bo
     return _constant(expression.subs(dict.fromkeys(expression.variables(), parity)), what)
 
 
-def _constant(node: Any, what: str) -> Tree:
+def _constant(node: SageExpression, what: str) -> Tree:
     try:
         return number_tree(exact(node, what))
     except InputError:

@@ -96,7 +96,7 @@ def _theory(x: Any) -> RepresentationTheory:
     raise _not_a_group(x)
 
 
-def _not_a_group(x: Any) -> InputError:
+def _not_a_group(x: object) -> InputError:
     return InputError(
         "A group is a name such as 'Z2' or 'SU(3)', a finite group of Sage or libgap, or a list "
         f"of its generators' matrices, not {x!r}."

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from .fields import Field, Scalar, common_field, convert
 
 Weight = tuple[int, ...]
-Vector = dict[int, Scalar]
-# Entry j is the image of basis vector j, without its zeros.
-Sparse = tuple[Vector, ...]
+SparseVector = dict[Any, Scalar]  # by index, or by any other key; it holds no zeros
+# Entry j is the image of basis vector j.
+SparseMatrix = tuple[SparseVector, ...]
 
 _WEIGHT_BITS = 64
 
@@ -27,9 +28,9 @@ class Module:
     field: Field
     weights: tuple[Weight, ...]
     norms: tuple[Scalar, ...]
-    raising: tuple[Sparse, ...] = ()
-    lowering: tuple[Sparse, ...] = ()
-    discrete: tuple[Sparse, ...] = ()
+    raising: tuple[SparseMatrix, ...] = ()
+    lowering: tuple[SparseMatrix, ...] = ()
+    discrete: tuple[SparseMatrix, ...] = ()
 
     @property
     def dim(self) -> int:
@@ -68,7 +69,7 @@ class Module:
         if field is self.field:
             return self
 
-        def converted(matrices: tuple[Sparse, ...]) -> tuple[Sparse, ...]:
+        def converted(matrices: tuple[SparseMatrix, ...]) -> tuple[SparseMatrix, ...]:
             return tuple(sparse_over(matrix, field) for matrix in matrices)
 
         return Module(
@@ -81,26 +82,26 @@ class Module:
         )
 
 
-def sparse_over(matrix: Sparse, field: Field) -> Sparse:
+def sparse_over(matrix: SparseMatrix, field: Field) -> SparseMatrix:
     """Return a matrix with its entries in a larger field."""
     return tuple({i: convert(x, field) for i, x in column.items()} for column in matrix)
 
 
-def combination(terms: Iterable[tuple[Scalar, Vector]]) -> Vector:
+def combination(terms: Iterable[tuple[Scalar, SparseVector]]) -> SparseVector:
     """Return the sum of ``coefficient * vector`` over the terms."""
-    total: Vector = {}
+    total: SparseVector = {}
     for coefficient, vector in terms:
         for i, x in vector.items():
             total[i] = total[i] + coefficient * x if i in total else coefficient * x
     return {i: x for i, x in total.items() if x}
 
 
-def apply(matrix: Sparse, vector: Vector) -> Vector:
+def apply(matrix: SparseMatrix, vector: SparseVector) -> SparseVector:
     """Return the image of a vector."""
     return combination((x, matrix[j]) for j, x in vector.items())
 
 
-def commutator(a: Sparse, b: Sparse) -> Sparse:
+def commutator(a: SparseMatrix, b: SparseMatrix) -> SparseMatrix:
     """Return ``a b - b a``."""
     return tuple(
         combination([(1, apply(a, by_b)), (-1, apply(b, by_a))])
@@ -108,7 +109,7 @@ def commutator(a: Sparse, b: Sparse) -> Sparse:
     )
 
 
-def on_factor(matrix: Sparse, before: int, after: int) -> Sparse:
+def on_factor(matrix: SparseMatrix, before: int, after: int) -> SparseMatrix:
     """Return ``1 x matrix x 1``, with identities of the dimensions ``before`` and ``after``."""
     size = len(matrix)
     return tuple(
@@ -124,7 +125,9 @@ def outer_product(left: Module, right: Module) -> Module:
     field = common_field([left.field, right.field])
     left, right = left.over(field), right.over(field)
 
-    def joined(first: tuple[Sparse, ...], second: tuple[Sparse, ...]) -> tuple[Sparse, ...]:
+    def joined(
+        first: tuple[SparseMatrix, ...], second: tuple[SparseMatrix, ...]
+    ) -> tuple[SparseMatrix, ...]:
         return (
             *(on_factor(matrix, 1, right.dim) for matrix in first),
             *(on_factor(matrix, left.dim, 1) for matrix in second),

@@ -9,9 +9,9 @@ from typing import Any
 from ..common.caching import remembered
 from ..common.errors import InputError, TooLargeError
 from ..common.exact import whole
-from .fields import common_field, convert
+from .fields import Scalar, common_field, convert
 from .irrep_names import read_label
-from .module import Module, Sparse, on_factor, outer_product, sparse_over
+from .module import Module, SparseMatrix, on_factor, outer_product, sparse_over
 from .theory import Algebra, Characters, Label, Labelled, Multiplicities, RepresentationTheory
 
 MOST_FACTORS = 32
@@ -45,7 +45,7 @@ class ProductGroup(RepresentationTheory):
             raise TooLargeError(f"{self} has {len(labels):,} irreps, too many for a table.")
         orders, sizes, tables = zip(*(factor.characters() for factor in self._factors), strict=True)
 
-        def character(label: Label) -> Iterator[Any]:
+        def character(label: Label) -> Iterator[Scalar]:
             rows = (table[k - 1] for table, k in zip(tables, label, strict=True))
             for values in itertools.product(*rows):
                 field = common_field(x.parent() for x in values)
@@ -139,7 +139,7 @@ class ProductGroup(RepresentationTheory):
             for algebra in factor.algebras
         )
 
-    def generators(self, algebra: Algebra, label: Label) -> tuple[Sparse, ...]:
+    def generators(self, algebra: Algebra, label: Label) -> tuple[SparseMatrix, ...]:
         k, field = algebra.factor, self.module(label).field
         sizes = [factor.dimension(part) for factor, part in self.parts(label)]
         return tuple(
@@ -148,7 +148,7 @@ class ProductGroup(RepresentationTheory):
         )
 
 
-def _factor_label(factor: RepresentationTheory, choice: Any) -> Label:
+def _factor_label(factor: RepresentationTheory, choice: object) -> Label:
     if isinstance(choice, Mapping):
         return factor.find_label((), dict(choice))
     if isinstance(choice, str):

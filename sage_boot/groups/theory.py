@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..common.errors import InputError
 from .fields import Scalar
-from .module import Module, Sparse
+from .module import Module, SparseMatrix
 
 # Names an irrep within its group: whole numbers in nested tuples, ordered by ``<``.
 Label = Any
@@ -24,7 +24,7 @@ class Algebra(NamedTuple):
     """
 
     adjoint: Label
-    generators: Callable[[Module], tuple[Sparse, ...]]
+    generators: Callable[[Module], tuple[SparseMatrix, ...]]
     factor: int = 0
 
 
@@ -51,7 +51,7 @@ class RepresentationTheory(ABC):
     def algebras(self) -> tuple[Algebra, ...]:
         return ()
 
-    def generators(self, algebra: Algebra, label: Label) -> tuple[Sparse, ...]:
+    def generators(self, algebra: Algebra, label: Label) -> tuple[SparseMatrix, ...]:
         return algebra.generators(self.module(label))
 
     def description(self) -> dict[str, Any]:

@@ -84,12 +84,16 @@ def ladder(old: Old) -> Ladder:
     return Ladder(solved, old["_channel"], old["_ends"][0], old["_brackets"], _effort(old))
 
 
+def _proof(old: Old) -> Any:
+    return finding_of(old["last"])
+
+
 def ope_bound(old: Old) -> OPEBound:
-    return OPEBound(finding_of(old["last"]), old["_named"], old["_square"], old["_upper"])
+    return OPEBound(_proof(old), old["_named"], old["_square"], old["_upper"])
 
 
 def central_charge_bound(old: Old) -> CentralChargeBound:
-    return CentralChargeBound(finding_of(old["last"]), old["_quantity"], old["_value"])
+    return CentralChargeBound(_proof(old), old["_quantity"], old["_value"])
 
 
 def extent(old: Old) -> Extent:

@@ -48,7 +48,7 @@ def description(premises: Premises, isolated: IsolatedOperators) -> dict[str, An
 
 
 def _revision(premises: Premises, isolated: IsolatedOperators) -> int:
-    """Return which solver's stored rows count, where earlier ones could exclude falsely."""
+    """Return a number that sets aside stored rows which an earlier release may have got wrong."""
     points = [x.coupling[0] for x in premises.values if x.coupling[0] in isolated.degenerate]
     if (
         len(set(points)) < len(points)

@@ -36,7 +36,7 @@ class IsolatedOperators:
         return self._premises.key(*self._premises.conserved(current).key)
 
     def ward_of(self, current: int | None) -> Ward:
-        """A named point at the unitarity bound is the operator, unless it could be another."""
+        """Return the conserved operator: the one named point at the bound, or else a new one."""
         premises, key = self._premises, self.key_of(current)
         if external := premises.conserved(current).external:
             return Ward(external, current)
@@ -129,7 +129,10 @@ class IsolatedOperators:
         return total
 
     def overlaps(self, name: str | None) -> list[str]:
-        """Return the other stated operators at this one's place, unless it is defined apart."""
+        """Return the other stated operators of this one's channel and dimension.
+
+        A conserved operator has none, since its Ward identity singles it out.
+        """
         if name is None or any(ward.name == name for ward in self.wards):
             return []
         places, points = self._places, self._premises.points

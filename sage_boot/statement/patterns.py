@@ -13,7 +13,7 @@ from ..common.calls import checked_call
 from ..common.errors import InputError
 from ..common.exact import exact, exact_text
 from ..common.stored import stored
-from ..crossing.model import Key, key_text
+from ..crossing.model import Key, Spin, key_text
 from .spectrum import Spectrum
 from .truncation import HIGHEST_SPIN
 
@@ -87,5 +87,5 @@ def narrowest(key: Key, assumed: Mapping[Key, Spectrum]) -> Spectrum | None:
     return assumed[least[0]] if least else None
 
 
-def lowest_spin(spins: Any) -> Any:
+def lowest_spin(spins: SpinRange | Spin) -> Spin:
     return spins.lowest if isinstance(spins, SpinRange) else spins

@@ -173,7 +173,7 @@ class Premises:
         return tensor
 
     def largest_coefficient(self, ward: Ward) -> tuple[Coupling, Fraction]:
-        """Return that of a conserved operator, and its square at a central charge of 1."""
+        """Return a conserved operator's largest coefficient, and its square where c is 1."""
         _, couplings, scale, *_ = self.conserved(ward.current)
         name = max(couplings, key=lambda each: abs(couplings[each]))
         return (ward.name, name), couplings[name] ** 2 * scale

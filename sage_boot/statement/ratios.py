@@ -86,7 +86,7 @@ class Ward:
 
     @staticmethod
     def added(current: int | None) -> "Ward":
-        """Return that of an operator which the user did not name. No external's has a space."""
+        """Return one that the user did not name. The spaces keep its name from any external's."""
         name = "the stress tensor" if current is None else f"the current {current + 1}"
         return Ward(name, current)
 

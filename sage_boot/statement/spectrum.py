@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NoReturn
@@ -60,19 +60,21 @@ class Spectrum:
     # Python's `a or b` would silently be `a` alone, which excludes too much.
     __bool__ = __add__ = __and__ = _misjoined
 
-    def snapped(self, targets: Sequence[Fraction], spin: Any, scale: Fraction) -> Spectrum:
+    def snapped(
+        self, targets: Sequence[Fraction], spin: Fraction | int, scale: Fraction
+    ) -> Spectrum:
         """Return this with each float that only rounding keeps from a target moved onto it."""
         if not self.floats:
             return self
 
-        def moved(x: Any, shift: Any = 0) -> Any:
+        def moved(x: Any, shift: Fraction | int = 0) -> Any:
             return snapped(x + shift, targets, scale + shift) - shift if x in self.floats else x
 
         ranges = tuple((moved(lower), moved(upper)) for lower, upper in self.ranges)
         points = tuple((moved(x), name) for x, name in self.points)
         return Spectrum(ranges) | Spectrum((), points, twist=moved(self.twist, spin))
 
-    def at(self, spin: Any, bound: Fraction) -> Spectrum:
+    def at(self, spin: Fraction | int, bound: Fraction) -> Spectrum:
         """Return the dimensions that this allows for a spin with this unitarity bound."""
         ranges = (*self.ranges, *([] if self.twist is None else [(self.twist + spin, None)]))
         kept = tuple((max(a, bound), b) for a, b in ranges if b is None or b > bound)
@@ -107,7 +109,11 @@ class Spectrum:
         return f"${self._latex_()}$"
 
     def _pieces(
-        self, gap_form: str, interval_form: str, point_form: Any, twist_form: str
+        self,
+        gap_form: str,
+        interval_form: str,
+        point_form: Callable[[str, str | None], str],
+        twist_form: str,
     ) -> list[str]:
         pieces = [(delta, point_form(exact_text(delta), name)) for delta, name in self.points]
         for lower, upper in self.ranges:
@@ -223,7 +229,7 @@ def nothing() -> Spectrum:
     return Spectrum()
 
 
-def dimension(value: Any, what: str) -> Fraction:
+def dimension(value: object, what: str) -> Fraction:
     """Return a scaling dimension as the user typed it; ``what`` names it in errors."""
     delta = exact(value, what)
     if delta > LARGEST_DIMENSION:
@@ -233,7 +239,7 @@ def dimension(value: Any, what: str) -> Fraction:
     return delta
 
 
-def _floats(*values: Any) -> frozenset[Fraction]:
+def _floats(*values: object) -> frozenset[Fraction]:
     return frozenset(exact(value, "A dimension") for value in values if is_float(value))
 
 

@@ -93,7 +93,7 @@ class Statement(Premises):
 
     @cached_property
     def equation_count(self) -> int:
-        """The model's own. Those of ``conditions`` follow them."""
+        """The number of the model's equations. Those of ``conditions`` are numbered after them."""
         return len(self.model.components(self.setting))
 
     def allowed(self, key: Key) -> Spectrum:

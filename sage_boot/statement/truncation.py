@@ -34,10 +34,10 @@ class Truncation:
     # The default precision is at least this, once a solve has shown that it must be.
     least_precision: int = 0
     # Each level about doubles what the default spins or poles add to those of Lambda alone.
-    least_level: int = 0  # which the dimensions call for
-    spin_level: int = 0  # which a check of the truncation called for
+    least_level: int = 0  # raised by large dimensions
+    spin_level: int = 0  # this and the next are raised when a check of the truncation fails
     pole_level: int = 0
-    highest_spin: int = HIGHEST_SPIN  # that exists, counted from a start
+    highest_spin: int = HIGHEST_SPIN  # the highest that exists, counted from one of starts
     starts: tuple[int, ...] = (0,)  # the default spins are counted from each of these
     lists: tuple[tuple[int, ...], ...] = ()  # and along each of these
 
@@ -63,7 +63,7 @@ class Truncation:
         )
 
     def following(self, runs: SpinRuns) -> "Truncation":
-        """Return this for the spins of some equations. The choice is kept, for another d."""
+        """Return this for the spins that exist. The user's list is kept, in case d changes."""
         highest = HIGHEST_SPIN if runs.length is None else runs.length - 1
         limited = replace(self, highest_spin=highest, starts=runs.starts, lists=runs.lists)
         if not limited.spins:

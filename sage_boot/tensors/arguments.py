@@ -1,7 +1,5 @@
 """Checks of the groups, irreps and precisions that users pass."""
 
-from typing import Any
-
 from ..common.errors import InputError
 from ..common.exact import whole
 from ..groups.base import Group, Irrep
@@ -11,12 +9,12 @@ MAX_COMPONENTS = 1000
 _LEAST_BITS, _MOST_BITS = 32, 16384
 
 
-def check_group(group: Any) -> None:
+def check_group(group: object) -> None:
     if not isinstance(group, Group):
         raise InputError(f"The first argument must be a group from sb.group(...), not {group!r}.")
 
 
-def check_irrep(group: Group, irrep: Any, what: str) -> None:
+def check_irrep(group: Group, irrep: object, what: str) -> None:
     if not isinstance(irrep, Irrep):
         raise InputError(
             f"{what} must be an irrep of {group}, not {irrep!r}. "
@@ -29,5 +27,5 @@ def check_irrep(group: Group, irrep: Any, what: str) -> None:
         )
 
 
-def checked_bits(precision: Any) -> int:
+def checked_bits(precision: object) -> int:
     return whole(precision, "precision, in bits,", _LEAST_BITS, _MOST_BITS)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..groups.fields import Scalar
 from ..groups.module import Module
 from .intertwiners import Images
-from .linear import Vector, dot, scaled
+from .linear import SparseVector, dot, scaled
 from .pair import Pair
 
 
@@ -40,7 +40,7 @@ class Copy:
         if bases.first_copy is None:
             bases.first_copy = self
 
-    def vector(self, weight: int, position: int) -> Vector:
+    def vector(self, weight: int, position: int) -> SparseVector:
         """Return the image of one of the basis vectors in ``bases``."""
         chain, place = [], (weight, position)
         while place not in self._vectors:
@@ -51,14 +51,14 @@ class Copy:
             self._vectors[place] = self.lowered(lowering)
         return self._vectors[weight, position]
 
-    def lowered(self, lowering: Lowering) -> Vector:
+    def lowered(self, lowering: Lowering) -> SparseVector:
         vector = self.vector(lowering.weight, lowering.position)
         for _ in range(lowering.power):
             vector = self.pair.lowered(lowering.node, vector)
         divisor = self.pair.scalars.one * factorial(lowering.power)
         return scaled(1 / divisor, vector) if lowering.power > 1 else vector
 
-    def overlaps(self, bra: Vector, weight: int) -> Vector:
+    def overlaps(self, bra: SparseVector, weight: int) -> SparseVector:
         """Return ``bra`` on the images of the orthogonal basis of a weight space."""
         basis = self.bases.orthogonal(weight)
         return basis.overlaps(bra, (self.vector(weight, k) for k in range(len(basis.norms))))
@@ -70,12 +70,12 @@ class GramSchmidt:
     def __init__(self, pair: Pair, norms: list[Scalar]) -> None:
         """Begin with vectors that are orthogonal already, and have these norms."""
         self._scalars, self.norms = pair.scalars, norms
-        self._projections: list[Vector] = [{} for _ in norms]
+        self._projections: list[SparseVector] = [{} for _ in norms]
 
-    def overlaps(self, bra: Vector, vectors: Iterator[Vector]) -> Vector:
+    def overlaps(self, bra: SparseVector, vectors: Iterator[SparseVector]) -> SparseVector:
         """Return the nonzero values of ``bra`` on the orthogonalised vectors, by position."""
         scalars = self._scalars
-        values: Vector = {}
+        values: SparseVector = {}
         for position, vector in enumerate(vectors):
             value = dot(scalars, bra, vector)
             if self._projections[position]:
@@ -84,7 +84,7 @@ class GramSchmidt:
                 values[position] = value
         return values
 
-    def extend(self, copy: Copy, chosen: list[Vector], vector: Vector) -> bool:
+    def extend(self, copy: Copy, chosen: list[SparseVector], vector: SparseVector) -> bool:
         """Append ``vector`` to ``chosen`` if it is independent, and return whether it was."""
         scalars, bra = self._scalars, scaled(1 / copy.norm, copy.pair.bra(vector))
         overlaps = self.overlaps(bra, iter(chosen))
@@ -163,7 +163,7 @@ class WeightBases:
 
     def _independent(self, weight: int, lowerings: list[Lowering]) -> list[Lowering]:
         copy, basis = self._first_copy, GramSchmidt(self._first_copy.pair, [])
-        chosen: list[Vector] = []
+        chosen: list[SparseVector] = []
         independent = [each for each in lowerings if basis.extend(copy, chosen, copy.lowered(each))]
         self._orthogonal[weight] = basis
         return independent

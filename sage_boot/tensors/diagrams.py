@@ -19,7 +19,7 @@ from ..groups.symbolic import diagrams
 from ..groups.symbolic.diagrams import Diagram, Slot, joined, size, slot, split, three_point_slots
 from ..groups.symbolic.families import POLYNOMIALS, SymbolicGroup
 from .four_point import Irreps, Order, Structure, permuted, structures_of
-from .linear import Vector, add_multiple, combination, product, scaled, without_zeros
+from .linear import SparseVector, add_multiple, combination, product, scaled, without_zeros
 from .scalars import Scalars
 
 FUNCTIONS = POLYNOMIALS.fraction_field()
@@ -31,7 +31,7 @@ _N, _ONE = FUNCTIONS.gen(), FUNCTIONS.one()
 class DiagramCopy(NamedTuple):
     """An intertwiner from t into r x s. Its adjoint times itself is ``norm``."""
 
-    tensor: Vector
+    tensor: SparseVector
     symmetry: int
     norm: Scalar
 
@@ -72,7 +72,7 @@ class DiagramTensors:
         return found
 
     @remembered
-    def conjugation(self, r: Irrep, s: Irrep, t: Irrep) -> list[Vector]:
+    def conjugation(self, r: Irrep, s: Irrep, t: Irrep) -> list[SparseVector]:
         """Return the conjugate of each copy, in the copies of the three duals."""
         images = (
             _rearranged(copy.tensor, (t, r, s), lambda parts: map(self._dual, (t, r, s), parts))
@@ -80,12 +80,12 @@ class DiagramTensors:
         )
         return [self._coordinates(r.dual, s.dual, t.dual, image) for image in images]
 
-    def generator(self, adjoint: Irrep, r: Irrep) -> Vector:
+    def generator(self, adjoint: Irrep, r: Irrep) -> SparseVector:
         """Return the generators on r, in the intertwiners from the adjoint into r x dual."""
         arrows = self._theory.arrows(r.label)
         if not adjoint.label:
             return without_zeros({0: _ONE * sum(arrows)})
-        tensor: Vector = {}
+        tensor: SparseVector = {}
         for k, arrow in enumerate(arrows):
             deltas, cut = list(range(len(arrows))), len(arrows)
             dual_deltas = self._dual(r, [cut if each == k else each for each in deltas])
@@ -94,10 +94,10 @@ class DiagramTensors:
         return self._coordinates(r, r.dual, adjoint, tensor) if tensor else {}
 
     @remembered
-    def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, Vector]:
+    def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, SparseVector]:
         """Return, for each structure, its coefficient in each structure of the permuted irreps."""
         others, back = permuted(irreps, order), [order.index(k) for k in range(4)]
-        rows: dict[Structure, Vector] = {each: {} for each in structures_of(*irreps)}
+        rows: dict[Structure, SparseVector] = {each: {} for each in structures_of(*irreps)}
         for other in structures_of(*others):
             tensor = self._structure(others, other)
             tensor = _rearranged(tensor, others, lambda parts: (parts[k] for k in back))
@@ -106,7 +106,7 @@ class DiagramTensors:
         return rows
 
     @remembered
-    def _structure(self, irreps: Irreps, structure: Structure) -> Vector:
+    def _structure(self, irreps: Irreps, structure: Structure) -> SparseVector:
         (r1, r2, r3, r4), (t, n, m) = irreps, structure
         left = _rearranged(self.copies(r1, r2, t)[n].tensor, (t, r1, r2), lambda p: p[1:] + p[:1])
         right = self._with_duals(self.copies(r3.dual, r4.dual, t)[m].tensor, r3.dual, r4.dual, t)
@@ -116,15 +116,15 @@ class DiagramTensors:
                 add_multiple(_SCALARS, tensor, -value, self._structure(irreps, lower))
         return tensor
 
-    def _expanded(self, irreps: Irreps, tensor: Vector) -> Vector:
+    def _expanded(self, irreps: Irreps, tensor: SparseVector) -> SparseVector:
         """Return an invariant of four irreps in their structures."""
         tensor = _on_traceless(_slots(irreps), tensor)
         return product(_SCALARS, tensor, {each: self._expansion(irreps, each) for each in tensor})
 
     @remembered
-    def _expansion(self, irreps: Irreps, diagram: Diagram) -> Vector:
+    def _expansion(self, irreps: Irreps, diagram: Diagram) -> SparseVector:
         r1, r2, r3, r4 = irreps
-        found: Vector = {}
+        found: SparseVector = {}
         for t, n in dict.fromkeys(structure[:2] for structure in structures_of(*irreps)):
             copy = self.copies(r1, r2, t)[n]
             rest = {each: self._adjoint_times(r1, r2, t, each, diagram) for each in copy.tensor}
@@ -133,14 +133,16 @@ class DiagramTensors:
                 found[t, n, m] = value / copy.norm
         return found
 
-    def _coordinates(self, r: Irrep, s: Irrep, t: Irrep, tensor: Vector) -> Vector:
+    def _coordinates(self, r: Irrep, s: Irrep, t: Irrep, tensor: SparseVector) -> SparseVector:
         tensor = _on_traceless(three_point_slots(r.label, s.label, t.label), tensor)
         copies = enumerate(self.copies(r, s, t))
         return without_zeros(
             {n: self._inner(r, s, t, c.tensor, tensor) / c.norm for n, c in copies}
         )
 
-    def _inner(self, r: Irrep, s: Irrep, t: Irrep, first: Vector, second: Vector) -> Scalar:
+    def _inner(
+        self, r: Irrep, s: Irrep, t: Irrep, first: SparseVector, second: SparseVector
+    ) -> Scalar:
         """Return the inner product of two intertwiners.
 
         The adjoint of one times the other is that multiple of the Young projector, so the
@@ -161,13 +163,15 @@ class DiagramTensors:
         return found.get(2 * tuple(range(count)), _SCALARS.zero)
 
     @remembered
-    def _adjoint_times(self, r: Irrep, s: Irrep, t: Irrep, left: Diagram, right: Diagram) -> Vector:
+    def _adjoint_times(
+        self, r: Irrep, s: Irrep, t: Irrep, left: Diagram, right: Diagram
+    ) -> SparseVector:
         """Contract the indices of r and s, which end ``left`` and start ``right``."""
         count = size(r.label) + size(s.label)
         return _contracted(self._projected(r, s, left), {right: _ONE}, count)
 
     @remembered
-    def _projected(self, r: Irrep, s: Irrep, diagram: Diagram) -> Vector:
+    def _projected(self, r: Irrep, s: Irrep, diagram: Diagram) -> SparseVector:
         """Return a three-point diagram with the projectors of r and s written out."""
         tensor, count = {diagram: _ONE}, len(diagram) - size(r.label) - size(s.label)
         for irrep in (s, r):
@@ -182,7 +186,7 @@ class DiagramTensors:
         return tensor
 
     @remembered
-    def _projector(self, r: Irrep) -> Vector:
+    def _projector(self, r: Irrep) -> SparseVector:
         """Return the projector on an irrep with at most two indices: those in, then those out."""
         count, swap = slot(r.label)
         only_pairs = self._theory.only_pairs
@@ -190,7 +194,7 @@ class DiagramTensors:
         if count < 2:
             return single if count else {(): _ONE}
         half = _ONE / 2
-        tensor: Vector = {(0, 1, 0, 1): _ONE}
+        tensor: SparseVector = {(0, 1, 0, 1): _ONE}
         if swap:
             tensor = {(0, 1, 0, 1): half, (0, 1, 1, 0): swap * half}
         if only_pairs:
@@ -204,9 +208,9 @@ class DiagramTensors:
         return tensor
 
     def _intertwiner(
-        self, r: Irrep, s: Irrep, t: Irrep, tensor: Vector, swap: bool = False
-    ) -> Vector:
-        total: Vector = {}
+        self, r: Irrep, s: Irrep, t: Irrep, tensor: SparseVector, swap: bool = False
+    ) -> SparseVector:
+        total: SparseVector = {}
         for diagram, value in tensor.items():
             terms = diagrams.intertwiner(r.label, s.label, t.label, diagram, swap)
             exact = {each: _ONE * x.numerator / x.denominator for each, x in terms.items()}
@@ -222,7 +226,7 @@ class DiagramTensors:
         upper = self._theory.arrows(r.label).count(1)
         return [*indices[upper:], *indices[:upper]]
 
-    def _with_duals(self, tensor: Vector, r: Irrep, s: Irrep, t: Irrep) -> Vector:
+    def _with_duals(self, tensor: SparseVector, r: Irrep, s: Irrep, t: Irrep) -> SparseVector:
         return _rearranged(
             tensor, (t, r, s), lambda p: (p[0], self._dual(r, p[1]), self._dual(s, p[2]))
         )
@@ -233,14 +237,14 @@ def _slots(irreps: Irreps) -> tuple[Slot, ...]:
 
 
 def _rearranged(
-    tensor: Vector, irreps: Irreps, change: Callable[[list[Diagram]], Iterable[Sequence[int]]]
-) -> Vector:
+    tensor: SparseVector, irreps: Irreps, change: Callable[[list[Diagram]], Iterable[Sequence[int]]]
+) -> SparseVector:
     sizes = [size(r.label) for r in irreps]
     return {joined(change(split(each, sizes))): value for each, value in tensor.items()}
 
 
-def _on_traceless(slots: tuple[Slot, ...], tensor: Vector) -> Vector:
-    total: Vector = defaultdict(FUNCTIONS.zero)
+def _on_traceless(slots: tuple[Slot, ...], tensor: SparseVector) -> SparseVector:
+    total: SparseVector = defaultdict(FUNCTIONS.zero)
     for diagram, value in tensor.items():
         least, sign = diagrams.on_traceless(slots, diagram)
         if sign:
@@ -248,10 +252,10 @@ def _on_traceless(slots: tuple[Slot, ...], tensor: Vector) -> Vector:
     return without_zeros(total)
 
 
-def _contracted(left: Vector, right: Vector, count: int) -> Vector:
-    total: Vector = {}
+def _contracted(left: SparseVector, right: SparseVector, count: int) -> SparseVector:
+    total: SparseVector = {}
     for second, y in right.items():
-        terms: Vector = defaultdict(FUNCTIONS.zero)
+        terms: SparseVector = defaultdict(FUNCTIONS.zero)
         for first, x in left.items():
             diagram, loops = diagrams.contracted(first, second, count)
             terms[diagram] += x * _N**loops if loops else x

@@ -10,8 +10,8 @@ from itertools import count, islice
 from itertools import product as words_of
 from math import lcm
 
-from ..groups.module import Module, Sparse
-from .linear import Span, Vector, are_equal, combination, product
+from ..groups.module import Module, SparseMatrix
+from .linear import Span, SparseVector, are_equal, combination, product
 from .pair import Pair, on_both
 
 # Positions of discrete generators, in the order in which they act.
@@ -28,7 +28,7 @@ class Eigenspaces:
         self._pair, self._scalars = pair, pair.scalars
         self._modules = pair.left, pair.right
 
-    def eigenvector(self, top: Module) -> tuple[Word, int, Vector] | None:
+    def eigenvector(self, top: Module) -> tuple[Word, int, SparseVector] | None:
         """Return a word of high order, a sign, and the top's first vector projected on that."""
         for word, order in self._orders.items():
             orbit = list(islice(self._orbit(top, word, {0: self._scalars.one}), order))
@@ -37,7 +37,7 @@ class Eigenspaces:
                     return word, sign, vector
         return None
 
-    def projected(self, word: Word, sign: int, vectors: list[Vector]) -> list[Vector]:
+    def projected(self, word: Word, sign: int, vectors: list[SparseVector]) -> list[SparseVector]:
         """Return a basis of the projections of some vectors of the product."""
         powers = list(zip(*(self._powers(module, word) for module in self._modules), strict=True))
         span = Span(self._scalars)
@@ -63,17 +63,17 @@ class Eigenspaces:
         later = enumerate(islice(self._orbit(module, word, start), 1, _HIGHEST_ORDER), start=1)
         return next((k for k, vector in later if are_equal(self._scalars, vector, start)), 1)
 
-    def _orbit(self, module: Module, word: Word, vector: Vector) -> Iterator[Vector]:
+    def _orbit(self, module: Module, word: Word, vector: SparseVector) -> Iterator[SparseVector]:
         while True:
             yield vector
             vector = reduce(
                 lambda v, g: product(self._scalars, v, module.discrete[g]), word, vector
             )
 
-    def _powers(self, module: Module, word: Word) -> Iterator[Sparse]:
+    def _powers(self, module: Module, word: Word) -> Iterator[SparseMatrix]:
         orbits = [self._orbit(module, word, {j: self._scalars.one}) for j in range(module.dim)]
         return islice(zip(*orbits, strict=True), self._orders[word])
 
-    def _signed_sum(self, sign: int, orbit: list[Vector]) -> Vector:
+    def _signed_sum(self, sign: int, orbit: list[SparseVector]) -> SparseVector:
         one = self._scalars.one
         return combination(self._scalars, ((one * sign**k, v) for k, v in enumerate(orbit)))

@@ -11,12 +11,12 @@ from random import Random
 from ..common.caching import remembered
 from ..groups.base import Irrep
 from .invariants import Tensors
-from .linear import Span, Vector, dot, product, without_zeros
+from .linear import Span, SparseVector, dot, product, without_zeros
 from .pair import outer
 
 Irreps = tuple[Irrep, ...]
 Structure = tuple[Irrep, int, int]
-Probe = tuple[Vector, ...]
+Probe = tuple[SparseVector, ...]
 Order = tuple[int, int, int, int]
 
 CROSSED: Order = (0, 3, 2, 1)
@@ -43,7 +43,7 @@ def structures_of(r1: Irrep, r2: Irrep, r3: Irrep, r4: Irrep) -> list[Structure]
 class FourPointTensors(Tensors):
     """Tensors with their four-point structures. A trivial fourth irrep gives three points."""
 
-    def values(self, irreps: Irreps, probe: Probe) -> Vector:
+    def values(self, irreps: Irreps, probe: Probe) -> SparseVector:
         """Return the value of each structure on a probe; it is antilinear in each vector."""
         (r1, r2, r3, r4), scalars = irreps, self.scalars
         left_pair, right_pair = self.pair(r1, r2), self.pair(r3.dual, r4.dual)
@@ -52,7 +52,7 @@ class FourPointTensors(Tensors):
             outer(self.dual_vector(r3, probe[2]), self.dual_vector(r4, probe[3]))
         )
         weight = left_pair.weight(left)
-        values: Vector = {}
+        values: SparseVector = {}
         for t in exchanged_between(*irreps):
             rows = [copy.overlaps(left, weight) for copy in self.copies(r1, r2, t)]
             if not any(rows):
@@ -69,7 +69,7 @@ class FourPointTensors(Tensors):
         return self._probes_and_span(irreps)[0]
 
     @remembered
-    def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, Vector]:
+    def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, SparseVector]:
         """Return, for each structure, its coefficient in each structure of the permuted irreps."""
         probes, span = self._probes_and_span(irreps)
         others = permuted(irreps, order)

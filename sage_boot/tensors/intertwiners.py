@@ -8,11 +8,19 @@ vector's images under the discrete generators.
 from ..common.caching import remembered
 from ..groups.module import Module
 from .eigenspaces import Eigenspaces, Word
-from .linear import Span, Vector, add_multiple, product, reduced_echelon_form, relations, scaled
+from .linear import (
+    Span,
+    SparseVector,
+    add_multiple,
+    product,
+    reduced_echelon_form,
+    relations,
+    scaled,
+)
 from .pair import Pair
 
 # The images of the basis vectors of a top.
-Images = list[Vector]
+Images = list[SparseVector]
 
 # With no more unknowns than this, looking for an eigenvector costs more than it saves.
 _FEW_UNKNOWNS = 12
@@ -53,7 +61,7 @@ class Intertwiners:
             [[product(scalars, row, images) for row in basis] for images in candidates]
         )
 
-    def _start(self, top: Module) -> tuple[Vector, list[Vector]]:
+    def _start(self, top: Module) -> tuple[SparseVector, list[SparseVector]]:
         """Return a vector of the top, and a basis of a space that holds all of its images."""
         weight = top.packed[0]
         highest = self._highest_vectors(weight)
@@ -63,10 +71,10 @@ class Intertwiners:
         return {0: self._scalars.one}, highest
 
     @remembered
-    def _highest_vectors(self, weight: int) -> list[Vector]:
+    def _highest_vectors(self, weight: int) -> list[SparseVector]:
         """Return a basis of the vectors of this weight that every raising operator kills."""
         pair, one, symmetry = self._pair, self._scalars.one, self._symmetry
-        basis: list[Vector] = [
+        basis: list[SparseVector] = [
             {(a, b): one} if symmetry is None or a == b else {(a, b): one, (b, a): symmetry * one}
             for a, b in pair.space(weight)
             if symmetry is None or a < b or (a == b and symmetry == 1)
@@ -79,11 +87,11 @@ class Intertwiners:
         return [product(self._scalars, row, basis) for row in relations(self._scalars, raised)]
 
     @remembered
-    def _projected(self, weight: int, word: Word, sign: int) -> list[Vector]:
+    def _projected(self, weight: int, word: Word, sign: int) -> list[SparseVector]:
         return self._eigenspaces.projected(word, sign, self._highest_vectors(weight))
 
     def _obeying_relation(
-        self, candidates: list[Images], generator: int, position: int, coordinates: Vector
+        self, candidates: list[Images], generator: int, position: int, coordinates: SparseVector
     ) -> list[Images]:
         """Return the combinations of candidates in which a moved vector has these coordinates."""
         scalars = self._scalars
@@ -104,7 +112,7 @@ class Intertwiners:
         firsts = Span(scalars)
         for images in maps:
             firsts.add(images[0])
-        orthogonal: list[Vector] = []
+        orthogonal: list[SparseVector] = []
         for vector in reduced_echelon_form(scalars, [images[0] for images in maps]):
             for earlier in orthogonal:
                 overlap = inner(earlier, vector) / inner(earlier, earlier)

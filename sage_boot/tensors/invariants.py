@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from ..common.caching import remembered
 from ..groups.base import Irrep, square
 from ..groups.fields import Scalar, common_field
-from ..groups.module import Module, Sparse
+from ..groups.module import Module, SparseMatrix
 from .descent import Copy, WeightBases
 from .intertwiners import Intertwiners
-from .linear import Vector, product, scaled
+from .linear import SparseVector, product, scaled
 from .pair import Pair, on_both, outer, swapped
 from .scalars import Scalars
 
@@ -75,7 +75,7 @@ class Tensors:
         return self._with_conventional_singlet(r, copies) if t == self.trivial else copies
 
     @remembered
-    def pairing(self, r: Irrep) -> Vector:
+    def pairing(self, r: Irrep) -> SparseVector:
         """Return the invariant tensor in r x dual."""
         return self.copies(r, r.dual, self.trivial)[0].images[0]
 
@@ -84,12 +84,12 @@ class Tensors:
         """Return kappa, the factor by which ``dual_vector`` changes squared lengths."""
         return self.copies(r, r.dual, self.trivial)[0].norm / r.dim
 
-    def dual_vector(self, r: Irrep, vector: Vector) -> Vector:
+    def dual_vector(self, r: Irrep, vector: SparseVector) -> SparseVector:
         """Return the conjugate of a vector, which lies in the dual's module."""
         return product(self.scalars, self._conjugated(vector), self._duality(r))
 
     @remembered
-    def conjugation(self, r: Irrep, s: Irrep, t: Irrep) -> list[Vector]:
+    def conjugation(self, r: Irrep, s: Irrep, t: Irrep) -> list[SparseVector]:
         """Return Omega, with ``C copies(r, s, t)[m] = sum Omega[m][n] copies(duals)[n] C``.
 
         C is ``dual_vector``, on each factor of a product.
@@ -121,21 +121,21 @@ class Tensors:
     def _intertwiners(self, r: Irrep, s: Irrep, symmetry: int | None) -> Intertwiners:
         return Intertwiners(self.pair(r, s), symmetry)
 
-    def _conjugated(self, vector: Vector) -> Vector:
+    def _conjugated(self, vector: SparseVector) -> SparseVector:
         return {key: self.scalars.conjugate(x) for key, x in vector.items()}
 
     @remembered
-    def _duality(self, r: Irrep) -> Sparse:
+    def _duality(self, r: Irrep) -> SparseMatrix:
         return self._contracted(r, self.pairing(r))
 
-    def _contracted(self, r: Irrep, pairing: Vector) -> Sparse:
+    def _contracted(self, r: Irrep, pairing: SparseVector) -> SparseMatrix:
         norms = self.module(r).norms
-        columns: Sparse = tuple({} for _ in norms)
+        columns: SparseMatrix = tuple({} for _ in norms)
         for (a, b), x in pairing.items():
             columns[a][b] = x * norms[a]
         return columns
 
-    def _leading_coordinates(self, copies: list[Copy], vector: Vector) -> Vector:
+    def _leading_coordinates(self, copies: list[Copy], vector: SparseVector) -> SparseVector:
         """Return the coordinates of a vector in each copy, along the first direction that has any.
 
         The conjugate of an irrep's first vector is scaled to have 1 there. That fixes the pairing

@@ -1,15 +1,16 @@
 """Linear algebra on sparse vectors, which are dictionaries without zeros."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from ..groups.fields import Scalar
+from ..groups.module import SparseVector
 from .scalars import Scalars
 
-Vector = dict[Any, Scalar]
 
-
-def add_multiple(scalars: Scalars, total: Vector, factor: Scalar, vector: Vector) -> None:
+def add_multiple(
+    scalars: Scalars, total: SparseVector, factor: Scalar, vector: SparseVector
+) -> None:
     """Add ``factor * vector`` to ``total``, in place."""
     add = scalars.add
     for key, value in vector.items():
@@ -20,35 +21,35 @@ def add_multiple(scalars: Scalars, total: Vector, factor: Scalar, vector: Vector
             total.pop(key, None)
 
 
-def combination(scalars: Scalars, terms: Iterable[tuple[Scalar, Vector]]) -> Vector:
+def combination(scalars: Scalars, terms: Iterable[tuple[Scalar, SparseVector]]) -> SparseVector:
     """Return the sum of ``factor * vector`` over the terms."""
-    total: Vector = {}
+    total: SparseVector = {}
     for factor, vector in terms:
         add_multiple(scalars, total, factor, vector)
     return total
 
 
-def product(scalars: Scalars, row: Vector, matrix: Any) -> Vector:
+def product(scalars: Scalars, row: SparseVector, matrix: Any) -> SparseVector:
     """Return the sum of ``row[key] * matrix[key]``."""
     return combination(scalars, ((value, matrix[key]) for key, value in row.items()))
 
 
-def scaled(factor: Scalar, vector: Vector) -> Vector:
+def scaled(factor: Scalar, vector: SparseVector) -> SparseVector:
     return {key: factor * value for key, value in vector.items()}
 
 
-def without_zeros(vector: Vector) -> Vector:
+def without_zeros(vector: SparseVector) -> SparseVector:
     return {key: value for key, value in vector.items() if value}
 
 
-def dot(scalars: Scalars, first: Vector, second: Vector) -> Scalar:
+def dot(scalars: Scalars, first: SparseVector, second: SparseVector) -> Scalar:
     """Return the sum of the products of the entries, with no conjugation."""
     if len(first) > len(second):
         first, second = second, first
     return scalars.sum([value * second[key] for key, value in first.items() if key in second])
 
 
-def are_equal(scalars: Scalars, first: Vector, second: Vector) -> bool:
+def are_equal(scalars: Scalars, first: SparseVector, second: SparseVector) -> bool:
     return first.keys() == second.keys() and all(
         scalars.equal(value, second[key]) for key, value in first.items()
     )
@@ -60,22 +61,22 @@ class Span:
     def __init__(self, scalars: Scalars) -> None:
         self._scalars = scalars
         # Each row has 1 at its pivot: it is a vector, less multiples of earlier rows, rescaled.
-        self._rows: list[tuple[Any, Vector]] = []
-        self._steps: list[tuple[Vector, Scalar]] = []
+        self._rows: list[tuple[Hashable, SparseVector]] = []
+        self._steps: list[tuple[SparseVector, Scalar]] = []
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def add(self, vector: Vector) -> bool:
+    def add(self, vector: SparseVector) -> bool:
         """Append ``vector`` unless it is in the span, and return whether it was appended."""
         return self._reduce(vector) is None
 
-    def express(self, vector: Vector) -> Vector | None:
+    def express(self, vector: SparseVector) -> SparseVector | None:
         """Return the coordinates of ``vector`` in the list; if it has none, append it."""
         multiples = self._reduce(vector)
         if multiples is None:
             return None
-        coordinates: Vector = {}
+        coordinates: SparseVector = {}
         for position in reversed(range(max(multiples, default=-1) + 1)):
             if position in multiples:
                 earlier, scale = self._steps[position]
@@ -83,14 +84,14 @@ class Span:
                 add_multiple(self._scalars, multiples, -coordinates[position], earlier)
         return coordinates
 
-    def coordinates(self, vector: Vector) -> Vector:
+    def coordinates(self, vector: SparseVector) -> SparseVector:
         """Return the coordinates of a vector that is known to be in the span."""
         coordinates = self.express(vector)
         if coordinates is None:
             raise self._scalars.inconsistency()
         return coordinates
 
-    def _reduce(self, vector: Vector) -> Vector | None:
+    def _reduce(self, vector: SparseVector) -> SparseVector | None:
         rest, multiples = dict(vector), {}
         for position, (pivot, row) in enumerate(self._rows):
             if pivot in rest:
@@ -107,7 +108,7 @@ class Span:
         return None
 
 
-def relations(scalars: Scalars, vectors: Iterable[Vector]) -> list[Vector]:
+def relations(scalars: Scalars, vectors: Iterable[SparseVector]) -> list[SparseVector]:
     """Return a basis of the null space: coefficients, by position, that sum the vectors to zero."""
     span, independent, found = Span(scalars), [], []
     for position, vector in enumerate(vectors):
@@ -120,14 +121,14 @@ def relations(scalars: Scalars, vectors: Iterable[Vector]) -> list[Vector]:
     return found
 
 
-def reduced_echelon_form(scalars: Scalars, rows: Sequence[Vector]) -> list[Vector]:
+def reduced_echelon_form(scalars: Scalars, rows: Sequence[SparseVector]) -> list[SparseVector]:
     """Return the canonical basis of the row space; each row starts at its smallest key, with 1."""
-    columns: dict[Any, Vector] = {}
+    columns: dict[Any, SparseVector] = {}
     for number, row in enumerate(rows):
         for key, value in row.items():
             columns.setdefault(key, {})[number] = value
     span = Span(scalars)
-    reduced: list[Vector] = []
+    reduced: list[SparseVector] = []
     for key in sorted(columns):
         coordinates = span.express(columns[key])
         if coordinates is None:

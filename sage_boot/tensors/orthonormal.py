@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any, NamedTuple
 
-from ..common.aliases import SageMatrix, WholeNumber
+from ..common.aliases import SageExpression, SageMatrix, WholeNumber
 from ..common.errors import InputError, TooLargeError
 from ..common.exact import whole
 from ..common.stored import stored
@@ -261,13 +261,13 @@ class InvariantTensors:
 
 
 def _matrix(
-    tensors: FourPointTensors, rows: int, columns: int, entries: Iterable[symbols.Entry]
+    tensors: FourPointTensors, rows: int, columns: int, entries: Iterable[symbols.RootEntry]
 ) -> SageMatrix:
     precision = tensors.scalars.precision
     ring = SR if precision is None else ComplexField(precision)
 
     @cache
-    def number(factor: Scalar, radicand: Scalar) -> Any:
+    def number(factor: Scalar, radicand: Scalar) -> Scalar:
         if precision is None:
             return _symbolic(factor, radicand)
         return ring(factor * radicand.sqrt())
@@ -276,7 +276,7 @@ def _matrix(
     return matrix(ring, rows, columns, values, sparse=True)
 
 
-def _symbolic(factor: Scalar, radicand: Scalar) -> Any:
+def _symbolic(factor: Scalar, radicand: Scalar) -> SageExpression:
     if radicand not in QQ:
         return _in_roots_of_unity(factor) * _in_roots_of_unity(radicand).sqrt()
     bottom = QQ(radicand).denominator()

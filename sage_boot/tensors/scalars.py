@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, reduce
 from itertools import count
 from operator import add
-from typing import Any
 
+from ..common.aliases import SageNumber
 from ..common.errors import SageBootError
 from ..groups.fields import Field, Scalar, common_field, convert, cyclotomic_field
 
@@ -14,6 +14,7 @@ from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
+from sage.rings.real_mpfi import RealIntervalFieldElement
 
 
 class Scalars:
@@ -106,13 +107,13 @@ class ExtendedScalars(Scalars):
             return int(value.real().sign())
         return next(int(x.center().sign()) for x in self.enclosures(value) if not x.contains_zero())
 
-    def enclosures(self, value: Scalar) -> Iterator[Any]:
+    def enclosures(self, value: Scalar) -> Iterator[RealIntervalFieldElement]:
         """Yield ever narrower intervals around the real part of an exact value."""
         for doublings in count():
             intervals = ComplexIntervalField(64 << doublings)
             yield intervals(value.polynomial()(intervals(self._generator))).real()
 
-    def algebraic(self, value: Scalar) -> Any:
+    def algebraic(self, value: Scalar) -> SageNumber:
         """Return an exact value as a complex algebraic number."""
         return QQbar(value.polynomial()(self._generator))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..groups.base import Irrep
 from ..groups.fields import Scalar
-from ..groups.module import Sparse
+from ..groups.module import SparseMatrix
 from .four_point import (
     CROSSED,
     CYCLED,
@@ -19,10 +19,10 @@ from .four_point import (
     structures_of,
 )
 from .invariants import Tensors, symmetry_of_pairing
-from .linear import Span, Vector, combination, product, scaled
+from .linear import Span, SparseVector, combination, product, scaled
 
 
-class Entry(NamedTuple):
+class RootEntry(NamedTuple):
     """``factor * sqrt(radicand)``, at a place in a matrix."""
 
     row: int
@@ -31,13 +31,13 @@ class Entry(NamedTuple):
     radicand: Scalar
 
 
-def generator(tensors: Tensors, r: Irrep, matrix: Sparse) -> Iterator[Entry]:
+def generator(tensors: Tensors, r: Irrep, matrix: SparseMatrix) -> Iterator[RootEntry]:
     norms = tensors.module(r).norms
     for b, column in enumerate(matrix):
-        yield from (Entry(a, b, x, norms[a] / norms[b]) for a, x in column.items())
+        yield from (RootEntry(a, b, x, norms[a] / norms[b]) for a, x in column.items())
 
 
-def clebsch_gordan(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep, n: int) -> Iterator[Entry]:
+def clebsch_gordan(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep, n: int) -> Iterator[RootEntry]:
     """Yield {c|a, b}_n, in the row ``a * dim s + b`` and the column c."""
     copy, itself = tensors.copies(r, s, t)[n], tensors.copies(t, tensors.trivial, t)[0]
     left, right, target = (tensors.module(each).norms for each in (r, s, t))
@@ -51,31 +51,33 @@ def clebsch_gordan(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep, n: int) -> It
         for c in indices:
             image = product(scalars, basis.coordinates({(c, 0): scalars.one}), images)
             for (a, b), x in image.items():
-                yield Entry(a * s.dim + b, c, x, left[a] * right[b] / (target[c] * copy.norm))
+                yield RootEntry(a * s.dim + b, c, x, left[a] * right[b] / (target[c] * copy.norm))
 
 
-def pairing(tensors: Tensors, r: Irrep) -> Iterator[Entry]:
+def pairing(tensors: Tensors, r: Irrep) -> Iterator[RootEntry]:
     left, right = tensors.module(r).norms, tensors.module(r.dual).norms
     for (a, b), x in tensors.pairing(r).items():
-        yield Entry(a, b, x, left[a] * right[b] / tensors.pairing_norm(r))
+        yield RootEntry(a, b, x, left[a] * right[b] / tensors.pairing_norm(r))
 
 
-def tau(tensors: FourPointTensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[Entry]:
+def tau(tensors: FourPointTensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[RootEntry]:
     sign = symmetry_of_pairing(r) * symmetry_of_pairing(t)
     for (_, n, _), row in tensors.recoupling((r, s, t, tensors.trivial), CYCLED).items():
         norm = _three_point_norm(tensors, r, s, t, n)
         for (_, m, _), x in row.items():
-            yield Entry(n, m, sign * x, norm / _three_point_norm(tensors, s, t, r, m))
+            yield RootEntry(n, m, sign * x, norm / _three_point_norm(tensors, s, t, r, m))
 
 
-def omega(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[Entry]:
+def omega(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[RootEntry]:
     copies, duals = tensors.copies(r, s, t.dual), tensors.copies(r.dual, s.dual, t)
     kappas = tensors.pairing_norm(t) / (tensors.pairing_norm(r) * tensors.pairing_norm(s))
     for m, row in enumerate(tensors.conjugation(r.dual, s.dual, t)):
-        yield from (Entry(n, m, x, kappas * copies[n].norm / duals[m].norm) for n, x in row.items())
+        yield from (
+            RootEntry(n, m, x, kappas * copies[n].norm / duals[m].norm) for n, x in row.items()
+        )
 
 
-def six_j(tensors: FourPointTensors, irreps: Irreps) -> Iterator[Entry]:
+def six_j(tensors: FourPointTensors, irreps: Irreps) -> Iterator[RootEntry]:
     """Yield the 6j symbols, with rows and columns in the order of ``structures_of``."""
     scalars, crossed = tensors.scalars, permuted(irreps, CROSSED)
     rows = {structure: k for k, structure in enumerate(structures_of(*irreps))}
@@ -92,17 +94,19 @@ def six_j(tensors: FourPointTensors, irreps: Irreps) -> Iterator[Entry]:
     for column, other in enumerate(recoupled):
         norm = _four_point_norm(tensors, crossed, other)
         for direct, x in product(scalars, _from_paired(tensors, crossed, other), recoupled).items():
-            yield Entry(rows[direct], column, x, _four_point_norm(tensors, irreps, direct) / norm)
+            yield RootEntry(
+                rows[direct], column, x, _four_point_norm(tensors, irreps, direct) / norm
+            )
 
 
-def _as_paired(tensors: Tensors, irreps: Irreps, structure: Structure) -> Vector:
+def _as_paired(tensors: Tensors, irreps: Irreps, structure: Structure) -> SparseVector:
     """Return a structure in terms of the paired ones, ``(copy_n x copy_m) pairing(t)``."""
     (_, _, r3, r4), (t, n, m) = irreps, structure
     sign = symmetry_of_pairing(r3) * symmetry_of_pairing(r4)
     return {(t, n, k): sign * x for k, x in tensors.conjugation(r3.dual, r4.dual, t)[m].items()}
 
 
-def _from_paired(tensors: Tensors, irreps: Irreps, paired: Structure) -> Vector:
+def _from_paired(tensors: Tensors, irreps: Irreps, paired: Structure) -> SparseVector:
     """Invert ``_as_paired``."""
     (r1, r2, r3, r4), (t, n, m) = irreps, paired
     factor = symmetry_of_pairing(t) * tensors.pairing_norm_within(r1, r2, t)

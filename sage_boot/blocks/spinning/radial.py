@@ -8,25 +8,25 @@ invariance of the correlator give the rest. Nothing here knows the exchanged ope
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from ...arithmetic import BigArray
 from ..family import BlockFamily
 from ..taylor import taylor_indices
 from .multiplets import Pair, coupled, helicities, ladder, uncoupled
-from .series import Operator, monomials, operator_matrix, power_matrix, truncated
+from .series import DiffOperator, monomials, operator_matrix, power_matrix, truncated
 from .shifts import K, P, Source, Word, spin_after
 
 # For each helicity of R and of L: a series for each Taylor coefficient of the scalar block.
 Components = dict[Pair, BigArray]
 # A factor, an operator, whether to divide by w^2 afterwards, and the component that it acts on.
-Piece = tuple[Any, Operator, bool, Pair]
+Piece = tuple[mpq, DiffOperator, bool, Pair]
 
-ONE: Operator = ((1, 0, 0, 0, 0),)
-_X: Operator = ((1, 1, 0, 0, 0),)
-_Y: Operator = ((1, 0, 1, 0, 0),)
+ONE: DiffOperator = ((1, 0, 0, 0, 0),)
+_X: DiffOperator = ((1, 1, 0, 0, 0),)
+_Y: DiffOperator = ((1, 0, 1, 0, 0),)
 
 
 def scalar_family(weights: tuple[Fraction, Fraction]) -> tuple[BlockFamily, Fraction]:
@@ -62,7 +62,7 @@ def _combined(
     old: Components, sums: Sequence[Iterable[Piece]], charge: int, order: int, loss: int
 ) -> BigArray:
     """Return several sums of pieces, whose helicities all add up to ``charge``."""
-    factors: dict[tuple[Operator, bool], dict[Pair, list[Any]]] = defaultdict(dict)
+    factors: dict[tuple[DiffOperator, bool], dict[Pair, list[mpq]]] = defaultdict(dict)
     for row, pieces in enumerate(sums):
         for factor, operator, is_divided, place in pieces:
             if factor and place in old:
@@ -89,7 +89,7 @@ def _combined(
     return parts[False].reshape(shape) if parts else BigArray.zeros(shape, bits)
 
 
-def _derivative(q: int, charge: int) -> Operator:
+def _derivative(q: int, charge: int) -> DiffOperator:
     """Return K_q on R, for a component whose helicities add up to the whole number ``charge``."""
     if not q:
         return (1, 2, 0, 1, 0), (-1, 0, 2, 1, 0), (2, 1, 1, 0, 1)

@@ -7,7 +7,6 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any
 
 import gmpy2
 import numpy as np
@@ -17,8 +16,8 @@ from numpy.typing import NDArray
 from ...arithmetic import BigArray
 
 # factor * x^a y^b (d/dx)^i (d/dy)^j, as (factor, a, b, i, j). The power b may be -1.
-Term = tuple[Any, int, int, int, int]
-Operator = tuple[Term, ...]
+DerivativeTerm = tuple[int, int, int, int, int]
+DiffOperator = tuple[DerivativeTerm, ...]
 
 
 @cache
@@ -33,11 +32,13 @@ def truncated(rows: BigArray, order: int, parity: int) -> BigArray:
 
 
 @lru_cache(maxsize=1024)
-def operator_matrix(operator: Operator, parity: int, order: int, loss: int, bits: int) -> BigArray:
+def operator_matrix(
+    operator: DiffOperator, parity: int, order: int, loss: int, bits: int
+) -> BigArray:
     """Return the matrix from series of ``order + loss`` and this parity to those of ``order``."""
     sources = monomials(order + loss, parity)
     targets = monomials(order, (parity + operator[0][2] + operator[0][4]) % 2)
-    entries: dict[tuple[int, int], Any] = defaultdict(mpq)
+    entries: dict[tuple[int, int], mpq] = defaultdict(mpq)
     for (a, k), row in sources.items():
         for factor, x_power, y_power, i, j in operator:
             scale = factor * math.perm(a, i) * math.perm(k, j)

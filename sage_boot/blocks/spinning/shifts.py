@@ -22,7 +22,7 @@ from .multiplets import Pair, at_infinity, coupled, helicities, ladder, product_
 P, K = 1, -1
 Word = tuple[tuple[int, int], ...]  # each generator, with the spin after it
 # The three-point function <A_a(0) B_b(infinity) O_(-a-b)(-e)>, for each (a, b).
-Structure = Mapping[Pair, mpq]
+ThreePoint = Mapping[Pair, mpq]
 
 
 class Source(NamedTuple):
@@ -62,7 +62,7 @@ def longest_word(first: int, second: int) -> int:
 
 
 def decomposed(
-    structure: Structure, spins: Pair, weight: Fraction, spin: int, delta: Fraction
+    structure: ThreePoint, spins: Pair, weight: Fraction, spin: int, delta: Fraction
 ) -> dict[Source, mpq]:
     """Return a structure with the operator (``delta``, ``spin``) as a sum of sources."""
     found = {}

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
-from typing import Any
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from ...arithmetic import BigArray
 from ..cache import BoundedCache
@@ -22,13 +22,14 @@ from ..table import guarded_table
 from ..taylor import taylor_indices
 from .multiplets import Pair, at_infinity, helicities, two_point, uncoupled
 from .radial import ONE, Components, scalar_family, source_components
-from .series import Operator, monomials, operator_matrix, power_matrix
-from .shifts import Degenerate, Source, Structure, decomposed, longest_word, spinor_factor
+from .series import DiffOperator, monomials, operator_matrix, power_matrix
+from .shifts import Degenerate, Source, ThreePoint, decomposed, longest_word, spinor_factor
 
 Helicities = tuple[int, ...]
-Label = tuple[int, ...]  # four helicities, and the (a, k) of ``(2x - 1)^a (2y)^k``
+TaylorLabel = tuple[int, ...]  # four helicities, and the (a, k) of ``(2x - 1)^a (2y)^k``
 # A structure at each exchanged dimension. It must be hashable.
-Coupling = Callable[[Fraction], Structure]
+ThreePointAt = Callable[[Fraction], ThreePoint]
+ThreePoints = tuple[ThreePointAt, ThreePointAt]  # of <A B O> and of <C D O>
 # The places of some labels, some components, and the matrix from their series to those labels.
 _Frame = tuple[list[int], list[Pair], BigArray]
 
@@ -51,7 +52,7 @@ class Correlator:
 
     spins: tuple[int, ...]
     dimensions: tuple[Fraction, ...]
-    labels: tuple[Label, ...]
+    labels: tuple[TaylorLabel, ...]
 
     def __hash__(self) -> int:
         return self._hash
@@ -81,7 +82,7 @@ class Correlator:
 
 def block_table(
     correlator: Correlator,
-    couplings: tuple[Coupling, Coupling],
+    couplings: ThreePoints,
     spin: int,
     deltas: Sequence[Fraction],
     precision: int,
@@ -130,16 +131,17 @@ def matrix_bytes(spins: Sequence[int], order: int, labels: int, precision: int) 
     return (count + 1) // 2 * rows * labels * ((precision + _MATRIX_GUARD) // 8 + 8)
 
 
-_Factors = tuple[dict[Source, Any], dict[Source, Any]]
+_Factors = tuple[dict[Source, mpq], dict[Source, mpq]]
 
 
 def _factors(
-    correlator: Correlator, couplings: tuple[Coupling, Coupling], spin: int, delta: Fraction
+    correlator: Correlator, couplings: ThreePoints, spin: int, delta: Fraction
 ) -> _Factors:
     if delta - Fraction(spin % 2, 2) == unitarity_bound(Fraction(3), spin // 2):
         raise Degenerate  # the scalar blocks with shifted weights have a pole
-    right = _decomposed(couplings[0], correlator.spins[:2], correlator.weights[0], spin, delta)
-    left = _decomposed(couplings[1], correlator.spins[2:], correlator.weights[1], spin, delta)
+    j1, j2, j3, j4 = correlator.spins
+    right = _decomposed(couplings[0], (j1, j2), correlator.weights[0], spin, delta)
+    left = _decomposed(couplings[1], (j3, j4), correlator.weights[1], spin, delta)
     if spin % 2:
         factor = spinor_factor(spin, delta)
         left = {source: x * factor for source, x in left.items()}
@@ -148,13 +150,13 @@ def _factors(
 
 @lru_cache(maxsize=1 << 12)
 def _decomposed(
-    coupling: Coupling, spins: Any, weight: Fraction, spin: int, delta: Fraction
-) -> Any:
+    coupling: ThreePointAt, spins: Pair, weight: Fraction, spin: int, delta: Fraction
+) -> dict[Source, mpq]:
     return decomposed(coupling(delta), spins, weight, spin, delta)
 
 
 def _limit(
-    correlator: Correlator, couplings: Any, spin: int, delta: Fraction, precision: int
+    correlator: Correlator, couplings: ThreePoints, spin: int, delta: Fraction, precision: int
 ) -> BigArray:
     """Return the limit at ``delta``, interpolated from points far nearer to it than any pole."""
     count = precision // (2 * _STEP_BITS) + 2
@@ -209,12 +211,12 @@ def _cancelled_bits(spin: int, delta: Fraction, factors: _Factors) -> int:
     return math.ceil(sum(max(0, size) for size in sizes) + max(0, -_rough_log2(above)) + growth)
 
 
-def _rough_log2(x: Any) -> int:
+def _rough_log2(x: Fraction | mpq) -> int:
     return x.numerator.bit_length() - x.denominator.bit_length() + 1
 
 
 @cache
-def _places(order: int, within: int) -> Any:
+def _places(order: int, within: int) -> NDArray[np.intp]:
     place = {index: k for k, index in enumerate(taylor_indices(within))}
     return np.array([place[index] for index in taylor_indices(order)])
 
@@ -272,7 +274,7 @@ def _frame(correlator: Correlator, totals: Pair, bits: int) -> Iterator[_Frame]:
 
 @lru_cache(maxsize=256)
 def _rotation_matrix(
-    operator: Operator, power: Fraction, parity: int, order: int, bits: int
+    operator: DiffOperator, power: Fraction, parity: int, order: int, bits: int
 ) -> BigArray:
     """Return the matrix of a rotation times ``w^(2 power)``, to the series of this parity."""
     before = (parity + operator[0][2]) % 2
@@ -281,7 +283,7 @@ def _rotation_matrix(
 
 
 @cache
-def _rotation(spin: int, helicity: int) -> dict[int, Operator]:
+def _rotation(spin: int, helicity: int) -> dict[int, DiffOperator]:
     """Return a component at w in those that come from infinity: u -> xu - yv and v -> yu + xv."""
     ups, downs = (spin + helicity) // 2, (spin - helicity) // 2
     terms = defaultdict(list)

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, product
 
 from ...groups.base import Irrep
 from ...groups.fields import Scalar
-from ...tensors.linear import Span, Vector, add_multiple, dot, scaled
+from ...tensors.linear import Span, SparseVector, add_multiple, dot, scaled
 from ..operators import Coefficient, Operator, Part
 from .ope import OperatorProducts, OpeVector
 
@@ -54,7 +54,7 @@ class _Basis:
 
     def __init__(self, ope: OperatorProducts) -> None:
         self._ope = ope
-        self._taken: list[tuple[Vector, OpeVector]] = []
+        self._taken: list[tuple[SparseVector, OpeVector]] = []
 
     def take(self, coupling: OpeVector) -> OpeVector:
         """Return the part of a coupling that is new, which later ones are then orthogonal to."""
@@ -139,7 +139,7 @@ def _seeds(
         yield (None if is_real else "Im"), {(*triple, n): factor * ope.scalars.imaginary_unit}
 
 
-def _charges(ope: OperatorProducts, triple: Triple) -> Vector:
+def _charges(ope: OperatorProducts, triple: Triple) -> SparseVector:
     """Return how a three-point function turns with the phase of each external."""
     return ope.total(
         [{o.name: ope.scalars.one * (-1) ** o.is_dual} for o in triple if o.dual != o],

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...groups.fields import Scalar
 from ...tensors.four_point import CROSSED, Structure, exchanged_between, permuted
-from ...tensors.linear import Vector, add_multiple
+from ...tensors.linear import SparseVector, add_multiple
 from ..operators import Operator
 from ..primary import Primary
 from ..sectors import SWAPPED, equal_orders
@@ -84,14 +84,14 @@ class Correlators:
         quadruple: Quadruple,
         weight: Callable[[Operator], Scalar] | None = None,
         side: str = "G",
-    ) -> dict[Structure, Vector]:
+    ) -> dict[Structure, SparseVector]:
         """Return the columns that multiply each structure, each operator's times ``weight``."""
         ope, scalars = self.ope, self.ope.scalars
         a, b, c, d = quadruple
         names = tuple(self._position[each.name] for each in quadruple)
         externals = min(equal_orders(names))
         right = self._entries.get((c.dual, d.dual), {})
-        expansion: dict[Structure, Vector] = defaultdict(dict)
+        expansion: dict[Structure, SparseVector] = defaultdict(dict)
         for (sector, o), left in self._entries.get((a, b), {}).items():
             factor = ope.length(o) * ope.adjoint_factor(c) * ope.adjoint_factor(d)
             factor *= weight(o) if weight else 1

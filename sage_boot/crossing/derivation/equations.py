@@ -7,7 +7,7 @@ from itertools import product as pairs_of
 from ...common.progress import progress_bar
 from ...groups.base import Irrep
 from ...tensors.four_point import permuted
-from ...tensors.linear import Vector, combination, product, reduced_echelon_form
+from ...tensors.linear import SparseVector, combination, product, reduced_echelon_form
 from ...tensors.scalars import ExtendedScalars
 from ..equations import Equations
 from ..primary import Primary
@@ -18,7 +18,7 @@ from .ope import OperatorProducts
 from .ward import free_currents, unit_couplings
 
 # A number in a four-point function, by columns, in its own channel and in the crossed one.
-Sides = tuple[Vector, Vector]
+Sides = tuple[SparseVector, SparseVector]
 Method = Callable[[Correlators, list[Quadruple]], Iterator[Sides]]
 
 
@@ -86,7 +86,7 @@ def _reduced_rows(correlators: Correlators, method: Method) -> list[Row]:
     return rows
 
 
-def _real_parts(scalars: ExtendedScalars, vector: Vector) -> Iterator[Vector]:
+def _real_parts(scalars: ExtendedScalars, vector: SparseVector) -> Iterator[SparseVector]:
     """Yield multiples of the real part and the imaginary part."""
     conjugate = {key: scalars.conjugate(value) for key, value in vector.items()}
     for phase in (scalars.one, scalars.imaginary_unit):

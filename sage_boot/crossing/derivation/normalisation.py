@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...groups.base import Irrep
 from ...groups.fields import Scalar
-from ...tensors.linear import Vector
+from ...tensors.linear import SparseVector
 from ..equations import Equations, ExactSector
 from ..primary import Primary
 from ..sectors import Current, Sector, Term, connected_rows
@@ -16,7 +16,7 @@ from .coefficients import Direction
 from .correlators import Column
 from .ward import Values
 
-Entry = tuple[int, Column, Any]
+PlacedValue = tuple[int, Column, Any]
 Root = Callable[[Scalar, Scalar], Any]  # returns factor * sqrt(radicand)
 
 
@@ -24,7 +24,7 @@ class Row(NamedTuple):
     """An equation in F_sign, or in G and X, whose first column has the entry 1."""
 
     sign: int
-    entries: Vector
+    entries: SparseVector
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ def _sectors(system: Reduced, root: Root) -> tuple[ExactSector, ...]:
     return tuple(sorted(sectors, key=lambda sector: sector.kind == "continuous"))
 
 
-def _orthonormal_entries(system: Reduced, root: Root) -> Iterator[Entry]:
+def _orthonormal_entries(system: Reduced, root: Root) -> Iterator[PlacedValue]:
     norms = [direction.norm for direction in system.directions]
     inverses = [1 / norm for norm in norms]
     for equation, row in enumerate(system.rows):
@@ -98,7 +98,7 @@ def _orthonormal_entries(system: Reduced, root: Root) -> Iterator[Entry]:
             yield equation, column, root(factor, radicand)
 
 
-def _sector(system: Reduced, block: list[int], entries: list[Entry]) -> ExactSector:
+def _sector(system: Reduced, block: list[int], entries: list[PlacedValue]) -> ExactSector:
     names = [name for name, _ in system.externals]
     place = {number: k for k, number in enumerate(block)}
     terms = tuple(

@@ -17,12 +17,12 @@ from ...groups.module import sparse_over
 from ...groups.theory import Algebra
 from ...tensors.four_point import CYCLED, FourPointTensors
 from ...tensors.invariants import symmetry_of_pairing
-from ...tensors.linear import Vector, combination, dot
+from ...tensors.linear import SparseVector, combination, dot
 from ...tensors.pair import on_left
 from ...tensors.scalars import ExtendedScalars
 from ..operators import Operator, with_duals
 
-OpeVector = Vector
+OpeVector = SparseVector
 
 
 class OperatorProducts:
@@ -52,7 +52,7 @@ class OperatorProducts:
         radicands = [self.pairing_norm(t) for t in irreps if t.reality == "real"]
         return ExtendedScalars(self.tensors.scalars, radicands)
 
-    def lifted(self, vector: Vector) -> Vector:
+    def lifted(self, vector: SparseVector) -> SparseVector:
         """Return a vector of the tensors' scalars in ours."""
         return {key: self.scalars.lift(value) for key, value in vector.items()}
 
@@ -76,7 +76,7 @@ class OperatorProducts:
     def unit_coupling(self) -> OpeVector:
         return {(a, a.dual, self.unit, 0): self.two_point(a) for a in self.externals}
 
-    def bra(self, coupling: OpeVector) -> Vector:
+    def bra(self, coupling: OpeVector) -> SparseVector:
         """Return the row for the inner product in which an entry has the length of its alpha."""
         conjugate = self.scalars.conjugate
         return {key: conjugate(value) * self._weight(*key) for key, value in coupling.items()}
@@ -107,7 +107,7 @@ class OperatorProducts:
         return combination(self.scalars, ((self.scalars.one, each) for each in couplings))
 
     @remembered
-    def generator(self, algebra: Algebra, adjoint: Irrep, r: Irrep) -> Vector:
+    def generator(self, algebra: Algebra, adjoint: Irrep, r: Irrep) -> SparseVector:
         """Return the generators on r, in the intertwiners from the adjoint into r x dual."""
         tensors = self.tensors
         matrix = sparse_over(r.theory.generators(algebra, r.label)[0], tensors.scalars.field)

@@ -47,7 +47,7 @@ _DOCUMENT = r"""\documentclass{article}
 
 @lru_cache(maxsize=4096)
 def _magnitude(multiple: int, value: Surd, tex: bool) -> str:
-    """Return a term's number without its sign: nothing for 1, and decimals for want of radicals."""
+    """Return a term's number without its sign: nothing for 1, and decimals if not in radicals."""
     if isinstance(value, Surd) and (value.precision is not None or len(value.polynomial) > 3):
         number = multiple * abs(float(value))
         digits = f"{number:.{_DIGITS}g}"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from itertools import count
 from typing import TypeVar
 
-Key = TypeVar("Key", bound=Hashable)
+Named = TypeVar("Named", bound=Hashable)
 
 _SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho"
 _SMALL += " varsigma sigma tau upsilon phi chi psi omega"
@@ -73,10 +73,10 @@ def _tex_letters(text: str) -> str:
 
 
 def distinct(
-    keys: Iterable[Key], name_of: Callable[[Key], str], numbered: Callable[[str, int], str]
-) -> dict[Key, str]:
+    keys: Iterable[Named], name_of: Callable[[Named], str], numbered: Callable[[str, int], str]
+) -> dict[Named, str]:
     """Return a name for each key; those that would repeat an earlier name get a number."""
-    names: dict[Key, str] = {}
+    names: dict[Named, str] = {}
     for key in keys:
         plain = name_of(key)
         spares = (numbered(plain, k) if k > 1 else plain for k in count(1))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from ...common.errors import InputError, suggestion
 from ...groups.base import Irrep
-from ..equations import Block, Equations
+from ..equations import ConformalBlock, Equations
 from ..operators import Coefficient, Operator
 from .names import distinct, tex_name
 
@@ -78,7 +78,7 @@ class Notation:
         part = rf"\operatorname{{{coefficient.part}}}" if coefficient.part in ("Re", "Im") else ""
         return rf"{part}\lambda{index}_{{{operators}}}"
 
-    def block(self, block: Block, summed: Irrep | str | None = None) -> str:
+    def block(self, block: ConformalBlock, summed: Irrep | str | None = None) -> str:
         tex = self.externals.__getitem__
         if block.is_shifted:
             place = shifted_place(
@@ -99,14 +99,16 @@ class Notation:
         return _OPERATOR if operator.irrep == summed else rf"\overline{{{_OPERATOR}}}"
 
 
-def block_tex(block: Block, place: str, tex: Callable[[str], str]) -> str:
+def block_tex(block: ConformalBlock, place: str, tex: Callable[[str], str]) -> str:
     a, b, c, d = map(tex, block.externals)
     letter = block.side.replace("Gt", r"\tilde{G}").replace("Xt", r"\tilde{X}") or "F"
     sign = {1: "+, ", -1: "-, ", 0: ""}[block.sign]
     return f"{letter}^{{{a} {b}, {c} {d}}}_{{{sign}{place}}}"
 
 
-def shifted_place(block: Block, external: Callable[[str], str], delta: str, spin: str) -> str:
+def shifted_place(
+    block: ConformalBlock, external: Callable[[str], str], delta: str, spin: str
+) -> str:
     """Return text such as ``Delta+1, ell-1``. The unit has dimension 0, and externals no spin."""
 
     def moved(start: str, step: object) -> str:

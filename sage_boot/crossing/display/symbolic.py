@@ -7,9 +7,10 @@ import re
 from operator import eq, pow
 from typing import Any
 
+from ...common.aliases import SageMatrix
 from ...common.errors import InputError, suggestion
 from ...groups.base import Irrep
-from ..equations import Block, Equation, Equations, ExactSector
+from ..equations import ConformalBlock, Equation, Equations, ExactSector
 from ..operators import Coefficient, Operator
 from ..sectors import SPIN_PARITIES
 from .names import distinct, identifier
@@ -21,7 +22,8 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 Expression = Any  # Sage's symbolic ring has no stubs, and mixes with Python's numbers
-Terms = dict[tuple[tuple[Coefficient, ...], Block], Expression]
+Product = tuple[tuple[Coefficient, ...], ConformalBlock]
+Terms = dict[Product, Expression]
 
 
 def _irrep_identifier(irrep: Irrep) -> str:
@@ -36,8 +38,8 @@ class Symbols:
         self._data, self._notation = data, notation
         self._parameters = {"N"} if data.has_symbol_n else set()
         self._words = distinct(data.names, identifier, "{}v{}".format)
-        self._meanings: dict[str, Coefficient | Block] = {}
-        self._spellings: dict[Coefficient | Block, tuple[str, str]] = {}
+        self._meanings: dict[str, Coefficient | ConformalBlock] = {}
+        self._spellings: dict[Coefficient | ConformalBlock, tuple[str, str]] = {}
         # These go first, so that no name depends on the order in which symbols are asked for.
         self._order = {each: k for k, each in enumerate(data.coefficients)}
         for coefficient in self._order:
@@ -46,9 +48,9 @@ class Symbols:
             for term in sector.terms:
                 self.symbol(data.monomial(sector, term).block)
 
-    def symbol(self, meaning: Coefficient | Block) -> Expression:
+    def symbol(self, meaning: Coefficient | ConformalBlock) -> Expression:
         if meaning not in self._spellings:
-            if isinstance(meaning, Block):
+            if isinstance(meaning, ConformalBlock):
                 name, tex = self._block_name(meaning), self._notation.block(meaning)
             else:
                 name, tex = self._coefficient_name(meaning), self._notation.coefficient(meaning)
@@ -72,7 +74,7 @@ class Symbols:
         head = f"{coefficient.part or ''}_lambda{coefficient.index or ''}".lstrip("_")
         return "_".join([head, *words])
 
-    def _block_name(self, block: Block) -> str:
+    def _block_name(self, block: ConformalBlock) -> str:
         if isinstance(block.exchanged, Irrep):
             exchanged = self._word(Operator(None, block.exchanged), block.spin_parity)
         else:
@@ -96,7 +98,7 @@ class Symbols:
         ]
         return SR(0).add(*products)
 
-    def matrices(self, sector: ExactSector) -> tuple[Any, ...]:
+    def matrices(self, sector: ExactSector) -> tuple[SageMatrix, ...]:
         """Return a sector's symmetric matrix in each equation."""
         size = max(1, len(sector.coefficients))
         found = [matrix(SR, size, size) for _ in self._data.signs]
@@ -108,7 +110,7 @@ class Symbols:
                 found[term.equation][place] += entry * self.symbol(block)
         return tuple(found)
 
-    def read_terms(self, given: Any) -> Terms:
+    def read_terms(self, given: object) -> Terms:
         """Return a user's expression, or equation, in the form of ``terms``."""
         try:
             expression = None if isinstance(given, str | bool) else SR(given)
@@ -128,7 +130,7 @@ class Symbols:
                 found[key] = found.get(key, SR(0)) + value
         return found
 
-    def _read_product(self, product: Expression) -> tuple[Any, Expression]:
+    def _read_product(self, product: Expression) -> tuple[Product, Expression]:
         value, meanings = SR(1), []
         for factor in _operands(product, mul_vararg):
             if set(map(str, factor.variables())) <= self._parameters:
@@ -142,7 +144,7 @@ class Symbols:
                     f"system.{suggestion(name, self._meanings)}"
                 )
             meanings += [self._meanings[name]] * (1 + is_square)
-        blocks = [each for each in meanings if isinstance(each, Block)]
+        blocks = [each for each in meanings if isinstance(each, ConformalBlock)]
         coefficients = [each for each in meanings if isinstance(each, Coefficient)]
         if len(blocks) != 1 or len(coefficients) != (0 if blocks[0].exchanged is None else 2):
             raise InputError(
@@ -152,5 +154,5 @@ class Symbols:
         return (tuple(sorted(coefficients, key=self._order.__getitem__)), blocks[0]), value
 
 
-def _operands(expression: Expression, operation: Any) -> list[Expression]:
+def _operands(expression: Expression, operation: object) -> list[Expression]:
     return list(expression.operands()) if expression.operator() is operation else [expression]

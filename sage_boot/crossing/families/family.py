@@ -7,6 +7,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from ...common.aliases import SagePolynomial
 from ...common.stored import check_version
 from ...groups.base import Irrep
 from ...groups.fields import Scalar
@@ -87,7 +88,7 @@ class Family:
         """The system, with a ``Radical`` in place of each ``Surd``."""
         return self.reduced.normalised(lambda x, y: self._radical(x) * self._radical(y).sqrt())
 
-    def _polynomial(self, numbers: list[list[str]]) -> Any:
+    def _polynomial(self, numbers: list[list[str]]) -> SagePolynomial:
         if all(len(c) <= 1 for c in numbers):
             return QQ["N"]([_rational(c[0]) if c else 0 for c in numbers])
         theta = self.constants.field.gen()

@@ -23,7 +23,7 @@ from ...tensors.four_point import (
     permuted,
 )
 from ...tensors.invariants import symmetry_of_pairing
-from ...tensors.linear import Vector
+from ...tensors.linear import SparseVector
 from ...tensors.scalars import ExtendedScalars, Scalars
 from ..derivation.ope import OperatorProducts
 from ..operators import Operator
@@ -122,7 +122,7 @@ class ProductTensors:
         return sorted(found, key=lambda copy: -copy.symmetry)
 
     @remembered
-    def conjugation(self, r: Irrep, s: Irrep, t: Irrep) -> list[Vector]:
+    def conjugation(self, r: Irrep, s: Irrep, t: Irrep) -> list[SparseVector]:
         each = [part.conjugation(*triple) for part, triple in self._by_part((r, s, t))]
         duals = {n: copy.numbers for n, copy in enumerate(self.copies(r.dual, s.dual, t.dual))}
         return [
@@ -130,7 +130,7 @@ class ProductTensors:
             for copy in self.copies(r, s, t)
         ]
 
-    def generator(self, algebra: Algebra, adjoint: Irrep, r: Irrep) -> Vector:
+    def generator(self, algebra: Algebra, adjoint: Irrep, r: Irrep) -> SparseVector:
         """Return one part's generators on r, times the pairing of every other part."""
         k = next(k for k, part in enumerate(self._places) if algebra.factor in part)
         irreps = self.parts(adjoint)[k], self.parts(r)[k]
@@ -144,7 +144,7 @@ class ProductTensors:
         return {n: self.scalars.lift(found.get(c.numbers[k], QQ.zero())) for n, c in copies}
 
     @remembered
-    def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, Vector]:
+    def recoupling(self, irreps: Irreps, order: Order) -> dict[Structure, SparseVector]:
         each = [part.recoupling(four, order) for part, four in self._by_part(irreps)]
         others = self._structures(permuted(irreps, order))
         return {
@@ -164,7 +164,9 @@ class ProductTensors:
     def _by_part(self, irreps: Irreps) -> Iterator[tuple[PartTensors, Irreps]]:
         return zip(self._tensors, zip(*map(self.parts, irreps), strict=True), strict=True)
 
-    def _outer(self, rows: list[Vector], keys: Mapping[Any, tuple[Hashable, ...]]) -> Vector:
+    def _outer(
+        self, rows: list[SparseVector], keys: Mapping[Any, tuple[Hashable, ...]]
+    ) -> SparseVector:
         """Return the tensor product of a vector for each part; ``keys`` has each key's parts."""
         values = {k: [row.get(x) for row, x in zip(rows, keys[k], strict=True)] for k in keys}
         return {key: self._product(factors) for key, factors in values.items() if all(factors)}
@@ -200,5 +202,5 @@ class FamilyProducts(OperatorProducts):
             return self.scalars.one
         return self.scalars.lift(fixed.scalars.lift(fixed.pairing_norm(self.tensors.parts(t)[-1])))
 
-    def generator(self, algebra: Algebra, adjoint: Irrep, r: Irrep) -> Vector:
+    def generator(self, algebra: Algebra, adjoint: Irrep, r: Irrep) -> SparseVector:
         return self.tensors.generator(algebra, adjoint, r)

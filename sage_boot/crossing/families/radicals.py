@@ -9,7 +9,7 @@ from math import prod
 from operator import pow
 from typing import Any
 
-from ...common.aliases import SageNumber
+from ...common.aliases import SageExpression, SageNumber
 from ...common.errors import InputError
 from ...common.exact import as_fraction, exact
 from ...common.stored import stored
@@ -25,8 +25,7 @@ from sage.structure.element import parent
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-Function = Any
-Polynomial = Any
+FunctionOfN = Any  # a polynomial of Sage, or a quotient of two
 
 SYMBOL = SR.symbol("N")
 ALGEBRAIC_FUNCTIONS = AA["N"].fraction_field()
@@ -42,15 +41,15 @@ class Radical:
     Roots of distinct sets of primes are linearly independent, so only the empty sum is zero.
     """
 
-    def __init__(self, terms: Iterable[tuple[frozenset[Polynomial], Function]]) -> None:
-        total: dict[frozenset[Polynomial], Function] = {}
+    def __init__(self, terms: Iterable[tuple[frozenset[FunctionOfN], FunctionOfN]]) -> None:
+        total: dict[frozenset[FunctionOfN], FunctionOfN] = {}
         for primes, value in terms:
             total[primes] = total[primes] + value if primes in total else value
         self.terms = {primes: value for primes, value in total.items() if value}
         self.is_algebraic = any(x.parent() is not FUNCTIONS for x in self.terms.values())
 
     @staticmethod
-    def of(value: Any) -> "Radical":
+    def of(value: object) -> "Radical":
         """Return a number or a rational function as a radical."""
         if isinstance(value, Radical):
             return value
@@ -58,7 +57,7 @@ class Radical:
         return Radical([(frozenset(), (ALGEBRAIC_FUNCTIONS if is_algebraic else FUNCTIONS)(value))])
 
     @staticmethod
-    def read(expression: Any) -> "Radical":
+    def read(expression: SageExpression) -> "Radical":
         """Return an expression in N, with each decimal as the fraction that the user typed."""
         if expression.is_numeric():
             return Radical.of(
@@ -108,12 +107,12 @@ class Radical:
             )
         return _root(square.terms[frozenset()])
 
-    def symbolic(self) -> Any:
+    def symbolic(self) -> SageExpression:
         """Return this in the symbolic ring, with its polynomials factored."""
         return self._expression
 
     @cached_property
-    def _expression(self) -> Any:
+    def _expression(self) -> SageExpression:
         total = SR(0)
         for primes, value in self.terms.items():
             # A prime of the denominator goes under the root, as in 1/sqrt(N).
@@ -134,16 +133,16 @@ class Radical:
         first = Radical(term for term in self.terms.items() if prime not in term[0])
         return first, self - first
 
-    def _alike(self, other: Any) -> tuple["Radical", "Radical"]:
+    def _alike(self, other: object) -> tuple["Radical", "Radical"]:
         other = Radical.of(other)
         if self.is_algebraic or other.is_algebraic:
             return self.algebraic, other.algebraic
         return self, other
 
-    def __add__(self, other: Any) -> "Radical":
+    def __add__(self, other: object) -> "Radical":
         return Radical(term for each in self._alike(other) for term in each.terms.items())
 
-    def __mul__(self, other: Any) -> "Radical":
+    def __mul__(self, other: object) -> "Radical":
         first, second = self._alike(other)
         return Radical(
             (p ^ q, prod(p & q, start=x * y))
@@ -151,7 +150,7 @@ class Radical:
             for q, y in second.terms.items()
         )
 
-    def __rtruediv__(self, other: Any) -> "Radical":
+    def __rtruediv__(self, other: object) -> "Radical":
         if not self:
             raise ZeroDivisionError
         if len(self.terms) == 1:
@@ -159,7 +158,7 @@ class Radical:
         first, second = self._split()
         return (first - second) * other / (first * first - second * second)
 
-    def __truediv__(self, other: Any) -> "Radical":
+    def __truediv__(self, other: object) -> "Radical":
         return Radical.of(other).__rtruediv__(self)
 
     def __pow__(self, power: int) -> "Radical":
@@ -195,7 +194,7 @@ class Radical:
         return str(self.symbolic())
 
     def __getstate__(self) -> dict[str, Any]:
-        def plain(polynomial: Polynomial) -> list[Any]:
+        def plain(polynomial: FunctionOfN) -> list[Any]:
             return [
                 Surd.of_algebraic(c) if self.is_algebraic else as_fraction(c)
                 for c in polynomial.list()
@@ -209,7 +208,7 @@ class Radical:
 
     @staticmethod
     def restored(terms: list[list[list[Any]]]) -> "Radical":
-        def polynomial(numbers: list[Any]) -> Polynomial:
+        def polynomial(numbers: list[Any]) -> FunctionOfN:
             if isinstance(numbers[0], Surd):
                 return AA["N"]([c.algebraic() for c in numbers])
             return QQ["N"](list(map(sage_rational, numbers)))
@@ -221,11 +220,11 @@ class Radical:
 ZERO, ONE = Radical([]), Radical.of(1)
 
 
-def leading_coefficient(value: Function) -> SageNumber:
+def leading_coefficient(value: FunctionOfN) -> SageNumber:
     return value.numerator().leading_coefficient() / value.denominator().leading_coefficient()
 
 
-def _root(square: Function) -> Radical:
+def _root(square: FunctionOfN) -> Radical:
     top, bottom = square.numerator(), square.denominator()
     whole, value = top * bottom, 1 / bottom * bottom.leading_coefficient().sign()
     if square.parent() is FUNCTIONS:
@@ -239,7 +238,7 @@ def _root(square: Function) -> Radical:
     return Radical([(primes, prod((p ** (k // 2) for p, k in factors), start=value))])
 
 
-def _factored(value: Function) -> tuple[Any, Any]:
+def _factored(value: FunctionOfN) -> tuple[Any, Any]:
     """Return a function in the symbolic ring as a constant, and a product of powers."""
     constant, powers = leading_coefficient(value), SR(1)
     for polynomial, side in ((value.numerator(), 1), (value.denominator(), -1)):

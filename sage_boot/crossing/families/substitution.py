@@ -20,7 +20,7 @@ from ...groups.base import Group, Irrep
 from ...groups.fields import Scalar
 from ...groups.symbolic.families import POLYNOMIALS, N, SymbolicGroup
 from ...groups.theory import Label
-from ...tensors.linear import Span, Vector, add_multiple, reduced_echelon_form, scaled
+from ...tensors.linear import Span, SparseVector, add_multiple, reduced_echelon_form, scaled
 from ..derivation.normalisation import Row
 from ..derivation.ward import Values
 from ..equations import Equations
@@ -114,10 +114,10 @@ class _Point:
             for entries in reduced_echelon_form(self._scalars, self._limit(scaled_rows)):
                 yield Row(sign, entries)
 
-    def _limit(self, rows: Sequence[Vector]) -> list[Vector]:
+    def _limit(self, rows: Sequence[SparseVector]) -> list[SparseVector]:
         """Return the limit of the span of independent rows, though the rows may have poles."""
         span, limits = Span(self._scalars), []
-        regular: list[Vector] = []
+        regular: list[SparseVector] = []
         for row in rows:
             while True:
                 leading = {column: self._leading(x) for column, x in row.items()}

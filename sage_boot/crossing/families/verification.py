@@ -1,7 +1,7 @@
 """Checks of equations for every N, or at one N of a family, and of a user's equations in N."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
@@ -72,7 +72,7 @@ def _free_fields(data: Equations) -> str:
         return polynomial if data.n is None else abs(polynomial(QQ(str(data.n))))
 
     for number, equation in enumerate(data.equations(), start=1):
-        totals: dict[Any, Any] = defaultdict(int)
+        totals: dict[Hashable, Any] = defaultdict(int)
         for function, factor, value in equations.free_terms(equation, dimension):
             totals[function] += (value if data.n is None else value.algebraic()) * factor
         require(not any(totals.values()), f"generalised free fields do not solve equation {number}")

@@ -54,14 +54,14 @@ class Crossed(Function):
     def family(self, d: Fraction, spin: int) -> BlockFamily:
         return BlockFamily(d, spin, self.delta12, self.delta34)
 
-    def table(self, setting: Setting, spin: Any, deltas: Sequence[Fraction]) -> BigArray:
+    def table(self, setting: Setting, spin: int | None, deltas: Sequence[Fraction]) -> BigArray:
         if spin is not None:
             return self.weighted_sums(setting, spin, deltas, None)
         table = unit_crossing(self.exponent, self.sign, setting.order, setting.precision)
         return self._components(setting, table.reshape((1, -1)))
 
     def weighted_sums(
-        self, setting: Setting, spin: Any, deltas: Sequence[Fraction], weights: BigArray | None
+        self, setting: Setting, spin: int, deltas: Sequence[Fraction], weights: BigArray | None
     ) -> BigArray:
         arguments = (self.exponent, self.sign, setting.order, setting.precision)
         table = crossing_table(self.family(setting.d, spin), deltas, *arguments, weights=weights)
@@ -71,7 +71,7 @@ class Crossed(Function):
         kept, scales = _columns(self.sign, setting.order, setting.precision, setting.d)
         return (table if len(kept) == table.shape[1] else table[:, kept]) * scales
 
-    def pole_order(self, setting: Setting, spin: Any, delta: Fraction | None) -> int:
+    def pole_order(self, setting: Setting, spin: int, delta: Fraction | None) -> int:
         return 0 if delta is None else pole_order(self.family(setting.d, spin), delta)
 
 

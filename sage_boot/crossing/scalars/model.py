@@ -103,7 +103,7 @@ class ScalarModel(Model):
         return Exchange(vector, tuple(operators), None, frozenset(vanishing), None, entries_of)
 
     def _sector_of(self, name: str, terms: list[Evaluated], setting: Setting) -> object:
-        """A typed external lies in the sector that has its diagonal entries, if just one has."""
+        """Return an external's sector. In typed rules it is the only one with the same diagonal."""
         if not self.data.is_typed:
             return sector_of(self.data, dict(self.data.externals)[name])
         sectors = [

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpfr
 from numpy.typing import NDArray
 
 from ...arithmetic import BigArray
@@ -43,7 +44,7 @@ class Shifted(Function):
         """Return the highest power of Delta in any component, beside the prefactor."""
         return growth(order) - (self.block.sign > 0) + self.weight.degree
 
-    def table(self, setting: Setting, spin: Any, deltas: Sequence[Fraction]) -> BigArray:
+    def table(self, setting: Setting, spin: int, deltas: Sequence[Fraction]) -> BigArray:
         places = self.places(setting, spin, deltas)
         blocks = self.block.table(setting, spin + self.spin, [x + self.delta for x in places])
         if not self.weight.factors:
@@ -60,7 +61,7 @@ class Shifted(Function):
                 places[k] += Fraction(1, 2 ** (setting.precision + 16))
         return places
 
-    def pole_order(self, setting: Setting, spin: Any, delta: Fraction | None) -> int:
+    def pole_order(self, setting: Setting, spin: int, delta: Fraction | None) -> int:
         if delta is None:
             return 0
         return max(0, self._block_order(setting, spin, delta) - self.weight.orders.get(delta, 0))
@@ -94,7 +95,7 @@ class ClearedDecay:
     spin: int
     polynomial: Weight
 
-    def __call__(self, delta: Any) -> Any:
+    def __call__(self, delta: mpfr) -> mpfr:
         exactly = Fraction(*map(int, delta.as_integer_ratio()))
         return radial_inverse_decay(self.spin)(delta) * self.polynomial(exactly)
 
@@ -115,11 +116,11 @@ class RuleChannel(ConformalChannel):
         return min(as_shifted(entry.function).delta for entry in self.vector.entries)
 
     def horizon(self, log2_size: float) -> int:
-        """An equation may be typed at any scale, which its heavy operators then have too."""
+        """Allow for an equation that the user multiplied by a large number."""
         return super().horizon(log2_size + max(0, *(scale for _, scale in self.scales.values())))
 
     def poles(self, functions: Collection[Any]) -> tuple[Fraction, ...]:
-        """Return those up to the bound. The others are in ``inverse_decay``."""
+        """Return the poles at or below the bound. ``inverse_decay`` clears the others."""
         setting, bound = self.setting, self.bound
         by_shift: dict[tuple[Fraction, int], list[Shifted]] = {}
         for function in map(as_shifted, functions):
@@ -156,7 +157,7 @@ class RuleChannel(ConformalChannel):
         columns = []
         for entries in _by_row(self.vector):
             steps = min(self.scales[entry.equation][0] for entry in entries)
-            sizes: dict[int, Any] = {}
+            sizes: dict[int, NDArray[np.float64]] = {}
             for _, _, equation, function, factor in entries:
                 if self.scales[equation][0] == steps:
                     size = self._log2_size(as_shifted(function), deltas) + exact_log2(factor)

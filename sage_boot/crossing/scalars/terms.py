@@ -20,14 +20,14 @@ from .weights import weight_of
 
 _LOWEST_DIMENSION = -100
 
-Pair = tuple[Fraction, Fraction]
+DimensionPair = tuple[Fraction, Fraction]
 
 
 class Evaluated(NamedTuple):
     typed: Term
     function: Shifted
     factor: Fraction
-    pairs: frozenset[Pair]  # the dimensions of (ab) and of (cd), each in ascending order
+    pairs: frozenset[DimensionPair]  # the dimensions of (ab) and of (cd), each in ascending order
 
     def entry(self, rows: Sequence[int]) -> Entry:
         """Return the term in a matrix of these rows."""
@@ -58,7 +58,7 @@ def evaluated(
     """Return the terms that are not zero. A block of a spin that does not exist is zero."""
 
     @cache
-    def crossed(externals: tuple[str, ...], sign: int) -> tuple[Crossed, frozenset[Pair]]:
+    def crossed(externals: tuple[str, ...], sign: int) -> tuple[Crossed, frozenset[DimensionPair]]:
         a, b, c, d = (setting.dimensions[name] for name in externals)
         pairs = frozenset([(min(a, b), max(a, b)), (min(c, d), max(c, d))])
         return Crossed.of((a, b, c, d), sign), pairs
@@ -89,7 +89,7 @@ def connected(terms: Sequence[Evaluated]) -> Iterator[tuple[list[int], list[Eval
 
 
 def vector_of(sector: ExactSector, rows: Sequence[int], terms: Sequence[Evaluated]) -> Vector:
-    """The heaviest pair of a row allows it the largest coefficients."""
+    """Return the V of some rows. Each takes its heaviest pair, which gives the loosest bound."""
     pairs, every = diagonal_pairs(terms), {pair for term in terms for pair in term.pairs}
     return Vector(
         tuple(sector.coefficients[row].name for row in rows),
@@ -122,7 +122,7 @@ def check_point(
             raise pole_error(sector, term.typed, spin, delta)
 
 
-def diagonal_pairs(terms: Sequence[Evaluated]) -> dict[int, set[Pair]]:
+def diagonal_pairs(terms: Sequence[Evaluated]) -> dict[int, set[DimensionPair]]:
     """Return the pairs of externals on each row's diagonal."""
     return {k: {x for term in row for x in term.pairs} for k, row in _diagonals(terms).items()}
 

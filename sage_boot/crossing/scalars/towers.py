@@ -75,7 +75,7 @@ class RuleTower(ScalarTower):
         # The spins from which its blocks exist, and the one at which its first block has spin 0.
         self.starts = sorted({max(spectrum.lowest_spin, -term.spin_shift) for term in data.terms})
         self._offset = max(0, min(-term.spin_shift for term in data.terms))
-        # The spins that have a bound or a short multiplet of their own, and all unless they go on.
+        # The spins with a bound or a short multiplet of their own, and all spins if finitely many.
         named = {spin for each in (spectrum.bound, *spectrum.short) for spin, _ in each}
         self._special = tuple(sorted(spin for spin in named if spin is not None))
         is_endless = spectrum.spins is None and spectrum.has_spin(10**9)
@@ -86,13 +86,13 @@ class RuleTower(ScalarTower):
         return self._evaluated(setting, 0 if self._is_steady else spin)
 
     def existing(self, setting: Setting, spins: Iterable[int]) -> list[int]:
-        """Return those that the tower has. On a line it has two, from that of its first block."""
+        """Return the spins that exist. In d = 1 the lowest block must have spin 0 or 1."""
         return [
             key.spin for key in self.keys(spins) if has_spin(setting.d, key.spin - self._offset)
         ]
 
     def typical_spins(self, setting: Setting) -> list[int]:
-        """High spins have every term; a finite list or a line has few spins."""
+        """Return two low and two high spins, or the first few of a finite list."""
         low, high = self._offset, self.starts[-1] + HEAVY
         return self.existing(setting, (self.finite_spins or (low, low + 1, high, high + 1))[:4])
 
@@ -174,7 +174,7 @@ def _high_poles(terms: list[Evaluated], setting: Setting, spin: int, bound: Frac
 
 
 def _suits_all_spins(terms: list[Evaluated]) -> bool:
-    """Spins that share a vector are taken to make its distinct functions independent.
+    """Tell whether spins may share this vector, which needs its functions to be independent.
 
     That holds for plain blocks, unless two in one entry differ only by a power of v.
     """

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from ...common.aliases import SagePolynomial
 from ...common.exact import exact
 from ...common.to_sage import sage_rational
 from ..surd import Surd, real_roots, rounded
@@ -32,7 +33,7 @@ class Weight:
 
     factors: Factors = ()
 
-    def __call__(self, delta: Any) -> Any:
+    def __call__(self, delta: Fraction) -> Any:
         return math.prod(
             sum(c * delta**k for k, c in enumerate(polynomial)) ** power
             for polynomial, power in self.factors
@@ -79,8 +80,8 @@ def _factored(
     ring = PolynomialRing(QQ, "x")
     numbers = {name: sage_rational(value) for name, value in values}
 
-    def function(field: Any, known: Mapping[str, Any]) -> Any:
-        def leaf(node: Tree) -> Any:
+    def function(field: Any, known: Mapping[str, SagePolynomial]) -> SagePolynomial:
+        def leaf(node: Tree) -> SagePolynomial:
             if node[0] != "symbol":
                 return field(sage_rational(constant_in(node, bits)))
             return field.gen() if node[1] == "Delta" else field(known[node[1]])
@@ -108,7 +109,7 @@ def _factored(
     return exact(constant, "A coefficient"), Weight(tuple(sorted(factors)))
 
 
-def _limit(function: Any, ring: Any) -> Any:
+def _limit(function: SagePolynomial, ring: Any) -> SagePolynomial:
     """Return a rational function of x and t at t = 0."""
     if not function:
         return function

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from ...blocks.spinning.multiplets import helicities
-from ...blocks.spinning.table import Label
+from ...blocks.spinning.table import TaylorLabel
 from ...common import sage  # noqa: F401
 from ..primary import PARITIES, Primary
 
@@ -27,7 +27,7 @@ def is_upright(four: Sequence[int]) -> bool:
     return (sum(four), tuple(four)) >= (-sum(four), tuple(-m for m in four))
 
 
-def determined(labels: Sequence[Label], bosons: Sequence[Primary]) -> set[Label]:
+def determined(labels: Sequence[TaylorLabel], bosons: Sequence[Primary]) -> set[TaylorLabel]:
     """Return those of some upright labels that follow from earlier ones and from lower orders."""
     places, found = {label: place for place, label in enumerate(labels)}, set()
     reflection = math.prod(PARITIES[each.parity] for each in bosons)
@@ -47,11 +47,11 @@ def determined(labels: Sequence[Label], bosons: Sequence[Primary]) -> set[Label]
     return found & places.keys()
 
 
-def _upright(label: Label) -> Label:
+def _upright(label: TaylorLabel) -> TaylorLabel:
     return label if is_upright(label[:4]) else (*(-m for m in label[:4]), *label[4:])
 
 
-def _divergences(bosons: Sequence[Primary], order: int) -> Iterator[list[Label]]:
+def _divergences(bosons: Sequence[Primary], order: int) -> Iterator[list[TaylorLabel]]:
     """Yield the terms of each Taylor coefficient of each divergence that vanishes."""
     for place in (place for place, each in enumerate(bosons) if each.conserved):
         lowered = (each.doubled_spin - 2 * (k == place) for k, each in enumerate(bosons))

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +15,9 @@ from ...blocks.poles import pole_count
 from ...blocks.spinning.multiplets import helicities, two_point
 from ...blocks.spinning.table import Correlator, block_table, matrix_bytes, unit_table
 from ..conformal import ConformalChannel
-from ..model import Function, Setting
+from ..model import Function, Setting, Spin
 from .pairs import ExternalPair, unitarity_bound
-from .structures import Structure, structures, symmetric_basis
+from .structures import SpinStructure, structures, symmetric_basis
 
 # The sectors and equations of a group share their blocks, and so do nearby points of a scan.
 _tables: BoundedCache[BigArray] = BoundedCache(256 * 2**20, lambda t: t.data.nbytes + 4096)
@@ -31,11 +30,11 @@ class PairStructures:
 
     pair: ExternalPair
     # Filled on the main thread, since Sage finds them.
-    by_spin: dict[int, tuple[Structure, ...]] = field(
+    by_spin: dict[int, tuple[SpinStructure, ...]] = field(
         default_factory=dict, compare=False, repr=False
     )
 
-    def load(self, spin: int) -> tuple[Structure, ...]:
+    def load(self, spin: int) -> tuple[SpinStructure, ...]:
         if spin not in self.by_spin:
             self.by_spin[spin] = structures(self.pair, spin)
         return self.by_spin[spin]
@@ -49,7 +48,7 @@ class Side:
     index: int
     is_exchanged: bool = False
 
-    def at(self, spin: Any) -> Structure:
+    def at(self, spin: Spin) -> SpinStructure:
         structure = self.family.by_spin[int(2 * spin)][self.index]
         return structure.exchanged if self.is_exchanged else structure
 
@@ -74,7 +73,7 @@ class Columns:
 class SpinningUnit(Function):
     columns: Columns
 
-    def table(self, setting: Setting, *_: Any) -> BigArray:
+    def table(self, setting: Setting, *_: object) -> BigArray:
         return self.columns.of(unit_table(self.columns.correlator, setting.precision))
 
 
@@ -83,13 +82,13 @@ class SpinningBlock(Function):
     columns: Columns
     sides: tuple[Side, Side]
 
-    def table(self, setting: Setting, spin: Any, deltas: Sequence[Fraction]) -> BigArray:
+    def table(self, setting: Setting, spin: Spin, deltas: Sequence[Fraction]) -> BigArray:
         correlator = self.columns.correlator
         return self.columns.of(
             shared_table(correlator, self.sides, spin, deltas, setting.precision)
         )
 
-    def pole_order(self, setting: Setting, spin: Any, delta: Fraction | None) -> int:
+    def pole_order(self, setting: Setting, spin: Spin, delta: Fraction | None) -> int:
         is_null = delta == unitarity_bound(int(2 * spin))
         return is_null and all(side.at(spin).is_singular for side in self.sides)
 
@@ -97,7 +96,7 @@ class SpinningBlock(Function):
 def shared_table(
     correlator: Correlator,
     sides: tuple[Side, Side],
-    spin: Any,
+    spin: Spin,
     deltas: Sequence[Fraction],
     bits: int,
 ) -> BigArray:
@@ -109,7 +108,7 @@ def shared_table(
 
 
 def norms(
-    family: PairStructures, rows: Sequence[int], spin: Any, deltas: Sequence[Fraction]
+    family: PairStructures, rows: Sequence[int], spin: Spin, deltas: Sequence[Fraction]
 ) -> BigArray:
     """Return (rows, rows, dimensions): what an operator adds to <A B B A> over <A A> <B B>.
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 
-from ...blocks.spinning.table import Label
+from ...blocks.spinning.table import TaylorLabel
 from ...common.errors import InputError
 from ...common.exact import exact_text
 from ...groups.base import Irrep
@@ -135,7 +135,7 @@ class SpinningWards(WardIdentities):
 
 
 @lru_cache(maxsize=32)
-def _components(model: SpinningModel, order: int) -> list[dict[Label, Fraction]]:
+def _components(model: SpinningModel, order: int) -> list[dict[TaylorLabel, Fraction]]:
     by_equation = independent_labels(model.generic, order)
     return [{x: Fraction(1, 2 ** sum(x[4:])) for x in labels} for labels in by_equation]
 

@@ -37,7 +37,7 @@ class SpinningNames(Names):
             raise InputError(f"The externals exchange no operator in {key_text(key)}.")
         return key
 
-    def coupling(self, points: Mapping[str, Key], typed: Any) -> NamedCoupling:
+    def coupling(self, points: Mapping[str, Key], typed: object) -> NamedCoupling:
         known = {**points, **{name: self.model.key_of(name) for name in self.model.primaries}}
         if not (
             isinstance(typed, tuple | list)

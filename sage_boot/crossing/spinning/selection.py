@@ -17,7 +17,7 @@ import numpy as np
 from ...arithmetic import BigArray
 from ...blocks.spinning.multiplets import helicities
 from ...blocks.spinning.series import monomials
-from ...blocks.spinning.table import Label, matrix_bytes
+from ...blocks.spinning.table import TaylorLabel, matrix_bytes
 from ...common.errors import TooLargeError
 from ...common.memory import bytes_available
 from ...common.threads import threaded_map
@@ -31,7 +31,7 @@ from .vectors import SpinningRows, SpinningVectors
 _BATCH = 32
 
 
-def candidates(spins: tuple[int, ...], order: int) -> tuple[Label, ...]:
+def candidates(spins: tuple[int, ...], order: int) -> tuple[TaylorLabel, ...]:
     """Return the coefficients that are regular on the axis, for one of each two mirror images.
 
     Helicities that add up to M come with y^|M|. As for scalars, x^order is left out if it is even.
@@ -46,7 +46,7 @@ def candidates(spins: tuple[int, ...], order: int) -> tuple[Label, ...]:
 
 
 @lru_cache(maxsize=64)
-def unconstrained(four: tuple[Primary, ...], order: int) -> tuple[Label, ...]:
+def unconstrained(four: tuple[Primary, ...], order: int) -> tuple[TaylorLabel, ...]:
     """Return the candidates that conservation does not plainly determine."""
     every = candidates(tuple(each.doubled_spin for each in four), order)
     if not any(each.conserved for each in four):
@@ -55,7 +55,7 @@ def unconstrained(four: tuple[Primary, ...], order: int) -> tuple[Label, ...]:
     return tuple(label for label in every if label not in known)
 
 
-def independent_labels(rows: SpinningRows, order: int) -> tuple[tuple[Label, ...], ...]:
+def independent_labels(rows: SpinningRows, order: int) -> tuple[tuple[TaylorLabel, ...], ...]:
     """Return the Taylor coefficients of each equation that do not follow from lower ones."""
     setting = Setting(Fraction(3), rows.dimensions, order, 1, max(256, 150 + 7 * order))
     fours = [tuple(rows.primaries[name] for name in names) for names in rows.correlators]
@@ -68,7 +68,7 @@ def independent_labels(rows: SpinningRows, order: int) -> tuple[tuple[Label, ...
     vectors = SpinningVectors(rows, setting, every)
     spins = range(order + 4 + max(each.doubled_spin for each in rows.primaries.values()))
     channels = list(filter(None, map(vectors.channel, rows.keys(spins))))
-    kept: list[list[Label]] = [[] for _ in every]
+    kept: list[list[TaylorLabel]] = [[] for _ in every]
     for widths in groups.values():
         columns = [(number, label) for number in widths for label in every[number]]
         ranked = sorted(range(len(columns)), key=lambda k: _rank(*columns[k]))
@@ -100,7 +100,7 @@ def _check_memory(fours: Sequence[tuple[Primary, ...]], setting: Setting) -> Non
         )
 
 
-def _rank(equation: int, label: Label) -> tuple[int, ...]:
+def _rank(equation: int, label: TaylorLabel) -> tuple[int, ...]:
     """Prefer a low order, and then derivatives along the axis."""
     return label[4] + label[5], label[5], equation
 

@@ -16,6 +16,7 @@ from gmpy2 import mpq
 
 from ...blocks.spinning.multiplets import Pair, coupled, helicities, ladder
 from ...common import sage  # noqa: F401
+from ...common.aliases import SageMatrix, SageRational, SageVector
 from ...common.errors import SageBootError
 from ...common.exact import as_fraction
 from ...common.to_sage import sage_rational
@@ -29,12 +30,14 @@ from sage.rings.rational_field import QQ
 
 _RING = PolynomialRing(QQ, "Delta")
 
+SageVectors = list[SageVector]
+
 
 @dataclass(frozen=True, eq=False)
-class Structure:
+class SpinStructure:
     """A three-point function ``polynomial(Delta) / (Delta - pole)^degree`` for each helicity."""
 
-    polynomials: dict[Pair, tuple[Any, ...]]
+    polynomials: dict[Pair, tuple[mpq, ...]]
     exchange_sign: int
     pole: Fraction
     degree: int
@@ -44,7 +47,7 @@ class Structure:
     ward: Fraction | None = None
     is_fermionic: bool = False  # whether it is a free fermion's less a free boson's
 
-    def __call__(self, delta: Fraction) -> dict[Pair, Any]:
+    def __call__(self, delta: Fraction) -> dict[Pair, mpq]:
         x, scale = mpq(delta), mpq(delta - self.pole) ** self.degree
         return {
             pair: sum(c * x**k for k, c in enumerate(polynomial)) / scale
@@ -52,7 +55,7 @@ class Structure:
         }
 
     @cached_property
-    def exchanged(self) -> "Structure":
+    def exchanged(self) -> "SpinStructure":
         """The same three-point function, with the two externals in the other order."""
         sign = self.exchange_sign
         swapped = {(-b, -a): tuple(sign * c for c in p) for (a, b), p in self.polynomials.items()}
@@ -80,7 +83,7 @@ def symmetric_basis(spins: Pair, parity: int, symmetry: int, spin: int) -> list[
     return basis
 
 
-def structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
+def structures(pair: ExternalPair, spin: int) -> tuple[SpinStructure, ...]:
     """Return a basis for every dimension, and then what single dimensions add to it."""
     if spin not in (2, 4) and not any(pair.nulls):
         # Only the difference matters then, so that a scan shares the structures and their blocks.
@@ -90,7 +93,7 @@ def structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
 
 
 @lru_cache(maxsize=4096)
-def _structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
+def _structures(pair: ExternalPair, spin: int) -> tuple[SpinStructure, ...]:
     if not (basis := symmetric_basis(pair.spins, pair.parity, pair.symmetry, spin)):
         return ()
     delta, bound = _RING.gen(), sage_rational(unitarity_bound(spin))
@@ -108,7 +111,7 @@ def _structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
     kernel = (_at(rows, bound) * null_state).left_kernel()
     mixing = [*kernel.basis(), *_complement(kernel.basis(), kernel.ambient_module().basis())]
     rows = _orthogonal([row * rows for row in mixing], bound + 1, (bound + 1 - pole) ** degree)
-    places: list[Any] = [None] * len(rows)
+    places: list[SageRational | None] = [None] * len(rows)
     is_singular = [k >= kernel.dimension() for k in range(len(rows))]
     for place in special:
         conditions, known = _at(external, place), rows[: len(generic)]
@@ -130,7 +133,7 @@ def _structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
         mixed = {k: sum(x * rows[j] for j, x in mix.items()) for k, mix in shares.items()}
         rows = [mixed.get(k, row) for k, row in enumerate(rows)]
     return tuple(
-        Structure(
+        SpinStructure(
             {
                 helicity: tuple(mpq(as_fraction(c)) * sign for c in x.list())
                 for x, orbit in zip(row, basis, strict=True)
@@ -148,7 +151,9 @@ def _structures(pair: ExternalPair, spin: int) -> tuple[Structure, ...]:
     )
 
 
-def _null_couplings(basis: list[dict[Pair, int]], pair: ExternalPair, spin: int, place: int) -> Any:
+def _null_couplings(
+    basis: list[dict[Pair, int]], pair: ExternalPair, spin: int, place: int
+) -> SageMatrix:
     """Return each structure's three-point functions with the null descendant of one operator."""
     spins = _cycled((*pair.spins, spin), place)
     dimensions = _cycled((*map(sage_rational, pair.dimensions), _RING.gen()), place)
@@ -186,14 +191,16 @@ def _descendant(values: dict, spins: tuple[int, ...], weight: Any, total: int) -
     return found
 
 
-def _vector_coupling(spin: int, total: int, q: int, m: int) -> Any:
+def _vector_coupling(spin: int, total: int, q: int, m: int) -> SageRational | int:
     """Return the coefficient of P_q O_m in a descendant, up to a factor for each helicity."""
     if total != spin - 2:
         return sage_rational(coupled(2, spin, total)[q + m].get((q, m), 0))
     return 1 if q else -2  # the divergence, in a form that is quick for any spin
 
 
-def _solutions(conditions: Any, bound: Any) -> tuple[list[Any], list[Any]]:
+def _solutions(
+    conditions: SageMatrix, bound: SageRational
+) -> tuple[SageVectors, list[SageRational]]:
     """Return a left kernel that has full rank everywhere, and the dimensions where it grows."""
     if conditions.is_zero():
         return matrix(_RING, conditions.nrows(), conditions.nrows(), 1).rows(), []
@@ -208,14 +215,14 @@ def _solutions(conditions: Any, bound: Any) -> tuple[list[Any], list[Any]]:
     return conditions.minimal_kernel_basis().rows(), sorted(x for x in special if x >= bound)
 
 
-def _complement(known: list[Any], candidates: list[Any]) -> list[Any]:
+def _complement(known: SageVectors, candidates: SageVectors) -> SageVectors:
     every = [*known, *candidates]
     return [every[k] for k in matrix(every).pivot_rows() if k >= len(known)] if every else []
 
 
-def _orthogonal(rows: list[Any], place: Any, scale: Any) -> list[Any]:
+def _orthogonal(rows: SageVectors, place: SageRational, scale: SageRational) -> SageVectors:
     """Run Gram-Schmidt at one dimension, which keeps the rows of a high spin from lining up."""
-    done: list[Any] = []
+    done: SageVectors = []
     for row in rows:
         for other in done:
             value = _at(other, place)

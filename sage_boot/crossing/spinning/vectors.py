@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from ...arithmetic import BigArray
-from ...blocks.spinning.table import Correlator, Label
+from ...blocks.spinning.table import Correlator, TaylorLabel
 from ...common.caching import remembered
 from ...groups.base import Irrep
 from ...tensors.four_point import permuted
@@ -23,10 +23,10 @@ from ..sectors import SWAPPED, Term
 from .functions import Columns, PairStructures, Side, SpinningBlock, SpinningChannel, SpinningUnit
 from .pairs import ExternalPair, unitarity_bound
 
-Names = tuple[str, ...]
+Externals = tuple[str, ...]
 
 
-def externals_of(tensor: Coefficient) -> Names:
+def externals_of(tensor: Coefficient) -> Externals:
     """Return the names of a coefficient's two externals, without the mark of a dual."""
     return tuple(str(each.name) for each in tensor.operators[:2])
 
@@ -46,7 +46,7 @@ class SpinningRows:
         self._families: dict[ExternalPair, PairStructures] = {}
 
     @cached_property
-    def correlators(self) -> list[Names]:
+    def correlators(self) -> list[Externals]:
         """For each equation, the externals of its blocks G."""
         firsts = (equation[0][1] for equation in self.data.by_equation)
         return [_ordered(term.externals, term.side == "X") for term in firsts]
@@ -85,12 +85,12 @@ class SpinningVectors:
     """``labels`` has the Taylor coefficients that are used of each equation."""
 
     def __init__(
-        self, rows: SpinningRows, setting: Setting, labels: Sequence[Sequence[Label]]
+        self, rows: SpinningRows, setting: Setting, labels: Sequence[Sequence[TaylorLabel]]
     ) -> None:
         self.rows, self._setting = rows, setting
-        self._shared: dict[Names, Vector] = {}
+        self._shared: dict[Externals, Vector] = {}
         primaries = rows.primaries
-        places: dict[Names, dict[Label, int]] = defaultdict(dict)
+        places: dict[Externals, dict[TaylorLabel, int]] = defaultdict(dict)
         taken = {}
         for number, (externals, used) in enumerate(zip(rows.correlators, labels, strict=True)):
             crossed = [(*permuted(label, SWAPPED), *label[4:]) for label in used]
@@ -162,7 +162,7 @@ class SpinningVectors:
 
     def _entries(self, irrep: Irrep, rows: list[tuple[Coefficient, Side]]) -> Iterator[Entry]:
         @cache
-        def sides(place: int, names: Names) -> list[tuple[int, Side]]:
+        def sides(place: int, names: Externals) -> list[tuple[int, Side]]:
             tensor = self.rows.sectors[irrep].coefficients[place]
             is_exchanged = names != externals_of(tensor)
             found = ((row, side) for row, (each, side) in enumerate(rows) if each is tensor)
@@ -177,5 +177,5 @@ class SpinningVectors:
                     )
 
 
-def _ordered(names: Names, is_crossed: int) -> Names:
+def _ordered(names: Externals, is_crossed: int) -> Externals:
     return permuted(names, SWAPPED) if is_crossed else names

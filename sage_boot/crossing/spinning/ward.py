@@ -22,6 +22,7 @@ from ...blocks.spinning.multiplets import (
     two_point,
 )
 from ...common import sage  # noqa: F401
+from ...common.aliases import SageRational, SageVector
 from ...common.exact import as_fraction
 from ...common.to_sage import sage_rational
 from .pairs import ExternalPair
@@ -43,14 +44,14 @@ class Wards(NamedTuple):
 
 
 def ward_basis(
-    rows: Mapping[int, Any], basis: Sequence[dict[Pair, int]], pair: ExternalPair, spin: int
+    rows: Mapping[int, SageVector], basis: Sequence[dict[Pair, int]], pair: ExternalPair, spin: int
 ) -> tuple[Mixing, Wards]:
     """Mix the conserved ``rows``, which are given on ``basis``, so that few carry a charge.
 
     Only the structures of one external with itself get nonzero values.
     """
     on_basis = matrix(QQ, [_charges(orbit, pair, spin) for orbit in basis])
-    charged: dict[int, Any] = {}
+    charged: dict[int, SageVector] = {}
     mixing: Mixing = {}
     for k, row in rows.items():
         charges = row * on_basis
@@ -86,7 +87,7 @@ def ward_basis(
     return mixing, Wards({first: weight}, second)
 
 
-def _charges(values: Mapping[Pair, Any], pair: ExternalPair, spin: int) -> Any:
+def _charges(values: Mapping[Pair, mpq], pair: ExternalPair, spin: int) -> SageVector:
     j, other = pair.spins
     totals = [total for total in (0, 2)[: spin // 2] if abs(j - other) <= total <= j + other]
     sums = (
@@ -99,7 +100,7 @@ def _charges(values: Mapping[Pair, Any], pair: ExternalPair, spin: int) -> Any:
     return vector(QQ, [sage_rational(as_fraction(x)) for x in sums])
 
 
-def _free_fields(spins: tuple[int, int, int], is_fermion: bool) -> dict[Pair, Any]:
+def _free_fields(spins: tuple[int, int, int], is_fermion: bool) -> dict[Pair, SageRational]:
     """Return a multiple of the three-point function of a free field's currents.
 
     It is a term of ``exp(Q_1 + Q_2 + Q_3)`` times the product of the ``cosh(P_i)``, or of the

@@ -9,7 +9,7 @@ from typing import Any
 from ...common.errors import InputError, brief, suggestion
 from ...common.exact import is_list, is_plus_infinity, whole
 from ..derivation.request import check_name
-from ..equations import Block, Equations, ExactSector, StressTensor
+from ..equations import ConformalBlock, Equations, ExactSector, StressTensor
 from ..operators import DUAL_MARK, Coefficient, Operator, Part
 from ..sectors import (
     NO_CONTINUUM,
@@ -40,13 +40,15 @@ from .symbols import block_named, d
 _Signs = list[dict[int, str]]
 
 _UNNAMED = Coefficient(())
-_PARITIES: dict[Any, tuple[int, ...]] = {"even": (0,), "odd": (1,), "all": (0, 1)}
+_PARITIES: dict[str | int, tuple[int, ...]] = {"even": (0,), "odd": (1,), "all": (0, 1)}
 _PARITIES |= {"+": (0,), "-": (1,), 0: (0,), 1: (1,)}
 _HIGHEST_SPIN = 10_000
 _LONGEST_NAME = 200
 
 
-def read_rules(unit: Any, sectors: Any, exchanged: Any, stress_tensor: Any) -> Equations:
+def read_rules(
+    unit: object, sectors: object, exchanged: object, stress_tensor: object
+) -> Equations:
     """Take the arguments of ``SumRules``."""
     signs: _Signs = [{} for _ in _entries(unit, "The unit")]
     first: ExactSector = Sector((), ())
@@ -82,7 +84,7 @@ def typed_equations(
     tensor: StressTensor | None,
     is_unitary: bool = True,
 ) -> Equations:
-    """Return those of the unit, the exchanged externals if there are any, and the other sectors."""
+    """Return typed equations. ``sectors`` has the unit, any exchanged externals, and the rest."""
     kept = tuple(sector for sector in sectors if sector.terms)
     names = sorted({name for sector in kept for term in sector.terms for name in term.externals})
     externals = tuple((name, None) for name in names)
@@ -122,7 +124,7 @@ def _is_nested(entry: Any) -> bool:
     return hasattr(entry, "nrows") or (is_list(entry) and not is_element)
 
 
-def _matrices(vector: Any, sector: ExactSector, count: int) -> dict[int, list[list[Any]]]:
+def _matrices(vector: object, sector: ExactSector, count: int) -> dict[int, list[list[Any]]]:
     """Return the square matrix of each equation, all of one size. A plain 0 suits any size."""
     entries = _entries(vector, title_of(sector)[0].upper() + title_of(sector)[1:])
     if len(entries) != count:
@@ -175,7 +177,7 @@ def _terms(
     return _ordered(terms)
 
 
-def _linear_form(entry: Any, sector: ExactSector, place: str) -> dict[Block, Tree]:
+def _linear_form(entry: object, sector: ExactSector, place: str) -> dict[ConformalBlock, Tree]:
     expression = symbolic(entry, f"The entry in {place}")
     blocks = {x: block for x in expression.variables() if (block := block_named(str(x)))}
     parts = {x: expression.diff(x) for x in blocks}
@@ -185,7 +187,7 @@ def _linear_form(entry: Any, sector: ExactSector, place: str) -> dict[Block, Tre
             f"The entry in {place} must be a sum of coefficients times one sb.F each, not "
             f"{expression}."
         )
-    sums: dict[Block, Any] = {}
+    sums: dict[ConformalBlock, Any] = {}
     parity = sector.spin_parity or 0
     for x, block in blocks.items():
         if bool(block.exchanged) != (sector.kind == "discrete"):
@@ -244,10 +246,10 @@ def _spins(typed: Any, sector: ExactSector) -> tuple[tuple[int, ...] | None, int
     return tuple(kept), 0
 
 
-def _by_spin(typed: Any, sector: ExactSector, what: str) -> BySpin:
+def _by_spin(typed: object, sector: ExactSector, what: str) -> BySpin:
     place, parity = f"{what} in {title_of(sector)}", sector.spin_parity or 0
 
-    def tree(value: Any) -> Tree:
+    def tree(value: object) -> Tree:
         if what == "The bound" and is_plus_infinity(value):
             return NO_CONTINUUM
         return tree_of(symbolic(value, place), place, parity, piecewise=True)
@@ -257,7 +259,7 @@ def _by_spin(typed: Any, sector: ExactSector, what: str) -> BySpin:
     return tuple((None if k is ... else whole(k, spin), tree(x)) for k, x in values.items())
 
 
-def _coefficients(typed: Any, sector: ExactSector) -> tuple[Coefficient, ...]:
+def _coefficients(typed: object, sector: ExactSector) -> tuple[Coefficient, ...]:
     size, count = len(sector.coefficients), 3 if sector.irrep is None else 2
     if typed is None:
         return _evident_coefficients(sector)
@@ -272,7 +274,7 @@ def _coefficients(typed: Any, sector: ExactSector) -> tuple[Coefficient, ...]:
     return coefficients
 
 
-def _coefficient(typed: Any, sector: ExactSector, count: int) -> Coefficient:
+def _coefficient(typed: object, sector: ExactSector, count: int) -> Coefficient:
     """Read a name, or ``count`` externals that an index and "Re" or "Im" may follow."""
     if isinstance(typed, str):
         return coefficient_in(sector, [_name(typed, "an OPE coefficient")])
@@ -319,7 +321,7 @@ def _evident_coefficients(sector: ExactSector) -> tuple[Coefficient, ...]:
 
 
 def _exchanged(
-    typed: Any, sectors: Mapping[tuple[str, int], ExactSector], signs: _Signs
+    typed: object, sectors: Mapping[tuple[str, int], ExactSector], signs: _Signs
 ) -> ExactSector:
     if typed is None or isinstance(typed, Mapping):
         return joined([_as_external(*each, sectors) for each in (typed or {}).items()])
@@ -327,7 +329,7 @@ def _exchanged(
 
 
 def _as_external(
-    name: Any, key: Any, sectors: Mapping[tuple[str, int], ExactSector]
+    name: object, key: object, sectors: Mapping[tuple[str, int], ExactSector]
 ) -> ExactSector:
     """Return a sector's vector at the dimension of an external that lies in it."""
     label = str(key[0] if isinstance(key, tuple) and key[1:] in (("even",), (0,)) else key)
@@ -372,7 +374,9 @@ def _ordered(terms: Iterable[Term]) -> tuple[Term, ...]:
     return tuple(sorted(terms, key=key))
 
 
-def _stress_tensor(typed: Any, sectors: Mapping[Any, ExactSector]) -> StressTensor | None:
+def _stress_tensor(
+    typed: object, sectors: Mapping[tuple[str, int], ExactSector]
+) -> StressTensor | None:
     if typed is None:
         return None
     if not isinstance(typed, tuple | list) or len(typed) not in (3, 4):

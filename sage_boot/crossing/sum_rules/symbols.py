@@ -18,7 +18,7 @@ from ..derivation.request import check_name
 from ..display.expressions import symbol_named
 from ..display.names import tex_name
 from ..display.notation import block_tex, shifted_place
-from ..equations import Block
+from ..equations import ConformalBlock
 from ..sectors import Term, equal_orders
 from ..trees import dimension_name, escaped, symbolic, unescaped
 
@@ -48,7 +48,7 @@ def _arithmetic(name: str) -> Callable[..., Any]:
 class Formula(Expression):
     """An expression of Sage's symbolic ring that takes fractions too, and can be shifted."""
 
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: Expression) -> None:
         super().__init__(SR, expression)
 
     __add__, __radd__, __sub__, __rsub__, __mul__, __rmul__, __truediv__, __rtruediv__ = (
@@ -119,7 +119,9 @@ def F(a: str, b: str, c: str, d: str, *, sign: int = -1, exchanged: str | None =
         _check_external(name)
     if isinstance(sign, bool) or sign not in (1, -1):
         raise InputError(f"sign must be -1 for F_- or 1 for F_+, not {sign!r}.")
-    return Formula(block_symbol(Block(int(sign), min(equal_orders((a, b, c, d))), exchanged)))
+    return Formula(
+        block_symbol(ConformalBlock(int(sign), min(equal_orders((a, b, c, d))), exchanged))
+    )
 
 
 @checked_call
@@ -141,13 +143,13 @@ def Delta_of(name: str) -> Formula:
     return Formula(symbol_named(dimension_name(name)))
 
 
-def _check_external(name: Any) -> None:
+def _check_external(name: object) -> None:
     if not isinstance(name, str):
         raise InputError(f"An external is named by text, such as 'phi', not by {name!r}.")
     check_name(name)
 
 
-def block_symbol(block: Block) -> Any:
+def block_symbol(block: ConformalBlock) -> Expression:
     parts = ["F", "plus" if block.sign > 0 else "minus", *map(escaped, block.externals)]
     if block.is_shifted:
         numbers = f"{block.delta_shift}_{block.spin_shift}".replace("-", "m").replace("/", "over")
@@ -162,15 +164,17 @@ def block_symbol(block: Block) -> Any:
     return SR.symbol("_".join(parts), latex_name=block_tex(block, place, tex_name))
 
 
-def block_of(term: Term, sign: int) -> Block:
-    return Block(sign, term.externals, term.exchanged, None, term.delta_shift, term.spin_shift)
+def block_of(term: Term, sign: int) -> ConformalBlock:
+    return ConformalBlock(
+        sign, term.externals, term.exchanged, None, term.delta_shift, term.spin_shift
+    )
 
 
-def block_named(name: str) -> Block | None:
+def block_named(name: str) -> ConformalBlock | None:
     if (found := _BLOCK.fullmatch(name)) is None:
         return None
     sign, *externals, delta, spin, exchanged = (unescaped(x or "") for x in found.groups())
-    return Block(
+    return ConformalBlock(
         1 if sign == "plus" else -1,
         min(equal_orders(externals)),
         exchanged or None,

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...groups.fields import Scalar
 from ...tensors.four_point import CROSSED, Order, Probe, permuted
-from ...tensors.linear import Vector, dot, product
+from ...tensors.linear import SparseVector, dot, product
 from ..derivation.correlators import Correlators, Quadruple
 from ..derivation.equations import Sides, derive
 from ..derivation.ope import OperatorProducts, OpeVector
@@ -68,7 +68,7 @@ def _evaluated(correlators: Correlators, same: list[Quadruple]) -> Iterator[Side
     def share(operator: Operator) -> Scalar:
         return ope.scalars.one / 2 if operator.dual == operator else int(not operator.is_dual)
 
-    def value(order: Order, probe: Probe) -> Vector:
+    def value(order: Order, probe: Probe) -> SparseVector:
         irreps = tuple(a.irrep for a in permuted(quadruple, order))
         structures = ope.lifted(ope.tensors.values(irreps, permuted(probe, order)))
         return product(ope.scalars, structures, expansions[order])

@@ -1,9 +1,8 @@
 """Checks of the stored equations that use no tensors: their number, and free fields."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
-from typing import Any
 
 from ...groups.base import Irrep
 from ...groups.fields import Scalar
@@ -35,7 +34,7 @@ def count(data: Equations) -> str:
 def free_fields(scalars: ExtendedScalars, data: Equations) -> str:
     squared = cache(partial(square_of, scalars))
     for number, equation in enumerate(data.equations(), start=1):
-        by_function: dict[Any, list[tuple[Any, Scalar]]] = defaultdict(list)
+        by_function: dict[Hashable, list[tuple[Scalar, Scalar]]] = defaultdict(list)
         for function, factor, value in free_terms(equation, lambda irrep: irrep.dim):
             by_function[function].append((factor * value.sign, squared(value)))
         require(
@@ -47,7 +46,7 @@ def free_fields(scalars: ExtendedScalars, data: Equations) -> str:
 
 def _are_independent(data: Equations) -> bool:
     """Return whether each equation has a term, outside the discrete sectors, that no other has."""
-    owners: dict[Any, set[int]] = defaultdict(set)
+    owners: dict[Hashable, set[int]] = defaultdict(set)
     for number, sector in enumerate(data.sectors):
         for term in sector.terms:
             if sector.kind != "discrete":
@@ -57,8 +56,8 @@ def _are_independent(data: Equations) -> bool:
 
 
 def free_terms(
-    equation: Equation, dimension: Callable[[Irrep], Any]
-) -> Iterator[tuple[Any, Any, Surd]]:
+    equation: Equation, dimension: Callable[[Irrep], Scalar]
+) -> Iterator[tuple[Hashable, Scalar, Surd]]:
     """Yield an independent function of u and v, a factor and a value, for each free term.
 
     With p = (Delta_a + Delta_b)/2, and v^p as the factor in F, the unit operator gives v^p. The
@@ -81,7 +80,7 @@ def free_terms(
                 yield externals, alternating if a == c else half, value
 
 
-def _free_weight(coefficient: Coefficient, dimension: Callable[[Irrep], Any]) -> Any:
+def _free_weight(coefficient: Coefficient, dimension: Callable[[Irrep], Scalar]) -> Scalar:
     """Return the square of a coefficient, over that of two different free singlets."""
     a, b, exchanged = coefficient.operators
     shared_by = (
@@ -90,7 +89,7 @@ def _free_weight(coefficient: Coefficient, dimension: Callable[[Irrep], Any]) ->
     return dimension(exchanged.irrep) * QQ((2 if a == b else 1, shared_by))
 
 
-def _cancel(scalars: ExtendedScalars, terms: list[tuple[Any, Scalar]]) -> bool:
+def _cancel(scalars: ExtendedScalars, terms: list[tuple[Scalar, Scalar]]) -> bool:
     """Return whether the sum of ``factor * sqrt(square)`` vanishes; a square may be None.
 
     An equation's diagonal terms are numbers of the field times one common square root.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
 from math import prod
@@ -14,7 +14,7 @@ from ...common.errors import InputError
 from ...common.exact import exact
 from ...common.stored import stored
 from ...groups.fields import Scalar
-from ...tensors.linear import Span, Vector, add_multiple, product, scaled, without_zeros
+from ...tensors.linear import Span, SparseVector, add_multiple, product, scaled, without_zeros
 from ...tensors.scalars import Scalars
 from ..display.symbolic import Expression, Symbols
 from ..equations import Equations
@@ -173,32 +173,32 @@ class _RowSpace:
         ]
         # Each equation has a monomial of its own, and is solved for that.
         uses = Counter(key for row in rows for key in row)
-        self._solved: dict[Any, Vector] = {}
+        self._solved: dict[Hashable, SparseVector] = {}
         for row in rows:
             pivot = next(key for key in row if uses[key] == 1)
             self._solved[pivot] = scaled(-1 / row.pop(pivot), row)
 
-    def read(self, symbols: Symbols, equation: Any) -> Vector:
+    def read(self, symbols: Symbols, equation: object) -> SparseVector:
         terms = symbols.read_terms(equation)
         return without_zeros({key: self._number(x) for key, x in terms.items()})
 
-    def residual(self, equation: Vector) -> Vector:
+    def residual(self, equation: SparseVector) -> SparseVector:
         one = self.scalars.one
         solved = {key: self._solved.get(key, {key: one}) for key in equation}
         return product(self.scalars, equation, solved)
 
-    def rescaled(self, equation: Vector, factors: Factors) -> Vector:
+    def rescaled(self, equation: SparseVector, factors: Factors) -> SparseVector:
         return {
             key: value * prod(factors.get(self._numbers[each], 1) for each in key[0])
             for key, value in equation.items()
         }
 
-    def fit(self, equations: list[Vector]) -> Factors:
+    def fit(self, equations: list[SparseVector]) -> Factors:
         return best_factors(self.scalars, list(map(self._conditions, equations)), self._sectors)
 
-    def _conditions(self, equation: Vector) -> list[Vector]:
+    def _conditions(self, equation: SparseVector) -> list[SparseVector]:
         """Return the entries of the residual, as linear in the products of the unknown factors."""
-        conditions: dict[Any, Vector] = defaultdict(dict)
+        conditions: dict[Hashable, SparseVector] = defaultdict(dict)
         for key, value in equation.items():
             pair = tuple(self._numbers[each] for each in key[0])
             for monomial, entry in self.residual({key: value}).items():

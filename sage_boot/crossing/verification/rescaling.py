@@ -7,7 +7,7 @@ stands for ``x[i] * x[j]``, and ``()`` for 1. No factor may vanish.
 from collections.abc import Iterable, Sequence
 
 from ...groups.fields import Scalar
-from ...tensors.linear import Vector, reduced_echelon_form
+from ...tensors.linear import SparseVector, reduced_echelon_form
 from ...tensors.scalars import Scalars
 
 Factors = dict[int, Scalar]
@@ -18,7 +18,7 @@ _ONE = (_CONSTANT,)
 
 
 def best_factors(
-    scalars: Scalars, equations: Sequence[list[Vector]], sectors: Sequence[range]
+    scalars: Scalars, equations: Sequence[list[SparseVector]], sectors: Sequence[range]
 ) -> Factors:
     """Return factors that meet all conditions of as many equations as a greedy search can.
 
@@ -53,7 +53,7 @@ class _Conditions:
     """Conditions in echelon form, and the factors that are fixed so far."""
 
     def __init__(
-        self, scalars: Scalars, sectors: Sequence[range], rows: list[Vector], factors: Factors
+        self, scalars: Scalars, sectors: Sequence[range], rows: list[SparseVector], factors: Factors
     ) -> None:
         self._scalars, self._sectors, self.factors = scalars, sectors, factors
         fixed = [
@@ -109,13 +109,13 @@ class _Conditions:
         return one if lower < 1 < upper or upper <= lower else (lower + upper) / 2
 
 
-def _keyed(condition: Vector) -> Vector:
+def _keyed(condition: SparseVector) -> SparseVector:
     return {
         (_MIXED if pair[0] != pair[1] else _SQUARE, *pair) if pair else _ONE: value
         for pair, value in condition.items()
     }
 
 
-def _is_impossible(row: Vector) -> bool:
+def _is_impossible(row: SparseVector) -> bool:
     """Return whether a row makes a factor vanish, or sums positive numbers to zero."""
     return len(row) == 1 or (min(row)[0] != _MIXED and all(value > 0 for value in row.values()))

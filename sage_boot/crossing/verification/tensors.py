@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
 from ...groups.base import Irrep
-from ...groups.module import Sparse
+from ...groups.module import SparseMatrix
 from ...tensors.descent import Copy
 from ...tensors.four_point import CROSSED, permuted
 from ...tensors.invariants import Tensors
-from ...tensors.linear import Vector, are_equal, dot, product, scaled
+from ...tensors.linear import SparseVector, are_equal, dot, product, scaled
 from ...tensors.pair import swapped
 from ..derivation.correlators import Correlators
 from .failure import require
@@ -31,7 +31,7 @@ def orthogonality(correlators: Correlators) -> str:
     scalars = correlators.ope.tensors.scalars
     for r, s, copies in _products(correlators):
         pair = correlators.ope.tensors.pair(r, s)
-        earlier: list[Vector] = []
+        earlier: list[SparseVector] = []
         for t, copy in copies:
             for vector, norm in zip(copy.images, copy.bases.top.norms, strict=True):
                 bra = scaled(1 / (norm * copy.norm), pair.bra(vector))
@@ -85,8 +85,8 @@ def _products(correlators: Correlators) -> Iterator[tuple[Irrep, Irrep, list[tup
 def _is_unitary(tensors: Tensors, r: Irrep) -> bool:
     scalars, module = tensors.scalars, tensors.module(r)
 
-    def adjoint(matrix: Sparse) -> Sparse:
-        columns: Sparse = tuple({} for _ in matrix)
+    def adjoint(matrix: SparseMatrix) -> SparseMatrix:
+        columns: SparseMatrix = tuple({} for _ in matrix)
         for j, column in enumerate(matrix):
             for i, x in column.items():
                 columns[i][j] = scalars.conjugate(x) * module.norms[i] / module.norms[j]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from sage.libs.gap.element import GapElement
 from sage.libs.gap.libgap import libgap
 
 from ...common.caching import remembered
@@ -46,10 +47,10 @@ class FiniteGroup(RepresentationTheory):
         return self._arguments | {"irreps": [list(facts) for facts in self.summary]}
 
     @abstractmethod
-    def _make_gap_group(self) -> Any:
+    def _make_gap_group(self) -> GapElement:
         """Return a permutation group or a whole pc group, with the same generators each time."""
 
-    def _trace(self, element: Any) -> Any:
+    def _trace(self, element: GapElement) -> GapElement:
         """Return a GAP element's trace in the defining representation."""
         raise InputError(
             f"{self} has no defining irrep. Pick one from G.character_table() with G.irrep(n)."
@@ -64,7 +65,7 @@ class FiniteGroup(RepresentationTheory):
         )
 
     @cached_property
-    def table(self) -> Any:
+    def table(self) -> GapElement:
         group = self._make_gap_group()
         check_order(self.name, int(group.Size()))
         # Counting classes is slow when there are very many; these two bounds are quick.
@@ -91,7 +92,7 @@ class FiniteGroup(RepresentationTheory):
     def _vector_constituents(self) -> Multiplicities:
         return self._constituents(self._trace)
 
-    def _constituents(self, character: Callable[[Any], Any]) -> Multiplicities:
+    def _constituents(self, character: Callable[[GapElement], GapElement]) -> Multiplicities:
         values = [character(element) for element in self.table["representatives"]]
         return self._multiplicities("Decompose", values)
 
@@ -104,7 +105,7 @@ class FiniteGroup(RepresentationTheory):
             )
         return next(iter(constituents))
 
-    def _multiplicities(self, function: str, *arguments: Any) -> Multiplicities:
+    def _multiplicities(self, function: str, *arguments: object) -> Multiplicities:
         return {int(t): int(m) for t, m in gap.call(function, self.table, *arguments)}
 
     def find_label(self, position: tuple[Any, ...], labels: dict[str, Any]) -> int:

@@ -12,6 +12,7 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from ...common.aliases import SageNumber, SagePolynomial
 from ...common.errors import InputError
 from ...common.exact import exact
 from ...common.to_sage import sage_rational
@@ -72,14 +73,14 @@ def _fraction(value: Any) -> Fraction:
     return (-1) ** negative * mantissa * Fraction(2) ** exponent
 
 
-def _algebraic(value: Any) -> Scalar:
+def _algebraic(value: SageNumber) -> Scalar:
     floats = ComplexField(_ALGEBRAIC_BITS)
     roots = _cyclotomic_roots(value.minpoly())
     return min(roots, key=lambda root: abs(convert(root, floats) - floats(value)), default=value)
 
 
 @lru_cache(maxsize=256)
-def _cyclotomic_roots(polynomial: Any) -> list[Scalar]:
+def _cyclotomic_roots(polynomial: SagePolynomial) -> list[Scalar]:
     if polynomial.degree() == 1:
         return [-polynomial[0]]
     integral = polynomial(polynomial.parent().gen() / polynomial.denominator()).monic()

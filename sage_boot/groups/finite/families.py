@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import factorial
 from typing import Any
 
+from sage.libs.gap.element import GapElement
 from sage.libs.gap.libgap import libgap
 
 from ...common.exact import whole
@@ -21,7 +22,7 @@ class _Family:
     tex: Callable[[int], str]
     order: Callable[[int], int]
     generators: Callable[[int], list[Permutation]]
-    trace: Callable[[int, Permutation], Any]  # in the defining representation
+    trace: Callable[[int, Permutation], GapElement | int]  # in the defining representation
 
 
 def _cycle(points: list[int], degree: int) -> Permutation:
@@ -29,7 +30,7 @@ def _cycle(points: list[int], degree: int) -> Permutation:
     return [following.get(point, point) for point in range(degree)]
 
 
-def _twice_cosine(k: int, n: int) -> Any:
+def _twice_cosine(k: int, n: int) -> GapElement:
     return libgap.E(n) ** k + libgap.E(n) ** -k
 
 
@@ -121,11 +122,11 @@ class FamilyGroup(FiniteGroup):
         if family == "cyclic":
             self.keywords = ("charge",)
 
-    def _make_gap_group(self) -> Any:
+    def _make_gap_group(self) -> GapElement:
         generators = self._family.generators(self._n)
         return gap.permutation_group([[i + 1 for i in images] for images in generators])
 
-    def _trace(self, element: Any) -> Any:
+    def _trace(self, element: GapElement) -> GapElement:
         images = libgap.ListPerm(element, 4 * self._n)
         return self._family.trace(self._n, [int(i) - 1 for i in images])
 

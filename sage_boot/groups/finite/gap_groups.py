@@ -1,8 +1,8 @@
 """Finite groups that come from GAP: its library of small groups, and users' own."""
 
 from collections.abc import Sequence
-from typing import Any
 
+from sage.libs.gap.element import GapElement
 from sage.libs.gap.libgap import libgap
 
 from ...common.errors import InputError
@@ -22,7 +22,7 @@ class SmallGroup(FiniteGroup):
         name, tex = f"SmallGroup({order},{number})", rf"\mathrm{{SmallGroup}}({order},{number})"
         super().__init__(name, tex, kind="small", order=order, number=number)
 
-    def _make_gap_group(self) -> Any:
+    def _make_gap_group(self) -> GapElement:
         check_small_group(*self._id)
         return libgap.SmallGroup(*self._id)
 
@@ -53,7 +53,7 @@ class PermutationGroup(FiniteGroup):
         generators = [list(images) for images in generators]
         super().__init__(name, tex, kind="permutations", order=order, generators=generators)
 
-    def _make_gap_group(self) -> Any:
+    def _make_gap_group(self) -> GapElement:
         return gap.permutation_group(self._arguments["generators"])
 
 
@@ -64,11 +64,11 @@ class PcGroup(FiniteGroup):
         name, tex = f"PcGroup(order={order})", f"G_{{{order}}}"
         super().__init__(name, tex, kind="pc", order=order, code=code)
 
-    def _make_gap_group(self) -> Any:
+    def _make_gap_group(self) -> GapElement:
         return libgap.PcGroupCode(libgap.Int(self._arguments["code"]), self._arguments["order"])
 
 
-def from_gap(group: Any) -> FiniteGroup:
+def from_gap(group: GapElement) -> FiniteGroup:
     """Return a copy of a libgap group, without the attributes that GAP has cached for it."""
     if not group.IsGroup():
         raise InputError(f"Expected a group, not the GAP object {group}.")
@@ -90,7 +90,7 @@ def from_gap(group: Any) -> FiniteGroup:
     return PermutationGroup(order, gap.integers(g.ListPerm() for g in group.GeneratorsOfGroup()))
 
 
-def _is_from_library(group: Any) -> bool:
+def _is_from_library(group: GapElement) -> bool:
     if not (libgap.IsBoundGlobal("HasIdGroup") and libgap.function_factory("HasIdGroup")(group)):
         return False
     original = libgap.SmallGroup(group.IdGroup())
@@ -99,7 +99,7 @@ def _is_from_library(group: Any) -> bool:
     return bool(group.GeneratorsOfGroup() == original.GeneratorsOfGroup())
 
 
-def _on_cosets(group: Any) -> Any:
+def _on_cosets(group: GapElement) -> GapElement:
     permutations = gap.call("RegularPermutations", group, _MOST_COSETS)
     if not permutations.IsList():
         raise InputError(
@@ -109,7 +109,7 @@ def _on_cosets(group: Any) -> Any:
     return gap.permutation_group(gap.integers(permutations))
 
 
-def _on_points(group: Any) -> Any:
+def _on_points(group: GapElement) -> GapElement:
     if group.IsMatrixGroup():
         orbits = group.Orbits(group.One(), libgap.eval("OnRight"))
         return group.Action(orbits.Union(), libgap.eval("OnRight"))

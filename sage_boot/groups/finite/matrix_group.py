@@ -10,14 +10,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from sage.libs.gap.element import GapElement
 from sage.libs.gap.libgap import libgap
 from sage.matrix.constructor import matrix
 from sage.rings.complex_mpfr import ComplexField
 
+from ...common.aliases import SageMatrix, SageVector
 from ...common.caching import remembered
 from ...common.errors import InputError
-from ..fields import convert
-from ..module import Module
+from ..fields import Scalar, convert
+from ..module import Module, SparseVector
 from ..theory import Multiplicities
 from . import gap
 from .characters import FiniteGroup, check_order
@@ -68,7 +70,7 @@ def matrix_group(generators: Sequence[Any]) -> "MatrixGroup":
 class Orbit:
     """The images of the basis row vectors under the group, in the order of their discovery."""
 
-    def __init__(self, generators: Sequence[Any]) -> None:
+    def __init__(self, generators: Sequence[SageMatrix]) -> None:
         self.generators = generators
         self.permutations: list[list[int]] = [[] for _ in generators]
         self.points = generators[0].parent().one().rows()
@@ -129,7 +131,7 @@ class Orbit:
             raise InputError(_NEAR_MISS)
         return None
 
-    def rows(self, element: Any) -> list[int]:
+    def rows(self, element: GapElement) -> list[int]:
         """Return the points that are the rows of a GAP permutation's matrix."""
         size = self.generators[0].nrows()
         return [int(k) - 1 for k in libgap.OnTuples(list(range(1, size + 1)), element)]
@@ -161,13 +163,13 @@ class MatrixGroup(FiniteGroup):
             ]
         )
 
-    def _make_gap_group(self) -> Any:
+    def _make_gap_group(self) -> GapElement:
         return gap.permutation_group(self.orbit.permutations)
 
-    def _trace(self, element: Any) -> complex:
+    def _trace(self, element: GapElement) -> complex:
         return sum(self.orbit.doubles[k][i] for i, k in enumerate(self.orbit.rows(element)))
 
-    def _constituents(self, character: Callable[[Any], complex]) -> Multiplicities:
+    def _constituents(self, character: Callable[[GapElement], complex]) -> Multiplicities:
         (_, sizes, rows), doubles = self.characters(), ComplexField(53)
         weighted = np.conj([character(g) for g in self.table["representatives"]]) * sizes
         values = np.array([[complex(convert(x, doubles)) for x in row] for row in rows])
@@ -190,7 +192,7 @@ class MatrixGroup(FiniteGroup):
         bits = self.precision
         field = orbit.base_ring() if bits is None else ComplexField(bits)
 
-        def column(entries: Any) -> dict[int, Any]:
+        def column(entries: SageVector) -> SparseVector:
             kept = (x if bits is None or abs(x) > field(2) ** (16 - bits) else 0 for x in entries)
             return {i: field(x) for i, x in enumerate(kept) if x}
 
@@ -202,10 +204,10 @@ class MatrixGroup(FiniteGroup):
         )
 
 
-def _orthogonal_basis(form: Any) -> tuple[Any, list[Any]]:
+def _orthogonal_basis(form: SageMatrix) -> tuple[SageMatrix, list[Scalar]]:
     """Return the standard basis after Gram-Schmidt, as columns, and their norms."""
-    basis: list[Any] = []
-    norms: list[Any] = []
+    basis: list[SageVector] = []
+    norms: list[Scalar] = []
     for vector in form.parent().one().rows():
         for earlier, norm in zip(basis, norms, strict=True):
             vector = vector - (earlier.conjugate() * form * vector) / norm * earlier

@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 
 from ...common.caching import remembered
 from ...common.errors import InputError, TooLargeError
-from ..module import Module, Sparse, Weight, commutator
+from ..module import Module, SparseMatrix, Weight, commutator
 from ..theory import Algebra, Multiplicities, RepresentationTheory
 from . import labels as read
 from .highest_weight import highest_weight_module
@@ -53,7 +53,7 @@ class LieGroup(RepresentationTheory):
     def vector_label(self) -> Weight:
         return self.from_young([1])
 
-    def from_young(self, young: Any) -> Weight:
+    def from_young(self, young: object) -> Weight:
         raise NotImplementedError
 
     def find_label(self, position: tuple[Any, ...], labels: dict[str, Any]) -> Weight:
@@ -131,12 +131,12 @@ class LieGroup(RepresentationTheory):
         )
 
 
-def _root_operator(nodes: list[int], module: Module) -> tuple[Sparse, ...]:
+def _root_operator(nodes: list[int], module: Module) -> tuple[SparseMatrix, ...]:
     raising = (module.raising[node] for node in nodes)
     return (reduce(lambda inner, outer: commutator(outer, inner), raising),)
 
 
-def _charge_operator(module: Module) -> tuple[Sparse, ...]:
+def _charge_operator(module: Module) -> tuple[SparseMatrix, ...]:
     return (tuple({j: QQ(w[-1])} if w[-1] else {} for j, w in enumerate(module.weights)),)
 
 
@@ -155,7 +155,7 @@ class Circle(LieGroup):
         super().__init__(family, n, "A", 0, circle=True)
         self.keywords = ("charge",) if family == "U" else ("charge", "spin", "young")
 
-    def from_young(self, young: Any) -> Weight:
+    def from_young(self, young: object) -> Weight:
         rows = read.read_rows(young, signed_length=1)
         return (0,) if rows == (1, 1) and self._n == 2 else read.padded(rows, 1, self)
 
@@ -182,7 +182,7 @@ class SpecialUnitary(LieGroup):
     def __init__(self, n: int) -> None:
         super().__init__("SU", n, "A", n - 1)
 
-    def from_young(self, young: Any) -> Weight:
+    def from_young(self, young: object) -> Weight:
         return read.differences(read.padded(read.read_rows(young, self._n), self._n, self))
 
 
@@ -197,7 +197,7 @@ class Unitary(LieGroup):
     def adjoint_label(self) -> Weight:
         return self.algebras[0].adjoint
 
-    def from_young(self, young: Any) -> Weight:
+    def from_young(self, young: object) -> Weight:
         rows = read.padded(read.read_rows(young, self._n), self._n, self)
         return (*read.differences(rows), sum(rows))
 
@@ -232,5 +232,5 @@ class Symplectic(LieGroup):
     def __init__(self, n: int) -> None:
         super().__init__("Sp", n, "C", n // 2)
 
-    def from_young(self, young: Any) -> Weight:
+    def from_young(self, young: object) -> Weight:
         return read.differences((*read.padded(read.read_rows(young), self._rank, self), 0))

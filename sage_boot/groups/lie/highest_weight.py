@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from sage.rings.rational_field import QQ
 
-from ..module import Module, Sparse, Vector, Weight, apply, combination
+from ..module import Module, SparseMatrix, SparseVector, Weight, apply, combination
 from .roots import RootSystem
 
 
@@ -18,8 +18,8 @@ def highest_weight_module(roots: RootSystem, highest: Weight) -> Module:
     multiplicities = roots.weights(highest)
     weights, norms = [highest], [QQ(1)]
     # For each basis vector: from a node to its image under e, or f, where that is not zero.
-    raised: list[dict[int, Vector]] = [{}]
-    lowered: list[dict[int, Vector]] = [{}]
+    raised: list[dict[int, SparseVector]] = [{}]
+    lowered: list[dict[int, SparseVector]] = [{}]
     spaces: dict[Weight, list[int]] = {}
 
     # The list grows as it is read, level by level, so all that lies above b is known by its turn.
@@ -55,16 +55,16 @@ def highest_weight_module(roots: RootSystem, highest: Weight) -> Module:
             if image:
                 lowered[b][i] = image
 
-    def matrices(images: list[dict[int, Vector]]) -> tuple[Sparse, ...]:
-        zero: Vector = {}
+    def matrices(images: list[dict[int, SparseVector]]) -> tuple[SparseMatrix, ...]:
+        zero: SparseVector = {}
         return tuple(tuple(image.get(i, zero) for image in images) for i in range(roots.rank))
 
     return Module(QQ, tuple(weights), tuple(norms), matrices(raised), matrices(lowered))
 
 
-def diagram_symmetry(module: Module, node_images: Sequence[int]) -> Sparse:
+def diagram_symmetry(module: Module, node_images: Sequence[int]) -> SparseMatrix:
     """Return the map that fixes the highest vector and turns ``f_i`` into ``f_partners[i]``."""
-    images: list[Vector] = [{0: QQ(1)}]
+    images: list[SparseVector] = [{0: QQ(1)}]
     for b in range(module.dim):
         for i, lowering in enumerate(module.lowering):
             # Each basis vector was found as some f_i b, less its parts along the earlier ones.

@@ -23,20 +23,20 @@ def check_keywords(
         )
 
 
-def _sequence(value: Any, what: str) -> list[Any]:
+def _sequence(value: object, what: str) -> list[Any]:
     if isinstance(value, str | bytes | Mapping | set) or not isinstance(value, Iterable):
         raise InputError(f"{what} must be a list such as [2, 1], not {value!r}.")
     return list(value)
 
 
-def read_charge(value: Any) -> int:
+def read_charge(value: object) -> int:
     """Return a charge."""
     if exact(value, "A charge").denominator != 1:
         raise InputError(f"A charge must be whole, not {value}. Rescale all charges so that it is.")
     return whole(value, "A charge", -LARGEST_CHARGE, LARGEST_CHARGE)
 
 
-def read_dynkin(value: Any, rank: int, group: object) -> tuple[int, ...]:
+def read_dynkin(value: object, rank: int, group: object) -> tuple[int, ...]:
     """Return Dynkin labels."""
     labels = _sequence(value, "dynkin=")
     if len(labels) != rank:
@@ -44,7 +44,7 @@ def read_dynkin(value: Any, rank: int, group: object) -> tuple[int, ...]:
     return tuple(whole(label, "A Dynkin label", 0, LARGEST_LABEL) for label in labels)
 
 
-def read_spins(value: Any, rank: int, group: object) -> tuple[int, ...]:
+def read_spins(value: object, rank: int, group: object) -> tuple[int, ...]:
     """Return twice the spin under each su(2)."""
     spins = list(value) if isinstance(value, list | tuple) else [value]
     if len(spins) != rank:
@@ -52,7 +52,7 @@ def read_spins(value: Any, rank: int, group: object) -> tuple[int, ...]:
     return tuple(whole(2 * exact(s, "A spin"), "Twice a spin", 0, LARGEST_LABEL) for s in spins)
 
 
-def read_rows(value: Any, signed_length: int | None = None) -> tuple[int, ...]:
+def read_rows(value: object, signed_length: int | None = None) -> tuple[int, ...]:
     """Return a Young diagram's rows. Only a list of ``signed_length`` may hold negative ones."""
     given = _sequence(value, "young=")
     least = -LARGEST_LABEL if len(given) == signed_length else 0

@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 
 from ...common.caching import remembered
 from ...common.errors import InputError
-from ..module import Module, Sparse, Weight
+from ..module import Module, SparseMatrix, Weight
 from ..theory import Algebra, Multiplicities, RepresentationTheory
 from . import labels as read
 from .connected import Circle, LieGroup, check_rank
@@ -21,7 +21,7 @@ from .roots import root_system
 Diagram = tuple[tuple[int, ...], int]
 
 
-def _diagram(young: Any, n: int, group: RepresentationTheory) -> Diagram:
+def _diagram(young: object, n: int, group: RepresentationTheory) -> Diagram:
     """Read a diagram of O(n). One with a long first column is the associate of a short one."""
     rows = read.read_rows(young)
     wide = tuple(row for row in rows if row > 1)
@@ -43,7 +43,7 @@ class SpecialOrthogonal(LieGroup):
     def __init__(self, family: str, n: int) -> None:
         super().__init__(family, n, "B" if n % 2 else "D", n // 2)
 
-    def from_young(self, young: Any) -> Weight:
+    def from_young(self, young: object) -> Weight:
         rows = read.read_rows(young, None if self._n % 2 else self._rank)
         if rows and rows[-1] < 0:  # the other half of a diagram with N / 2 rows
             *others, before, last = self.from_young([*rows[:-1], -rows[-1]])
@@ -214,7 +214,7 @@ class Orthogonal(RepresentationTheory):
             return replace(module, discrete=(reflection,))
         size = module.dim
 
-        def doubled(matrices: tuple[Sparse, ...]) -> tuple[Sparse, ...]:
+        def doubled(matrices: tuple[SparseMatrix, ...]) -> tuple[SparseMatrix, ...]:
             return tuple(
                 (
                     *matrices[i],
@@ -238,7 +238,7 @@ class Orthogonal(RepresentationTheory):
         # O(4) has one current for both su(2). The first vector of its top has the weight (0, 2).
         parts = self._rotations.algebras[::-1]
 
-        def generators(module: Module) -> tuple[Sparse, ...]:
+        def generators(module: Module) -> tuple[SparseMatrix, ...]:
             return tuple(matrix for part in parts for matrix in part.generators(module))
 
         return (Algebra(self.find_label((), {"young": [1, 1]}), generators),)

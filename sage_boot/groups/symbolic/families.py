@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from ...common.aliases import SagePolynomial, SageRational
 from ...common.caching import remembered
 from ...common.errors import InputError
 from ...common.exact import is_list, whole
@@ -64,7 +65,7 @@ class SymbolicGroup(RepresentationTheory):
     def characters(self) -> NoReturn:
         raise InputError(f"{self} has no character table. Take a group such as {self.name_at(5)}.")
 
-    def module(self, label: Any) -> NoReturn:
+    def module(self, label: object) -> NoReturn:
         raise InputError(f"{self} has no matrices. Take a group such as {self.name_at(5)}.")
 
     def find_label(self, position: tuple[Any, ...], labels: dict[str, Any]) -> Rows:
@@ -145,7 +146,7 @@ class OrthogonalFamily(SymbolicGroup):
     def least_n(self, label: Rows) -> int:
         return sum(_columns(label)[:2])
 
-    def dimension(self, label: Rows) -> Any:
+    def dimension(self, label: Rows) -> SagePolynomial:
         """El Samra and King, J. Phys. A 12 (1979) 2317."""
         rows, columns = (each + (0,) * size(label) for each in (label, _columns(label)))
         shifts = (
@@ -177,7 +178,7 @@ class UnitaryFamily(SymbolicGroup):
         upper, lower = upper_and_lower(label)
         return read.differences(upper + (0,) * (n - len(label)) + self.dual_label(lower))
 
-    def dimension(self, label: Rows) -> Any:
+    def dimension(self, label: Rows) -> SagePolynomial:
         """Weyl's formula, with the empty rows in the middle multiplied out."""
         upper, lower = upper_and_lower(label)
         total = POLYNOMIALS.fraction_field().one()
@@ -220,7 +221,7 @@ class SymmetricFamily(SymbolicGroup):
     def label_tex(self, label: Rows) -> str:
         return f"Y_{{{self.label_text(label)[1:]}}}"
 
-    def dimension(self, label: Rows) -> Any:
+    def dimension(self, label: Rows) -> SagePolynomial:
         """The hook length formula."""
         rows = label + (0,) * (size(label) - len(label))
         factors = (N - size(label) - length + i for i, length in enumerate(rows, 1))
@@ -263,6 +264,6 @@ def _columns(shape: Rows) -> Rows:
     return tuple(sum(length > j for length in shape) for j in range(max(shape, default=0)))
 
 
-def _hook_product(shape: Rows) -> Any:
+def _hook_product(shape: Rows) -> SageRational:
     columns = _columns(shape)
     return QQ(prod(shape[i] + columns[j] - i - j - 1 for i, j in _boxes(shape)))
