@@ -3,7 +3,17 @@
 from dataclasses import replace
 
 from sage_boot.assembly.builder import Builder
+from sage_boot.blocks.cache import BoundedCache
 from sage_boot.problem import Result, finding_of, statement_of
+
+
+def empty_caches(*modules):
+    for module in modules:
+        for each in vars(module).values():
+            if isinstance(each, BoundedCache):
+                each.clear()
+            elif hasattr(each, "cache_clear"):
+                each.cache_clear()
 
 
 def builder_of(problem, like=None):

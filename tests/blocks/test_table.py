@@ -7,12 +7,14 @@ import pytest
 from closed_forms import closed_form, power_series, real, split_product, worst_error
 from hypothesis import given
 from hypothesis import strategies as st
+from internals import empty_caches
 
 from sage_boot.arithmetic.library import load
+from sage_boot.blocks import table as tables
 from sage_boot.blocks.crossing import crossing_table, unit_crossing
 from sage_boot.blocks.derivatives import _converged_coefficients
 from sage_boot.blocks.family import BlockFamily, unitarity_bound
-from sage_boot.blocks.table import _equal_tables, _grids, _other_tables, guarded_table
+from sage_boot.blocks.table import guarded_table
 from sage_boot.blocks.taylor import taylor_indices
 from sage_boot.common.errors import InputError
 
@@ -75,13 +77,13 @@ def test_every_vector_width_gives_the_same_table(width):
     deltas = [3 + Fraction(k**3, 10 + k) for k in range(1, 14)]
     arguments = (family, deltas, 11, 448)
     widest = guarded_table(*arguments).with_precision(448)
-    forget_tables()
+    empty_caches(tables)
     load().limit_series_width(width)
     try:
         narrow = guarded_table(*arguments).with_precision(448)
     finally:
         load().limit_series_width(8)
-        forget_tables()
+        empty_caches(tables)
     assert narrow.fractions() == widest.fractions()
 
 
@@ -113,11 +115,6 @@ def test_a_pole_is_refused_and_the_block_beside_it_is_right(d, spin, delta12, po
             expected = closed_form(d, delta, spin, delta12, delta12, 5)
             found = dict(zip(taylor_indices(5), row, strict=True))
             assert worst_error(found, expected) > 126
-
-
-def forget_tables():
-    for cache in (_equal_tables, _other_tables, _grids):
-        cache.clear()
 
 
 def test_dimensions_of_very_different_lengths_share_a_batch():

@@ -1,11 +1,11 @@
 import signal
 from fractions import Fraction
+from itertools import count
 
 import pytest
 from reference_systems import ising, o2
 
 import sage_boot as sb
-from sage_boot.common import progress
 from sage_boot.crossing.surd import Surd
 
 # isort: split
@@ -137,12 +137,12 @@ def test_bad_requests_are_refused(make, message):
         sb.CrossingSystem(*make(sb.group("Z2")))
 
 
-def test_the_size_limits_come_before_any_matrix_and_can_be_raised():
+def test_the_size_limits_come_before_any_matrix_and_can_be_raised(monkeypatch):
     group = sb.group("E8")
     huge = group.irrep(dynkin=[0, 0, 0, 1, 0, 0, 0, 0])
+    monkeypatch.setattr(huge.theory, "module", lambda _: pytest.fail("a matrix was built"))
     with pytest.raises(sb.SageBootError, match="6899079264 real components"):
         sb.CrossingSystem(group, {"x": huge})
-    assert "_remembered_module" not in vars(huge.theory)
     for option in ("max_equations", "max_components"):
         with pytest.raises(sb.SageBootError, match=option):
             sb.CrossingSystem(o2().group, o2().externals, **{option: 4})
@@ -158,7 +158,7 @@ def test_the_fingerprint_tells_systems_apart():
 
 def test_long_work_shows_progress(monkeypatch, capsys):
     monkeypatch.setenv("SAGE_BOOT_PROGRESS", "1")
-    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr("tqdm.std.time", count().__next__)  # a second passes at each look
     sb.CrossingSystem(o2().group, o2().externals).verify()
     shown = capsys.readouterr().err
     assert all(task in shown for task in ("Clebsch-Gordan", "Crossing equations", "Verifying"))

@@ -33,8 +33,11 @@ class Ends(NamedTuple):
 
 def may_skip_presolve(program: SampledProgram, bits: int) -> bool:
     """Tell whether the program is large and seems regular. Its samples have so many ``bits``."""
-    if sum(block.B.size for block in program.blocks) < _LEAST_SAMPLES:
-        return False
+    is_large = sum(block.B.size for block in program.blocks) >= _LEAST_SAMPLES
+    return is_large and seems_regular(program, bits)
+
+
+def seems_regular(program: SampledProgram, bits: int) -> bool:
     subtracted = subtracted_sizes(program)
     objective = BigArray.concatenate([program.f.reshape((1,)), program.b]).reshape((1, -1))
     if _has_noise(objective, subtracted, bits) or _has_one_sided_variable(program):

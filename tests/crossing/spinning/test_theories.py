@@ -4,6 +4,7 @@ import pickle
 from fractions import Fraction
 
 import pytest
+from internals import empty_caches
 
 import sage_boot as sb
 from sage_boot.blocks.spinning import table
@@ -49,14 +50,9 @@ def test_generalised_free_fields_solve_the_equations(make):
 
 @pytest.fixture
 def fresh_blocks():
-    def clear():
-        functions._tables.clear()
-        structures._structures.cache_clear()
-        structures.symmetric_basis.cache_clear()
-
-    clear()
+    empty_caches(functions, structures)
     yield
-    clear()
+    empty_caches(functions, structures)
 
 
 @pytest.mark.parametrize(

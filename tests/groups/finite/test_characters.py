@@ -93,11 +93,12 @@ def test_the_subgroup_lattice_also_gives_a_pair():
     assert gap.call("Trace", table, character, pair, table["group"].One()) == 1
 
 
-def test_only_the_irreps_asked_for_are_built():
-    group = sb.group("S8")
+def test_only_the_irreps_asked_for_are_built(monkeypatch):
+    group, calls, call = sb.group("S8"), [], gap.call
+    monkeypatch.setattr(gap, "call", lambda *given: calls.append(given) or call(*given))
     assert module_of(group.vector).dim == 7
     assert [r.dim for r in group.vector * group.vector] == [1, 7, 20, 21]
-    assert list(vars(group.theory)["_remembered_module"]) == [(group.vector.label,)]
+    assert [given[2] for given in calls if given[0] == "Representation"] == [group.vector.label]
 
 
 @pytest.mark.parametrize(

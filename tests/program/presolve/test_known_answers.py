@@ -23,6 +23,7 @@ from sdpb_cases import full_matrix, mixed, parabola, pmp, save
 from sage_boot.arithmetic import BigArray
 from sage_boot.program.formats import read_program, write_program
 from sage_boot.program.presolve import screening
+from sage_boot.solvers import presolved
 
 INPUTS = Path(__file__).parent / "inputs"
 with mpmath.workdps(60):
@@ -108,7 +109,7 @@ def test_many_disguises(solve, tmp_path, seed):
     "seed", [*range(400, 408), *(pytest.param(n, marks=pytest.mark.slow) for n in range(408, 600))]
 )
 def test_disguises_on_the_path_of_large_programs(solve, tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(screening, "_LEAST_SAMPLES", 0)
+    monkeypatch.setattr(presolved, "may_skip_presolve", screening.seems_regular)
     random = Random(-seed)
     disguises = random.sample(DISGUISES, random.randint(1, 4))
     check_disguised(solve, tmp_path, seed, disguises, random.choice(FORMATS))
