@@ -9,7 +9,7 @@ import numpy as np
 from ..arithmetic import BigArray
 from ..assembly.constraints import Continuum
 from ..common.errors import InputError
-from ..common.style import ALLOWED, ALLOWED_FILL, UNDECIDED, canvas
+from ..common.style import ALLOWED, ALLOWED_FILL, UNDECIDED, canvas, legend_beside
 from ..crossing.display.names import tex_name
 from ..crossing.model import Key
 from ..statement.checks import unitary
@@ -66,7 +66,7 @@ def draw_functional(action: Action, key: Key, between: Any, axes: Any) -> Any:
     if decades:
         symbol += rf" \cdot 10^{{{-decades}}}"
     axes.set_ylabel(rf"$|{symbol}|$" if values.shape[1] == 1 else rf"|eigenvalues| of ${symbol}$")
-    axes.legend()
+    legend_beside(axes)
     return axes
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
-from ...common.style import EXCLUDED, canvas
+from ...common.style import EXCLUDED, canvas, legend_beside
 from ...statement.statement import Statement
 from ..plots import label_tex
 from .operators import ISOLATED, ExtremalOperator
@@ -39,5 +39,5 @@ def draw_spectrum(statement: Statement, shown: Sequence[ExtremalOperator], axes:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_xlabel(r"$\ell$")
     axes.set_ylabel(r"$\Delta$")
-    axes.legend(loc="lower right")
+    legend_beside(axes)
     return axes

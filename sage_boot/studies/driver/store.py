@@ -125,12 +125,12 @@ class Store:
             database.execute(_SUMMARIES)
             database.execute("REPLACE INTO summaries VALUES (?, ?)", (key, json.dumps(summary)))
 
-    def summaries(self) -> dict[str, Description]:
-        """Return them by their keys, with the latest last."""
+    def summaries(self) -> dict[str, str]:
+        """Return their JSON by their keys, with the latest last."""
         with self._transaction() as database:
             has_any = database.execute("PRAGMA table_info(summaries)").fetchall()
             rows = has_any and database.execute("SELECT * FROM summaries ORDER BY rowid").fetchall()
-        return {key: json.loads(data) for key, data in rows}
+        return {row["key"]: row["data"] for row in rows}
 
     def show_only(self, keys: Collection[str]) -> None:
         """Make these the rows that hold under the latest run's assumptions."""

@@ -4,10 +4,12 @@ Each is one JSON value, a summary, that lists the rows of its search. It holds a
 and is compared with every allowed row each time that it is read.
 """
 
+import json
+import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
-from ...common.errors import FileError
 from ...common.exact import exact_text
 from ...common.files import PathLike
 from ...common.stored import check_version
@@ -76,10 +78,7 @@ def keep_table(
         return statement_of(points.problem(point))
 
     def premises_at(point: Point) -> str:
-        try:
-            described = statement_at(point).description
-        except Exception:  # a table of another script
-            return ""
+        described = statement_at(point).description
         return digest({key: x for key, x in described.items() if key not in _TRUNCATION})
 
     inside = next(row.point for row in rows if row.answer.verdict == "allowed")
@@ -87,12 +86,12 @@ def keep_table(
     facts = assumptions(statement_at, box, inside, tips)
     facts += [*[("assumed", _UNIQUE)] * unique, _box_fact(box)]
     # Tables that differ from this in the truncation alone stay with it, as the orders of a climb.
-    siblings = [
-        key
-        for key, old in _summaries(points.store).items()
-        if old["kind"] == "table"
-        and all(premises_at(json_numbers(point)) == then for point, then in old["premises"])
-    ]
+    siblings = []
+    for key, text in points.store.summaries().items():
+        with suppress(Exception):  # a boundary, a damaged table, or one of another function
+            premises = json.loads(text)["premises"]
+            if all(premises_at(json_numbers(point)) == then for point, then in premises):
+                siblings.append(key)
     current = points.store.records(current_only=True)
     summary = _search("table", box, rows, current, unique) | {
         "premises": [[numbers_json(point), premises_at(point)] for point in [inside, *tips]],
@@ -124,33 +123,38 @@ def keep_boundary(
     }
     key = digest("boundary", summary["plane"], rows[0].key, summary["box"], unique)
     points.store.add_summary(key, summary)
-    boundaries = _holding(_summaries(points.store), "boundary", current)
-    return IslandResults(rows, [], _outlines(list(boundaries.values()), current)[-1:])
+    return IslandResults(rows, [], _outlines(_summaries(points.store), current)[-1:])
 
 
 def _results(store: Store, records: Sequence[Record]) -> IslandResults:
     summaries = _summaries(store)
-    try:
-        holding = _holding(summaries, "table", records)
-        siblings = {key for summary in holding.values() for key in summary["siblings"]}
-        tables = [
-            _table(summary, records if key in holding else [])
-            for key, summary in summaries.items()
-            if key in holding or key in siblings
-        ]
-        outlines = _outlines(list(_holding(summaries, "boundary", records).values()), records)
-    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
-        raise FileError(
-            f"The store {store.path} has a damaged table or boundary: {error}. Run its script "
-            "again, which needs no new solve."
-        ) from None
-    return IslandResults(records, tables, outlines)
+    holding = _holding(summaries, "table", records)
+    siblings = {key for summary in holding.values() for key in summary["siblings"]}
+    tables = [
+        _table(summary, records if key in holding else [])
+        for key, summary in summaries.items()
+        if key in holding or (key in siblings and summary["kind"] == "table")
+    ]
+    return IslandResults(records, tables, _outlines(summaries, records))
 
 
 def _summaries(store: Store) -> dict[str, Description]:
-    summaries = store.summaries()
-    for summary in summaries.values():
-        check_version(f"A table or boundary in {store.path}", summary["version"], VERSION)
+    """Return those that can be read. A damaged one must not cost the rows."""
+    summaries = {}
+    for key, text in store.summaries().items():
+        try:
+            summary = json.loads(text)
+            check_version(f"A table or boundary in {store.path}", summary["version"], VERSION)
+            frozenset([*summary["rows"], *summary["siblings"]])
+            repr(_table(summary, []) if summary["kind"] == "table" else _outline(summary))
+        except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
+            warnings.warn(
+                f"The store {store.path} has a damaged table or boundary, which is left out "
+                f"({error}). Its script makes it again from the stored rows.",
+                stacklevel=4,
+            )
+        else:
+            summaries[key] = summary
     return summaries
 
 
@@ -164,6 +168,7 @@ def _search(
         "box": [[name, *map(exact_text, ends)] for name, ends in box.ranges.items()],
         "rows": [record.key for record in current if record.key in decided],
         "unique": unique,
+        "siblings": [],
     }
 
 
@@ -223,13 +228,17 @@ def _unless_passed(end: End, sign: int, name: str, allowed: Sequence[Point]) -> 
     )
 
 
-def _outlines(summaries: Sequence[Description], records: Sequence[Record]) -> list[Outline]:
-    traced = []
-    for summary in summaries:
-        (x, y), ranges = summary["plane"], _box(summary).ranges
-        fixed = {name: low for name, (low, high) in ranges.items() if low == high}
-        curve = [fixed | json_numbers(point) for point in summary["curve"]]
-        traced.append(Outline((x, y), curve, summary["obstacle"], fixed))
+def _outline(summary: Description) -> Outline:
+    (x, y), ranges = summary["plane"], _box(summary).ranges
+    fixed = {name: low for name, (low, high) in ranges.items() if low == high}
+    points = map(json_numbers, summary["curve"])
+    curve = [{x: point[x], y: point[y]} | fixed | point for point in points]
+    return Outline((x, y), curve, str(summary["obstacle"]), fixed)
+
+
+def _outlines(stored: dict[str, Description], records: Sequence[Record]) -> list[Outline]:
+    summaries = _holding(stored, "boundary", records).values()
+    traced = list(map(_outline, summaries))
     outlines = []
     for summary, outline in zip(summaries, traced, strict=True):
         plane = set(outline.plane)

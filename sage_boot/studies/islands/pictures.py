@@ -13,7 +13,7 @@ from ...common.aliases import Number
 from ...common.errors import InputError, brief
 from ...common.style import ALLOWED, ALLOWED_FILL, canvas, legend_beside, triangle
 from ..driver.records import Record, is_bound
-from ..parameters import Point, as_point, known_name, varying
+from ..parameters import Floats, Point, as_point, known_name, varying
 from ..scans.plots.islands import draw_island, draw_points
 from ..scans.plots.labels import parameter_label
 from ..scans.plots.pictures import drawable, picture
@@ -75,12 +75,17 @@ def shadows(
     ends = {name_text(name): [end.bound for end in ends_of(table[name])] for name in table}
     names = _chosen(records, list(ends), given)
     allowed = [_values(record) for record in records if record.answer.verdict == "allowed"]
+    tips = [
+        {**(end.values or {}), **end.point, name_text(name): end.bound}
+        for name in table
+        for end in ends_of(table[name])
+        if end.point and end.bound is not None
+    ]
     whole = [outline for outline in outlines if not outline.fixed.keys() & _varying(records)]
-    shown = [*allowed, *(point for outline in whole for point in outline.points)]
+    shown = [*allowed, *tips, *(point for outline in whole for point in outline.points)]
     limits = {}
     for name in names:
-        values = [point[name] for point in shown if name in point]
-        limits[name] = _around([*values, *(x for x in ends.get(name, ()) if x is not None)])
+        limits[name] = _around([point[name] for point in shown if name in point])
     panels = triangle(len(names) - 1)
     for (column, x), (row, y) in combinations(enumerate(names), 2):
         axes, own = panels[row - 1, column], _with_quantities(records, x, y)
@@ -90,12 +95,14 @@ def shadows(
         else:
             _draw_allowed(axes, own, x, y)
             if not curves:
-                _draw_hull(axes, [point for point in allowed if {x, y} <= point.keys()], x, y)
+                _draw_hull(axes, _flat([*allowed, *tips], x, y))
         _draw_outlines(axes, curves, x, y)
+        if len(marks := _flat(tips, x, y)):
+            axes.scatter(*marks.T, marker="+", color="black", linewidths=0.8, label="an end")
         for name, draw in ((x, axes.axvline), (y, axes.axhline)):
             for end in ends.get(name, ()):
                 if end is not None:
-                    draw(float(end), color="black", linestyle="--", linewidth=0.7, label="end")
+                    draw(float(end), color="black", linestyle="--", linewidth=0.7, label="range")
         axes.set(xlabel=_label(records, tables, x), ylabel=_label(records, tables, y))
         axes.set(xlim=limits[x], ylim=limits[y])
         axes.ticklabel_format(useOffset=False)
@@ -157,15 +164,18 @@ def _draw_allowed(axes: Axes, records: Sequence[Record], x: str, y: str) -> None
     draw_points(axes, own, [(float(record.point[x]), float(record.point[y])) for record in own])
 
 
-def _draw_hull(axes: Axes, points: Sequence[Point], x: str, y: str) -> None:
-    flat = np.array([[float(point[x]), float(point[y])] for point in points])
+def _flat(points: Sequence[Point], x: str, y: str) -> Floats:
+    return np.array([[float(each[x]), float(each[y])] for each in points if {x, y} <= each.keys()])
+
+
+def _draw_hull(axes: Axes, flat: Floats) -> None:
     if len(flat) < 3 or not np.ptp(flat, axis=0).all():
         return
     try:
         corners = flat[ConvexHull((flat - flat[0]) / np.ptp(flat, axis=0)).vertices]
     except QhullError:
         return
-    axes.fill(*corners.T, color=ALLOWED_FILL, alpha=0.5, linewidth=0, label="hull of the allowed")
+    axes.fill(*corners.T, color=ALLOWED_FILL, alpha=0.5, linewidth=0, label="hull of these points")
 
 
 def _draw_outlines(axes: Axes, outlines: Sequence[Outline], x: str, y: str) -> None:

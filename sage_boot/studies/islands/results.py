@@ -77,8 +77,9 @@ class IslandResults(ScanResults):
     def plot_shadows(self, names: Sequence[Name] | None = None) -> list[PlotAxes]:
         """Draw the island's shadow on each pair of quantities, as a triangle of panels.
 
-        A panel has the allowed rows, the latest table's ranges as a dashed frame, and a boundary if
-        one was traced in that plane.
+        A panel has the allowed rows, and the latest table's ends with its ranges as a dashed frame.
+        It fills a boundary that was traced in its plane, or a scan's region, or else the convex
+        hull of its points, which is only a sketch.
 
         INPUT:
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from .symbols import Symbol
 _HEADLINE = "Ranges over an island"
 _LOCAL = "local, so another island is not ruled out"
 _UNKNOWN = ("problem", "not recorded by the release that made this")
+_PAGE_WIDTH = 56  # letters, beside a label
 _COLUMNS = ["value", "error", "lower", "upper", "lower end", "upper end", "search", "assumptions"]
 
 
@@ -124,10 +126,13 @@ class Extents(dict[Name, Extent]):
         return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>{notes}"
 
     def _latex_(self) -> str:
-        rows = [" & ".join([symbol_of(self, name).tex(), *cells]) for name, *cells in self._lines()]
+        rows = [
+            " & ".join([f"{{{symbol_of(self, name).tex()}}}", *cells])
+            for name, *cells in self._lines()
+        ]
         head = r" & \text{value} & \text{lower} & \text{upper} \\ \hline"
         ranges = "\n".join([r"\begin{array}{llll}", head, " \\\\\n".join(rows), r"\end{array}"])
-        parts = [ranges, *(table_latex(*part) for part in self._notes())]
+        parts = [ranges, *(table_latex(title, _wrapped(facts)) for title, facts in self._notes())]
         return "\n".join([r"\begin{array}{l}", " \\\\ \\\\\n".join(parts), r"\end{array}"])
 
     def _repr_latex_(self) -> str:
@@ -152,6 +157,15 @@ class Extents(dict[Name, Extent]):
         ]
         assumed = [*self.assumptions, *[_UNKNOWN] * is_old, ("search", _LOCAL)]
         return [("Ends" if is_old else "Open ends", ends)] * bool(ends) + [("Assumptions", assumed)]
+
+
+def _wrapped(facts: Sequence[Fact]) -> list[Fact]:
+    """Break long lines, which a formula cannot do by itself."""
+    return [
+        ("" if index else label, line)
+        for label, text in facts
+        for index, line in enumerate(textwrap.wrap(text, _PAGE_WIDTH, break_on_hyphens=False))
+    ]
 
 
 def symbol_of(table: Extents, name: Name) -> Symbol:

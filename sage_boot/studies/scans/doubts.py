@@ -10,15 +10,19 @@ from fractions import Fraction
 from ...statement.identity import may_be_false
 from ..driver.records import Answer, Description, Record, is_bound
 
+# How earlier releases printed an irrep, one of a direct product, and the pattern for all of them.
+_IRREP = r"(r\d+|det|(det\*)?[YQ]?\[[-N\d,^ ]*\])"
+_DERIVED = re.compile(rf"Ellipsis|{_IRREP}|\(+{_IRREP}(\)*, \(*{_IRREP})+\)+")
+
 
 def with_doubts(records: Sequence[Record], unconfirmed: Container[str]) -> list[Record]:
     """Warn of such rows, and withhold the claims that are known to rest on a hidden assumption."""
     doubtful = {each.key for each in records if _may_be_false(each, each.key in unconfirmed)}
     if doubtful:
         warnings.warn(
-            f"{len(doubtful)} of the rows have known values, degenerate operators, a free or heavy "
-            "external or a large d, where the release that stored them could exclude falsely. Run "
-            "the scan's script, which solves again those that need it.",
+            f"{len(doubtful)} of the rows have known values, degenerate operators, typed sum "
+            "rules, a free or heavy external or a large d, where the release that stored them "
+            "could exclude falsely. Run the scan's script, which solves again those that need it.",
             stacklevel=3,
         )
     return [_withheld(each) if each.key in doubtful else each for each in records]
@@ -31,9 +35,16 @@ def _may_be_false(record: Record, is_unconfirmed: bool) -> bool:
     points = list(map(Fraction, re.findall(r"point\('?([\d./]+)", str(assumed["spectrum"]))))
     others = Counter([*points, *externals, d, d - 1])
     is_degenerate = is_bound(record.question) and any(others[x] > 1 for x in points)
-    if is_unconfirmed and (is_degenerate or assumed.keys() & {"charges", "ope_values"}):
+    has_values = assumed.keys() & {"charges", "ope_values"}
+    if is_unconfirmed and (is_degenerate or has_values or _is_typed(record.question, assumed)):
         return True
     return "revision" not in assumed and may_be_false(d, externals)
+
+
+def _is_typed(question: Description, assumed: Description) -> bool:
+    """Tell whether it names a sector that no group has. Its rules may have own spins or shifts."""
+    sectors = [key for key, *_ in assumed["spectrum"]] + [question.get("irrep", "Ellipsis")]
+    return not all(_DERIVED.fullmatch(str(sector)) for sector in sectors)
 
 
 def _withheld(record: Record) -> Record:

@@ -335,6 +335,44 @@ def test_an_exclusion_by_a_hidden_assumption_is_withheld_and_then_replaced(store
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("is_curve", [False, True])
+def test_an_earlier_row_of_typed_rules_is_doubted_until_its_script_runs(store, is_curve):
+    minus = sb.F(*"ssss")
+    rules = sb.SumRules([minus], {("S", "even"): sb.Sector([minus], spins=[0, 2, 4])})
+
+    def run():
+        spectrum = {} if is_curve else {("S", 0): sb.gap(1)}
+        stated = {"d": 3, "derivatives": 1, "spectrum": spectrum}
+        scan = sb.Scan(lambda s: sb.Problem(rules, dimensions={"s": s}, **stated), store)
+        if is_curve:
+            return scan.curve({"s": 0.52}, sb.max_gap, "S", 0, tolerance=0.5)
+        return scan.points({"s": 0.52})
+
+    right = summary(run())
+    as_an_earlier_release_stored(store, "unbounded" if is_curve else "excluded")
+    with pytest.warns(UserWarning, match="1 of the rows.*typed sum rules"):
+        sb.load_scan(store)
+    assert summary(run()) == summary(sb.load_scan(store)) == right
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_no_irrep_is_taken_for_a_typed_sector(store):
+    spectrum = {(EVEN, 0): sb.gap(1), (..., sb.spins_from(4)): sb.twist_gap(1)}
+    scan = sb.Scan(lambda sigma: single(sigma, derivatives=1).replace(spectrum=spectrum), store)
+    scan.points({"sigma": 0.52})
+    as_an_earlier_release_stored(store, "excluded")
+    ((text,),) = execute(store, "SELECT assumptions FROM results")
+    assumed = json.loads(text)
+    for name in ["O(2)", "O(3)", "U(1)", "U(3)", "SU(30)", "Sp(4)", "S_N", "O(2) x Z2 x SU(2)"]:
+        vector = sb.group(name).vector
+        vector = vector[0] if isinstance(vector, list | tuple) else vector
+        irreps = [vector, *(vector * vector), *(vector * vector.dual)]
+        assumed["spectrum"] += [[str(irrep), 0, "gap(1)"] for irrep in irreps]
+    execute(store, "UPDATE results SET assumptions = ?", json.dumps(assumed))
+    assert len(sb.load_scan(store)) == 1
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("beside_the_stress_tensor", [False, True])
 def test_a_bound_is_found_again_only_if_a_hidden_assumption_touched_it(
     store, beside_the_stress_tensor
