@@ -59,17 +59,15 @@ def find_block(
             raise InputError(
                 f"With sb.primary, a block takes an irrep or none, and a side in {_SIDES}."
             )
-        return ConformalBlock(
-            0, order, None if exchanged is None else sector_of(data, exchanged), side=side
-        )
+        sector = None if exchanged is None else sector_of(data, exchanged)
+        return ConformalBlock(0, order, sector, side=side)
     if side is not None:
         raise InputError("The blocks of scalars take sign=, and no side.")
     parity = _spin_parity(data, exchanged, spin)
     if parity is not None:
         return ConformalBlock(int(sign), order, sector_of(data, exchanged), parity)
-    return ConformalBlock(
-        int(sign), order, None if exchanged is None else _external(data, exchanged).name
-    )
+    name = None if exchanged is None else _external(data, exchanged).name
+    return ConformalBlock(int(sign), order, name)
 
 
 def sector_of(data: Equations, irrep: Irrep) -> Irrep:

@@ -4,7 +4,6 @@ The orthonormal basis of an irrep is its module's basis, with each vector divide
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ..groups.base import Irrep
 from ..groups.fields import Scalar
@@ -21,20 +20,14 @@ from .four_point import (
 from .invariants import Tensors, symmetry_of_pairing
 from .linear import Span, SparseVector, combination, product, scaled
 
-
-class RootEntry(NamedTuple):
-    """``factor * sqrt(radicand)``, at a place in a matrix."""
-
-    row: int
-    column: int
-    factor: Scalar
-    radicand: Scalar
+# A row, a column, and the factor and radicand of the number ``factor * sqrt(radicand)`` there.
+RootEntry = tuple[int, int, Scalar, Scalar]
 
 
 def generator(tensors: Tensors, r: Irrep, matrix: SparseMatrix) -> Iterator[RootEntry]:
     norms = tensors.module(r).norms
     for b, column in enumerate(matrix):
-        yield from (RootEntry(a, b, x, norms[a] / norms[b]) for a, x in column.items())
+        yield from ((a, b, x, norms[a] / norms[b]) for a, x in column.items())
 
 
 def clebsch_gordan(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep, n: int) -> Iterator[RootEntry]:
@@ -51,13 +44,13 @@ def clebsch_gordan(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep, n: int) -> It
         for c in indices:
             image = product(scalars, basis.coordinates({(c, 0): scalars.one}), images)
             for (a, b), x in image.items():
-                yield RootEntry(a * s.dim + b, c, x, left[a] * right[b] / (target[c] * copy.norm))
+                yield a * s.dim + b, c, x, left[a] * right[b] / (target[c] * copy.norm)
 
 
 def pairing(tensors: Tensors, r: Irrep) -> Iterator[RootEntry]:
     left, right = tensors.module(r).norms, tensors.module(r.dual).norms
     for (a, b), x in tensors.pairing(r).items():
-        yield RootEntry(a, b, x, left[a] * right[b] / tensors.pairing_norm(r))
+        yield a, b, x, left[a] * right[b] / tensors.pairing_norm(r)
 
 
 def tau(tensors: FourPointTensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[RootEntry]:
@@ -65,16 +58,14 @@ def tau(tensors: FourPointTensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[Roo
     for (_, n, _), row in tensors.recoupling((r, s, t, tensors.trivial), CYCLED).items():
         norm = _three_point_norm(tensors, r, s, t, n)
         for (_, m, _), x in row.items():
-            yield RootEntry(n, m, sign * x, norm / _three_point_norm(tensors, s, t, r, m))
+            yield n, m, sign * x, norm / _three_point_norm(tensors, s, t, r, m)
 
 
 def omega(tensors: Tensors, r: Irrep, s: Irrep, t: Irrep) -> Iterator[RootEntry]:
     copies, duals = tensors.copies(r, s, t.dual), tensors.copies(r.dual, s.dual, t)
     kappas = tensors.pairing_norm(t) / (tensors.pairing_norm(r) * tensors.pairing_norm(s))
     for m, row in enumerate(tensors.conjugation(r.dual, s.dual, t)):
-        yield from (
-            RootEntry(n, m, x, kappas * copies[n].norm / duals[m].norm) for n, x in row.items()
-        )
+        yield from ((n, m, x, kappas * copies[n].norm / duals[m].norm) for n, x in row.items())
 
 
 def six_j(tensors: FourPointTensors, irreps: Irreps) -> Iterator[RootEntry]:
@@ -94,9 +85,7 @@ def six_j(tensors: FourPointTensors, irreps: Irreps) -> Iterator[RootEntry]:
     for column, other in enumerate(recoupled):
         norm = _four_point_norm(tensors, crossed, other)
         for direct, x in product(scalars, _from_paired(tensors, crossed, other), recoupled).items():
-            yield RootEntry(
-                rows[direct], column, x, _four_point_norm(tensors, irreps, direct) / norm
-            )
+            yield rows[direct], column, x, _four_point_norm(tensors, irreps, direct) / norm
 
 
 def _as_paired(tensors: Tensors, irreps: Irreps, structure: Structure) -> SparseVector:

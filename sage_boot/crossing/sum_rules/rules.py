@@ -20,7 +20,7 @@ from ..trees import tree_from
 from .aliases import Entries, WardIdentity
 from .reading import check_symbols, read_rules
 from .sector import Sector
-from .symbols import Formula, block_of, block_symbol
+from .symbols import Formula, block_symbol
 from .version_1 import restore_version_1
 
 # isort: split
@@ -176,7 +176,8 @@ class SumRules(EquationsFace):
         size = len(sector.coefficients) or 1
         matrices = [[[SR.zero()] * size for _ in range(size)] for _ in self.signs]
         for term in sector.terms:
-            rows, block = matrices[term.equation], block_of(term, self.signs[term.equation])
+            rows, block = matrices[term.equation], self._data.monomial(sector, term).block
+            block = block._replace(exchanged=term.exchanged, spin_parity=None)  # for any sector
             factor = expression_of(tree_from(term.value))
             rows[term.row][term.column] += factor * block_symbol(block)
             rows[term.column][term.row] = rows[term.row][term.column]

@@ -19,7 +19,7 @@ from ..display.expressions import symbol_named
 from ..display.names import tex_name
 from ..display.notation import block_tex, shifted_place
 from ..equations import ConformalBlock
-from ..sectors import Term, equal_orders
+from ..sectors import equal_orders
 from ..trees import dimension_name, escaped, symbolic, unescaped
 
 # isort: split
@@ -119,9 +119,8 @@ def F(a: str, b: str, c: str, d: str, *, sign: int = -1, exchanged: str | None =
         _check_external(name)
     if isinstance(sign, bool) or sign not in (1, -1):
         raise InputError(f"sign must be -1 for F_- or 1 for F_+, not {sign!r}.")
-    return Formula(
-        block_symbol(ConformalBlock(int(sign), min(equal_orders((a, b, c, d))), exchanged))
-    )
+    externals = min(equal_orders((a, b, c, d)))
+    return Formula(block_symbol(ConformalBlock(int(sign), externals, exchanged)))
 
 
 @checked_call
@@ -162,12 +161,6 @@ def block_symbol(block: ConformalBlock) -> Expression:
     if block.exchanged and not block.is_shifted:
         place = tex_name(str(block.exchanged))
     return SR.symbol("_".join(parts), latex_name=block_tex(block, place, tex_name))
-
-
-def block_of(term: Term, sign: int) -> ConformalBlock:
-    return ConformalBlock(
-        sign, term.externals, term.exchanged, None, term.delta_shift, term.spin_shift
-    )
 
 
 def block_named(name: str) -> ConformalBlock | None:
