@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.legend import Legend
 
@@ -56,7 +57,7 @@ def triangle(side: int) -> dict[tuple[int, int], Axes]:
 
 def legend_beside(axes: Axes, sources: Sequence[Axes] = ()) -> Legend | None:
     """Put the legend of ``sources``, or else its own, to the right of ``axes``, clear of data."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for source in sources or [axes]:
         handles, labels = source.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
@@ -74,7 +75,7 @@ def legend_beside(axes: Axes, sources: Sequence[Axes] = ()) -> Legend | None:
     if not figure.get_layout_engine():
         # Nothing else will make room for it, so the axes give up theirs, as for a colour bar.
         to_figure, place = figure.transSubfigure.inverted(), axes.get_position()
-        edge = axes.get_subplotspec().get_position(figure).x1 if axes.get_subplotspec() else 1
+        edge = cell.get_position(figure.figure).x1 if (cell := axes.get_subplotspec()) else 1
         excess = legend.get_window_extent().transformed(to_figure).x1 - edge
         if 0 < excess < place.width:
             axes.set_position((place.x0, place.y0, place.width - excess, place.height))

@@ -67,7 +67,9 @@ class Extent(Report):
 
     def __init__(self, name: Name, lower: End, upper: End) -> None:
         self._name, self._ends = name, (lower, upper)
-        self.lowest, self.highest = (end.point and sage_numbers(end.point) for end in self._ends)
+        self.lowest, self.highest = (
+            sage_numbers(end.point) if end.point else None for end in self._ends
+        )
         self.lower, self.upper = (
             None if end.bound is None else sage_rational(end.bound) for end in self._ends
         )

@@ -23,7 +23,7 @@ from .table import Extents, symbol_of
 
 _MOST_SHADOWS = 10  # quantities
 _MARGIN = 1 / 8
-_TICKS = 3
+_TICKS = 4
 
 
 def island_picture(

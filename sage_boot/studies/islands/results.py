@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 from ...common.aliases import Axes, Number, PlotAxes, SageRational
 from ...common.stored import stored
@@ -72,7 +73,8 @@ class IslandResults(ScanResults):
     ) -> PlotAxes:
         from .pictures import island_picture
 
-        return island_picture(self._records, self.tables, self._outlines, x, y, at, zoom, axes)
+        drawn = island_picture(self._records, self.tables, self._outlines, x, y, at, zoom, axes)
+        return cast(PlotAxes, drawn)
 
     def plot_shadows(self, names: Sequence[Name] | None = None) -> list[PlotAxes]:
         """Draw the island's shadow on each pair of quantities, as a triangle of panels.
@@ -101,7 +103,7 @@ class IslandResults(ScanResults):
         """
         from .pictures import shadows
 
-        return shadows(self._records, self.tables, self._outlines, names)
+        return cast(list[PlotAxes], shadows(self._records, self.tables, self._outlines, names))
 
     def _headline(self) -> str:
         rows = super()._headline()

@@ -1,21 +1,31 @@
 """TeX for the axes, from what the store holds."""
 
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from ....crossing.display.names import tex_name
-from ...driver.records import Record
+from ...driver.records import Description, Record
+
+_NAMED_POINT = re.compile(r"""point\(([-\d./]+), name=(['"])(.*?)\2\)""")
 
 
 def parameter_label(records: Sequence[Record], name: str) -> str:
-    """Return Delta_X if the parameter is everywhere the dimension of the external X."""
-    known = [(r.point[name], r.assumptions.get("dimensions", {})) for r in records if r.assumptions]
-    externals = sorted(known[0][1] if known else [], key=lambda external: external != name)
-    for external in externals:
-        if all(Fraction(dimensions.get(external, 0)) == value for value, dimensions in known):
-            return rf"$\Delta_{{{tex_name(external)}}}$"
+    """Return Delta_X if the parameter is everywhere the dimension of an operator named X."""
+    known = [(r.point[name], _dimensions(r.assumptions)) for r in records if r.assumptions]
+    operators = sorted(known[0][1] if known else [], key=lambda operator: operator != name)
+    for operator in operators:
+        if all(Fraction(dimensions.get(operator, 0)) == value for value, dimensions in known):
+            return rf"$\Delta_{{{tex_name(operator)}}}$"
     return f"${tex_name(name)}$"
+
+
+def _dimensions(assumed: Description) -> dict[str, str]:
+    """Return those of the externals, and of the spectrum's named points."""
+    texts = (channel[-1] for channel in assumed.get("spectrum", ()))
+    points = {name: x for text in texts for x, _, name in _NAMED_POINT.findall(text)}
+    return {**assumed.get("dimensions", {}), **points}
 
 
 def bound_label(question: Mapping[str, Any]) -> str:
