@@ -9,7 +9,7 @@ from ising_problems import EVEN, SSE, mixed, single
 import sage_boot as sb
 from sage_boot.problem import statement_of
 
-QUICK_SEEDS = (0, 3, 4, 8, 9, 11, 12, 14, 21, 25, 31, 34, 39, 45, 46, 49)
+QUICK_SEEDS = (0, 3, 4, 8, 9, 11, 12, 14, 21, 25, 31, 34, 38, 39, 45, 46, 49)
 ROOT_2 = math.sqrt(2)
 
 

@@ -27,6 +27,8 @@ _DERIVATIVES_PER_DIMENSION = 7
 _SMALL_MOVE = Fraction(1, 50)
 # Iterations of a solve before any other test; more, the larger its share of the equations.
 _LEAST_PATIENCE, _PATIENCE_FOR_ALL_EQUATIONS = 8, 50
+# The same before a test of several externals together, which costs about a verdict.
+_LEAST_JOINT_PATIENCE = 40
 
 
 class IdleExternals:
@@ -46,6 +48,8 @@ class IdleExternals:
             name: self._iterations_before_test(name, cleared.get(name))
             for name in (externals if len(externals) > 1 and self._involved else ())
         }
+        finite = [n for n in self._patience.values() if n < math.inf]
+        self._joint_patience = max(_LEAST_JOINT_PATIENCE, min(finite)) if finite else None
 
     def subsystem(self, iterations: float = math.inf) -> Statement | None:
         """Test the externals that are due once a solve has taken so many iterations.
@@ -54,11 +58,33 @@ class IdleExternals:
         """
         due = [name for name, patience in self._patience.items() if patience <= iterations]
         self._patience = {name: n for name, n in self._patience.items() if name not in due}
-        if not (idle := set(filter(self._is_idle, due))):
+        idle = set(filter(self._is_idle, due))
+        if not idle and self._joint_patience is not None and self._joint_patience <= iterations:
+            idle, self._joint_patience = self._idle_together(), None
+        if not idle:
             return None
         self.names |= idle
-        live = frozenset(e for e, names in enumerate(self._involved) if not names & self.names)
+        return self._without(self.names)
+
+    def _without(self, idle: set[str]) -> Statement | None:
+        live = frozenset(e for e, names in enumerate(self._involved) if not names & idle)
         return replace(self._statement, equations=live) if live else None
+
+    def _idle_together(self) -> set[str]:
+        """Mixed correlators can have no positive functional, although each external alone has.
+
+        Return as many of the heaviest externals as must go for the rest to have one.
+        """
+        dimensions, idle = self._statement.dimensions, set[str]()
+        live = [name for name in dimensions if name not in self.names]
+        for name in sorted(live, key=dimensions.__getitem__)[:0:-1]:
+            if (part := self._without(self.names | idle)) is None:
+                break
+            builder = Builder(part)
+            if _has_positive_functional(builder, list(range(len(builder.constraints)))):
+                break
+            idle.add(name)
+        return idle
 
     def _own_equations(self, name: str) -> frozenset[int]:
         return frozenset(e for e, names in enumerate(self._involved) if names == {name})
