@@ -1,6 +1,6 @@
 """From a statement's blocks and a goal to a sampled program."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -31,24 +31,31 @@ class Builder(Sampler):
         *,
         rows: Sequence[Rows] | None = None,
         pivot: int | None = None,
+        weights: Mapping[int, Weight] | None = None,
+        appended: Sequence[Rows] = (),
     ) -> SampledProgram:
         """Return the program for ``goal``, by default that of a functional that is 1 on the unit.
 
-        Its blocks are computed when they are asked for, unless their ``rows`` are given.
+        Its blocks are computed when they are asked for, unless their ``rows`` are given. A goal
+        with further components may bring the ``weights`` of a square, and ``appended`` blocks.
         """
         components = self._components
         columns = [components.columns(matrices.equations) for matrices in self._matrices]
-        weights = self.weights(goal)
+        columns += [each.columns for each in appended]
+        sizes = [*self.shapes, *((each.size, 1) for each in appended)]
+        weights = weights or self.weights(goal)
         for index in weights:
             columns[index] = np.append(columns[index], len(components))
         goal = self._goal_with_constant() if isinstance(goal, CouplingGoal) else goal
         goal = goal or Goal(self.unit)
         if pivot is None:
-            heights = [size * (size + 1) // 2 * points for size, points in self.shapes]
+            heights = [size * (size + 1) // 2 * points for size, points in sizes]
             pivot = choose_pivot(goal.normalization, columns, heights)
         elimination = Elimination(goal.normalization, pivot)
 
         def block(index: int) -> SampledBlock:
+            if index >= len(self.shapes):
+                return elimination.block(appended[index - len(self.shapes)])
             own = self._rows(components, index) if rows is None else rows[index]
             if index in weights:
                 own = _with_constant(own, weights[index], columns[index])
@@ -58,6 +65,8 @@ class Builder(Sampler):
             factors = {key: elimination.factor(own.factor) for key, own in self._products.items()}
 
             def product(index: int) -> SampledBlock | FactoredBlock:
+                if index >= len(self.shapes):
+                    return block(index)
                 constraint, matrices = self.constraints[index], self._matrices[index]
                 if isinstance(constraint, Isolated) or matrices.key not in factors:
                     return block(index)
@@ -65,11 +74,11 @@ class Builder(Sampler):
                 tables, factor = self._products[matrices.key].tables(samples), factors[matrices.key]
                 return FactoredBlock.of(matrices.size, samples.grid.bases, tables, factor)
 
-            return Lazy(product if rows is None else block, len(self.constraints))
+            return Lazy(product if rows is None else block, len(sizes))
 
         shapes = tuple(
             (size, points, len(elimination.columns(own)))
-            for (size, points), own in zip(self.shapes, columns, strict=True)
+            for (size, points), own in zip(sizes, columns, strict=True)
         )
         f, b = elimination.objective(goal.objective)
         blocks = LazyBlocks(block, shapes, as_products)

@@ -1,6 +1,6 @@
 """The numbers in a statement's blocks, computed one block at a time."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -81,16 +81,16 @@ class Sampler(Layout):
             self._samples[index] = Samples(constraint, *parts, self.grid(index), self.kept)
         return self._samples[index]
 
-    def row_sum(self, weights: Sequence[BigArray]) -> BigArray:
-        """Return the sum over all blocks of ``weights[index] @ rows(index).values``."""
+    def row_sum(self, weights: Mapping[int, BigArray]) -> BigArray:
+        """Return the sum over some blocks of ``weights[index] @ rows(index).values``."""
         is_range = [isinstance(constraint, Continuum) for constraint in self.constraints]
         ranges = (
             WeightedRange(self.samples(index), self._matrices[index], part)
-            for index, part in enumerate(weights)
+            for index, part in weights.items()
             if is_range[index]
         )
         total = sum_of_ranges(self._components, ranges)
-        for index, part in enumerate(weights):
+        for index, part in weights.items():
             if not is_range[index]:
                 rows = self.rows(index)
                 total[rows.columns] = total[rows.columns] + part @ rows.values

@@ -6,7 +6,6 @@ It must vary smoothly with every number of the problem, or the gradient would be
 
 from collections.abc import Sequence
 from fractions import Fraction
-from operator import add
 
 import numpy as np
 
@@ -21,17 +20,27 @@ VERSION = 1  # changes whenever Sigma does, so that stored values are never mixe
 _ISOLATED_WEIGHT = Fraction(1, 8)
 
 
-def plus_sigma(builder: Builder, x: Sequence[BigArray] | None, factor: Fraction) -> BigArray:
-    """Return ``factor`` times Sigma, plus the program's rows with the weights ``x``."""
-    weights = [_weights(builder, index) * factor for index in range(len(builder.constraints))]
-    total = builder.row_sum(weights if x is None else list(map(add, weights, x)))
-    for index, constraint in enumerate(builder.constraints):
+def plus_sigma(
+    builder: Builder,
+    x: Sequence[BigArray] | None,
+    factor: Fraction,
+    blocks: Sequence[int] | None = None,
+) -> BigArray:
+    """Return ``factor`` times Sigma, plus the program's rows with the weights ``x``.
+
+    With ``blocks``, it is only their part of that sum.
+    """
+    blocks = range(len(builder.constraints)) if blocks is None else blocks
+    weights = {i: sigma_weights(builder, i) * factor if factor else 0 for i in blocks}
+    total = builder.row_sum({i: own if x is None else x[i] + own for i, own in weights.items()})
+    for index in blocks if factor else ():
+        constraint = builder.constraints[index]
         if isinstance(constraint, Continuum) and constraint.upper is not None:
             total = total + _interval_part(builder, constraint, *builder.shapes[index]) * factor
     return total
 
 
-def _weights(builder: Builder, index: int) -> BigArray:
+def sigma_weights(builder: Builder, index: int) -> BigArray:
     """Return the weight in Sigma of each row of a block, which takes a trace of its V."""
     constraint, (size, points) = builder.constraints[index], builder.shapes[index]
     diagonal, precision = np.diagonal(entry_places(size)), builder.precision

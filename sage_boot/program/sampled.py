@@ -75,6 +75,11 @@ class Estimate:
     start_gap: float  # a hot start should go back to about this duality gap
     # Nothing is asked but to make the start feasible at its own duality gap, for the next solve.
     is_waypoint: bool = False
+    # The start was made for other constants c, so its y and Y have to find their size anew.
+    is_turned: bool = False
+    # A later program is this one with more blocks and variables at its end, or this is that one.
+    will_grow: bool = False
+    has_grown: bool = False
 
     def is_met(self, primal: Fraction, dual: Fraction) -> bool:
         return primal * dual > 0 and abs(primal - dual) <= self.share * min(abs(primal), abs(dual))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from ..solution import Solution, Status, Task
 from .checkpoint import Checkpoint
 from .newton import NewtonSystem, PrecisionLost
 from .precision import LEAST_SPARE_BITS, SPARE_BITS, enough_for
-from .scaling import rescale
+from .scaling import rescale, turn
 from .starts import Starts
 from .state import History, State
 from .steps import Kind, Step, choose_step, refinement
@@ -56,6 +57,11 @@ class Loop:
 
         ``find_ray`` is asked once whether the program has no optimum, if the starts suggest so.
         """
+        estimate, history = self.starts.estimate, state.history
+        if estimate and estimate.is_turned and history.start_index >= 0 and not history.iterations:
+            with suppress(PrecisionLost):  # which the first step meets too, and deals with
+                self._sound_step(state)
+                turn(self.system)
         outcome, has_asked = self._iterate(state), False
         while outcome.has_stalled and not outcome.is_superseded:
             if not has_asked and self.starts.suggest_ray(state.history):
@@ -76,6 +82,8 @@ class Loop:
                 return Outcome(Status.UNDECIDED, "a waypoint asks for no answer")
             is_optimal = False
             if system.factored_mu:
+                if state.signed is None and self.termination.tells_sign(history):
+                    state.signed = state.iterate.copy()
                 if proven := self._proven(history):
                     return proven
                 # An optimum far below 1 is followed further, but need not be reached.

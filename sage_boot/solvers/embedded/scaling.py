@@ -17,6 +17,8 @@ from .state import History
 
 # Weights, in log2. A start is enlarged to this one, and then finds an interior as a verdict does.
 _AT_START = -10
+# The weight that new constants get at a start from the middle of the other side.
+_TURNED = -5
 # A side whose weight is below the first is shrunk to the second.
 _NEGLIGIBLE, _NOTICEABLE = -12, -6
 # A feasible side is shrunk only so far that one step, of this squared length, makes it feasible
@@ -35,12 +37,20 @@ def rescale(system: NewtonSystem, history: History) -> None:
         primal, dual = (_exponent(max(weight, _AT_START), _AT_START) for weight in weights)
     else:
         primal, dual = _shrinking(system, history)
-    if not primal and not dual:
-        return
+    if primal or dual:
+        _multiply(system, primal, dual)
+        history.record_rescaling(primal=bool(primal), dual=bool(dual))
+
+
+def turn(system: NewtonSystem) -> None:
+    """Size y and Y of a factorised start that had other constants, so that these are in reach."""
+    _multiply(system, 0, _exponent(_weight_of_c(system), _TURNED))
+
+
+def _multiply(system: NewtonSystem, primal: int, dual: int) -> None:
     exponents = primal, primal, dual, dual
     parts = (p * Fraction(2) ** e for p, e in zip(system.iterate.parts, exponents, strict=True))
     system.go_to(Iterate(*parts), system.precision)
-    history.record_rescaling(primal=bool(primal), dual=bool(dual))
 
 
 def _shrinking(system: NewtonSystem, history: History) -> tuple[int, int]:

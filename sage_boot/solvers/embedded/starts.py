@@ -34,6 +34,7 @@ class Restart:
     task: Task
     iterates: tuple[Iterate, ...]
     cold_iterations: int
+    signed: Iterate | None = None  # as in State
 
     @staticmethod
     def of(state: State, task: Task, is_unfinished: bool) -> "Restart":
@@ -42,7 +43,7 @@ class Restart:
         if is_unfinished and task is Task.OPTIMUM and history.is_feasible:
             iterates.append(state.iterate)
         cold = history.own_iterations if history.start_index < 0 else history.cold_iterations
-        return Restart(task, tuple(iterates), cold)
+        return Restart(task, tuple(iterates), cold, state.signed)
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ class Starts:
                 else len(_KEPT_GAPS) - 1
             )
             del kept[passed + 1 :]
+            if self.estimate and self.estimate.has_grown and restart.signed:
+                kept = [restart.signed.widened(self.blocks, self.variables)]
             history = History(len(kept) - 1, restart.cold_iterations)
         return State(history, self._iterate(history.start_index, kept), kept)
 

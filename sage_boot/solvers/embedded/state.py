@@ -82,3 +82,4 @@ class State:
     # Earlier iterates, by falling duality gap. An optimum lies on the boundary of the cone, where
     # no solve can start, and the more the next program differs, the larger a gap its start needs.
     hot_starts: list[Iterate]
+    signed: Iterate | None = None  # the first that told the sign of the optimum, if it will grow

@@ -54,6 +54,12 @@ class Checkpoints:
             return to_plain(locate("legacy.checkpoints:hints")(data)) if is_pickle else data
         return None
 
+    def of(self, key: str) -> bytes | None:
+        """Return the data that a row left, if it is still kept."""
+        with suppress(OSError):
+            return (self._folder / f"{key}.checkpoint").read_bytes().partition(b"\n")[2]
+        return None
+
     def add(self, key: str, family: str, point: Point, data: bytes) -> None:
         """Keep one in place of the oldest. A full or read-only disk stops no work."""
         path = self._folder / f"{key}.checkpoint"

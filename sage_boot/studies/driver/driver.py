@@ -28,7 +28,7 @@ from .checkpoints import Checkpoints
 from .hints import Hints, SavedSolve
 from .job import Job
 from .plain import from_plain, to_plain
-from .records import DECIDED, FAILED, STEP, Answer, Record
+from .records import DECIDED, FAILED, STEERS, STEP, Answer, Record
 from .store import Store, canonical_json, digest
 from .trial import Trial
 from .worker import Outcome
@@ -86,7 +86,7 @@ class Driver:
         record, solver = self._store and self._store.find(key), repr(self.solver)
         if not record:
             return None
-        if record.answer.verdict in DECIDED:
+        if record.answer.verdict in (*DECIDED, STEERS):
             return None if record.is_rougher_than(solver) else record
         return record if record.is_undecided_by(solver) and not self._retry else None
 
@@ -120,7 +120,8 @@ class Driver:
                 capacity = workers.capacity()
                 while waiting and len(running) < capacity:
                     job = waiting.popleft()
-                    near = self._checkpoints.nearest(job.family, partial(distance, job.point))
+                    away = partial(distance, job.point)
+                    near = job.start or self._checkpoints.nearest(job.family, away)
                     arguments = (
                         self.solver,
                         None if deaths[job] else near,
@@ -172,7 +173,8 @@ class Driver:
         solver, sign = self.solver, None
         if trial.share:
             value = start and start.solution.dual_objective
-            solver = _Estimating(solver, Estimate(trial.share, _START_GAP * float(abs(value or 0))))
+            start_gap = _START_GAP * float(abs(value or 0))
+            solver = _Estimating(solver, Estimate(trial.share, start_gap, will_grow=True))
         if trial.moves and self.is_navigating():
             sign = self._sign = self._sign or NavigatorSign(trial.moves)
         attempts = Attempts(solver, start, sign)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from ...arithmetic import BigArray
 from ...common.stored import stored
 from ...crossing.model import Key, key_text
 from ...functionals.verdicts.finding import ALLOWED, Finding
@@ -74,6 +75,7 @@ class Hints:
     channel: str = ""  # the text of the key in which a gap moved, if it may be another one
     turns: tuple[Turn, ...] = ()  # of that gap, rung by rung
     by_navigator: bool = False  # whether plain solves proved too slow for it
+    slopes: BigArray | None = None  # of crossing along each parameter, at the last solve's point
 
     def then(self, findings: Iterable[Finding]) -> Hints:
         """Return these hints with later solves, of which the last of each kind is kept."""

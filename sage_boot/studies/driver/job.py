@@ -10,7 +10,7 @@ from ...solvers.solution import Solver
 from ..parameters import Point
 from .hints import Hints
 from .plain import from_plain, to_plain
-from .records import DECIDED, Answer, Description
+from .records import DECIDED, STEERS, Answer, Description
 from .worker import Outcome
 
 
@@ -24,6 +24,7 @@ class Job:
     # The path is that of a store for the steps of a search, if they are to be kept.
     work: Callable[[Solver, Hints, Path | None], tuple[Answer, Hints]]
     steps: Path | None = None  # the folder for that store, until the job has its row
+    start: bytes | None = None  # a checkpoint, in place of the nearest one of its family
 
     def run(self, solver: Solver, start: bytes | None, wants_hints: bool) -> Outcome:
         """Answer in this process. An error is an outcome too."""
@@ -39,7 +40,7 @@ class Job:
             answer, hints = found or self.work(solver, Hints(), None)
         except Exception as error:
             return Outcome(Answer.of_error(error), time.perf_counter() - began)
-        if wants_hints and hints.solves and answer.verdict in DECIDED:
+        if wants_hints and hints.solves and answer.verdict in (*DECIDED, STEERS):
             with suppress(TypeError):  # a solver of the user's may keep anything for its restart
                 left = to_plain(hints)
         return Outcome(answer, time.perf_counter() - began, bool(start and found), left)

@@ -12,7 +12,9 @@ from ..parameters import Point
 
 DECIDED = ("allowed", "excluded", "bounded", "unbounded")
 FAILED = "failed"
+STEERS = "step"  # in place of a verdict, for a row that guides a search and is no result
 DERIVATIVE = "d/d "  # before a parameter's name, among an answer's numbers
+AUXILIARY = "~"  # before the name of a number that only a search reads
 UNCONVERGED = "not converged"  # before the cause, in the reason of an undecided row of a curve
 STEP = {"kind": "step"}  # the question of one solve within a search
 
@@ -22,7 +24,7 @@ Description = Mapping[str, Any]  # JSON
 @stored("answer")
 @dataclass(frozen=True)
 class Answer:
-    verdict: str  # one of DECIDED, "undecided", or FAILED after an error or a crash
+    verdict: str  # one of DECIDED, STEERS, "undecided", or FAILED after an error or a crash
     reason: str = ""
     numbers: Mapping[str, Fraction] = field(default_factory=dict)
     iterations: int = 0
@@ -33,7 +35,8 @@ class Answer:
 
     @property
     def plain_numbers(self) -> dict[str, Fraction]:
-        return {name: x for name, x in self.numbers.items() if not name.startswith(DERIVATIVE)}
+        hidden = DERIVATIVE, AUXILIARY
+        return {name: x for name, x in self.numbers.items() if not name.startswith(hidden)}
 
     @property
     def gradient(self) -> dict[str, Fraction]:

@@ -18,7 +18,7 @@ from pathlib import Path
 from ...common.errors import FileError
 from ...common.exact import exact_text
 from ...common.files import PathLike, as_path, atomic_output, check_replaceable
-from .records import DECIDED, FAILED, STEP, Answer, Description, Record
+from .records import DECIDED, FAILED, STEERS, STEP, Answer, Description, Record
 
 VERSION = 1
 _APPLICATION = b"SgBt"  # SQLite keeps it at byte 68 of the file
@@ -80,7 +80,8 @@ class Store:
         return next(iter(self._select("WHERE key = ?", key)), None)
 
     def records(self, *, current_only: bool = False) -> list[Record]:
-        condition = f"WHERE current >= {current_only:d} AND question != ? ORDER BY rowid"
+        condition = f"WHERE current >= {current_only:d} AND question != ? AND verdict != '{STEERS}'"
+        condition += " ORDER BY rowid"
         return self._select(condition, canonical_json(STEP))
 
     def unconfirmed(self) -> set[str]:

@@ -6,19 +6,18 @@ Lengths are measured where the island is round, so a thin slanted one is no hard
 """
 
 import math
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...common.errors import SageBootError
-from ..islands.keeping import keep_boundary
-from ..islands.results import IslandResults
-from ..parameters import Box, Floats, Point, steps_to_walls
-from ..scans.points import Points
-from .extents import end_at
+from ..parameters import Floats, Point, steps_to_walls
+from .descent import Sample
+from .extents import end_of
 from .function import VALUE
-from .quasi_newton import Search
-from .searches import Searches, lowest_of
+from .island import Island
+from .searches import ACCURACY, lowest_of, side_by_side
 
 _CROSSING_SAMPLES = 30
 # Newton's last step is taken unsolved if it is within so many resolutions: its error is its square.
@@ -34,38 +33,44 @@ class _Vertex:
     has_failed: bool = False  # no crossing was found between it and the next
 
 
-def trace(
-    points: Points, searches: Searches, box: Box, first: Point, resolution: float, most: int
-) -> IslandResults:
-    path, model = searches.enter(first, most)
+def trace(island: Island, resolution: float, most: int) -> tuple[list[Point], str]:
+    """Return points of the curve, anticlockwise, and why it is rough if it is."""
+    searches, box, path = island.searches, island.space.box, island.rows
     name, ring = box.free[0], []
-    tips = searches.tips(name, path, model, resolution / 10, most)
-    for sign, tip in zip((-1, 1), tips, strict=True):
-        if tip is None or tip.error is None:
-            why = end_at(box, name, sign, path, tip).remark
-            raise SageBootError(f"The island has no closed boundary. An end in {name} was {why}.")
-        ring.append(_Vertex(tip.position, np.array([sign, 0.0])))
+    island.seek(aims := island.along(name))
+    island.make_sure(False)
+    for aim in aims:
+        tip, end = island.tips[aim], end_of(island, name, aim)
+        if tip is None or end.bound is None:
+            raise SageBootError(
+                f"The island has no closed boundary. An end in {name} was {end.remark}."
+            )
+        ring.append(_Vertex(tip.position, np.array(aim.direction)))
+
+    def answer(wanted: dict[int, Floats]) -> list[Sample]:
+        points = (box.from_cube(position, ACCURACY) for position in wanted.values())
+        path.extend(records := searches.ask(list(map(searches.estimate, points))))
+        return list(map(searches.sample, records))
+
     limit, obstacle = len(path) + most, ""
     while lines := _crossings(ring, resolution, -float(lowest_of(path).answer.numbers[VALUE])):
         steps = min(_CROSSING_SAMPLES, (limit - len(path)) // len(lines))
         if steps < 2:
             obstacle = f"it used its {most} points. Ask for more to go on."
             break
-        paths, found = searches.follow(list(lines.values()), steps)
-        path += [record for own in paths for record in own]
+        found = side_by_side(list(lines.values()), answer, steps)
         for before, vertex in zip(lines, found, strict=True):
             if vertex is not None:
                 ring.insert(ring.index(before) + 1, vertex)
             elif steps == _CROSSING_SAMPLES:
                 before.has_failed = True
                 obstacle = "on some stretches the navigator had no value or no zero."
-    curve = [box.from_cube(vertex.position, 1e-8) for vertex in ring]
-    return keep_boundary(points, box, path, box.free, curve, obstacle)
+    return [box.from_cube(vertex.position, 1e-8) for vertex in ring], obstacle
 
 
 def _crossings(
     ring: list[_Vertex], resolution: float, depth: float
-) -> dict[_Vertex, Search[_Vertex | None]]:
+) -> dict[_Vertex, Generator[Floats, Sample, _Vertex]]:
     """Return a search for each chord that may be too far from the curve, by its first end."""
     frame, lines = _frame(ring), {}
     for first, second in zip(ring, [*ring[1:], ring[0]], strict=True):
@@ -101,14 +106,14 @@ def _frame(ring: list[_Vertex]) -> Floats:
 
 def _crossing(
     origin: Floats, outward: Floats, reach: float, resolution: float, depth: float
-) -> Search[_Vertex | None]:
+) -> Generator[Floats, Sample, _Vertex]:
     """Find where the navigator rises through zero on a line, by Newton's method in a bracket."""
     walls = [sign * float(steps_to_walls(origin, sign * outward).min()) for sign in (-1, 1)]
     place, inner, outer = 0.0, -math.inf, math.inf
     while True:
         sample = yield origin + place * outward
-        slope = 0.0 if sample is None else float(sample.gradient @ outward)
-        if sample is None:
+        slope = 0.0 if sample.gradient is None else float(sample.gradient @ outward)
+        if sample.gradient is None:
             outer, step = place, -reach
         elif slope <= 0:  # the island's far side
             inner, step = place, reach
@@ -119,7 +124,7 @@ def _crossing(
             inner, outer = (place, outer) if step > 0 else (inner, place)
         if abs(step) >= reach:
             step, reach = math.copysign(reach, step), 3 * reach
-        if inner >= walls[1] and sample is not None and sample.value < 0:
+        if inner >= walls[1] and sample.value < 0:
             raise SageBootError(
                 "The island has no closed boundary: it reaches the edge of the box. Widen the box."
             )

@@ -13,55 +13,108 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
 
+from ...arithmetic import BigArray
 from ...assembly.builder import Builder
-from ...assembly.sigma import VERSION, plus_sigma
+from ...assembly.moves import crossing_change
+from ...assembly.sigma import VERSION
 from ...functionals.verdicts.finding import Finding
-from ...functionals.verdicts.navigator_sign import SIGN_SHARE, navigator_goal, sign_of
+from ...functionals.verdicts.navigator_sign import navigator_goal, sign_of
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import Problem, statement_of
 from ...solvers.solution import Solution, Solver, Status
 from ...statement.statement import Statement
 from ..driver.driver import Driver, answer_of
 from ..driver.hints import Hints
-from ..driver.records import DECIDED, DERIVATIVE, Answer
+from ..driver.records import AUXILIARY, DECIDED, DERIVATIVE, STEERS, Answer, Description, Record
 from ..driver.trial import Solve, Trial
-from ..parameters import Box, Point
+from ..parameters import Point
+from ..ratios.space import RatioSpace
 from ..scans.questions import Question
+from .space import Space
 
 VALUE = "navigator"
+# Before a parameter's name: the derivative that the last point's functional would give here.
+EARLIER = AUXILIARY + "earlier "
+ROUGH = 0.05  # the share of its value to which a search first needs the navigator
 
 # Small enough for a difference, and large enough to survive a double in the user's function.
 _STEP = Fraction(1, 10**10)
 _DIGITS = Context(prec=16)
 
 
-class NavigatorQuestion(Question):
-    """The navigator, and its derivatives along the free parameters of a box.
+class AtPoint(Question):
+    """A question at one point of a space, which needs the problems beside it for derivatives."""
 
-    The three kinds share a description, and so their hot starts. Their stencils tell their rows
-    apart in a store.
-    """
+    is_central = False  # whether it takes a neighbour on both sides
 
-    share = 0.0  # of the value, within which the solver may leave it
-    needs_verdict = True  # even at the cost of a plain solve, which starts cold
-
-    def __init__(self, box: Box) -> None:
-        self._box = box
-        self.description = {"kind": VALUE, "version": VERSION, "along": box.free}
+    def __init__(self, space: Space, point: Point) -> None:
+        self.space, self.point, self._free = space, point, space.box.free
+        self._points = [point, *(point | {x: end} for x in self._free for end in self._ends(x))]
+        self._kind = {"kind": VALUE, "version": VERSION, "along": self._free}
+        self.description = {**self._kind, **space.description(point)}
 
     def stencil(self, point: Point) -> list[Point]:
-        """Return the point, and then its neighbours in the box along each parameter."""
-        return [
-            point,
-            *(point | {name: end} for name in self._box.free for end in self._ends(point, name)),
-        ]
+        return list(map(self.space.users, self._points))
 
-    def _ends(self, point: Point, name: str) -> list[Fraction]:
-        low, high = self._box.ranges[name]
-        return [max(point[name] - _STEP, low), min(point[name] + _STEP, high)]
+    def _ends(self, name: str) -> list[Fraction]:
+        (low, high), here = self.space.box.ranges[name], self.point[name]
+        ends = [max(here - _STEP, low), min(here + _STEP, high)]
+        # Conformal blocks see differences of dimensions, so opposite steps share most of theirs.
+        preferred = ends[:: 1 if self._free.index(name) % 2 else -1]
+        return ends if self.is_central else [max(preferred, key=lambda end: abs(end - here))]
+
+    def _statements(self, problems: Sequence[Problem]) -> tuple[list[Statement], bool]:
+        """At a free field the navigator jumps, so they are taken just above, which this tells."""
+        statements = self.space.statements(self._points, list(problems))
+        free = set().union(*(statement.free_fields() for statement in statements))
+        return [each.lifted(free) if free else each for each in statements], bool(free)
+
+    def _beside(self, builder: Builder, statements: Sequence[Statement]) -> list[Builder]:
+        """Return the neighbours' builders, on the same sample points."""
+        like = {
+            "truncation": builder.statement.truncation,
+            "equations": builder.statement.equations,
+        }
+        return [Builder(replace(each, **like), builder) for each in statements[1:]]
+
+    def _derivatives(self, changes: BigArray) -> BigArray:
+        """Take how something differs at each neighbour, and return a row for each parameter."""
+        sides, rows = 1 + self.is_central, []
+        for axis, name in enumerate(self._free):
+            last = sides * (axis + 1)
+            change, step = changes[last - 1], self._points[last][name] - self.point[name]
+            if self.is_central:
+                change = change - changes[last - 2]
+                step += self.point[name] - self._points[last - 1][name]
+            rows.append(change / step)
+        return BigArray.stack(rows)
+
+    def _slopes_of_navigator(self, found: Finding, beside: Sequence[Builder]) -> BigArray:
+        x, value = found.solution.x, found.solution.primal_objective
+        assert x is not None and value is not None
+        return self._derivatives(crossing_change(found.builder, beside, x, value))
+
+
+class NavigatorQuestion(AtPoint):
+    """The navigator, and its derivatives along the free parameters.
+
+    With a ``share`` of its value, the solve stops on its way, with as much as a search needs for
+    its next step. The stencil tells such a row from a full one in a store.
+    """
+
+    def __init__(
+        self, space: Space, point: Point, share: float = 0, after: Record | None = None
+    ) -> None:
+        self.is_central, self._share, self._is_followed = not share, share, after is not None
+        super().__init__(space, point)
+        said = {"share": share not in (0, ROUGH) and share, "after": after and after.key}
+        self.description = {**self.description, **{key: x for key, x in said.items() if x}}
+
+    @property
+    def family(self) -> Description:
+        return {**self._kind, "wards": list(self.space.wards)} if self.space.wards else self._kind
 
     def answer(
         self,
@@ -71,75 +124,72 @@ class NavigatorQuestion(Question):
         hints: Hints,
         store: Path | None,
     ) -> tuple[Answer, Hints]:
-        stated = statements = list(map(statement_of, problems))
-        # At a free field the navigator jumps, so it is taken just above.
-        if free := set().union(*(statement.free_fields() for statement in stated)):
-            statements = [statement.lifted(free) for statement in stated]
+        statements, is_lifted = self._statements(problems)
         solve = Driver(solver, hints).solve
-        found = solve(Trial(statements[0], navigator_goal, refines=False, share=self.share))
+        found = solve(Trial(statements[0], navigator_goal, refines=False, share=self._share))
         solution = found.solution
+
+        def plain(cause: str, numbers: dict[str, Fraction]) -> Answer:
+            stated = self.space.statements([self.point], [problems[0]])[0]
+            return _plain_answer(stated, solve, cause, numbers, solution.iterations)
+
         if solution.status is not Status.OPTIMAL:
             cause = f"The navigator has no value here ({solution.reason})"
-            return _plain_answer(stated[0], solve, cause, {}, solution.iterations), Hints()
+            return self.space.as_users(plain(cause, {})), Hints()
         assert solution.primal_objective is not None and solution.dual_objective is not None
         middle = (solution.primal_objective + solution.dual_objective) / 2
-        numbers = {VALUE: _rounded(middle if self.share else solution.dual_objective)}
-        numbers |= self._gradient(found, stencil, statements)
+        numbers = {VALUE: rounded(middle if self._share else solution.dual_objective)}
+        # The Lagrangian is stationary in the solution, so it changes as the optimum does.
+        slopes = self._slopes_of_navigator(found, self._beside(found.builder, statements))
+        numbers |= self._along(DERIVATIVE, slopes, solution.z)
+        if self._is_followed and self.start and (start := hints.start(statements[0])):
+            numbers |= self._along(EARLIER, slopes, start.solution.z)
         verdict, reason = _verdict(solution)
-        if self.share:
-            reason += f" Its value is an estimate, within {self.share:.1%}."
-        is_doubtful = not free and max(truncation_losses(found)) >= 1
-        if is_doubtful and not self.needs_verdict:
-            verdict = "undecided"
+        if self._share:
+            reason += f" Its value is an estimate, within {100 * self._share:.2g}%."
+        answer = self.space.as_users(Answer(verdict, reason, numbers, solution.iterations))
+        is_claimed = answer.verdict != STEERS and not is_lifted
+        is_doubtful = is_claimed and max(truncation_losses(found)) >= 1
+        if is_doubtful and self._share:  # a plain solve starts cold, and can cost five steps
             reason += " Its functional fails the check of the truncation; evaluate() decides."
+            answer = replace(answer, verdict="undecided", reason=reason)
         # What fewer equations allow, all of them might still exclude.
-        elif free or is_doubtful or (found.had_idle and verdict != "excluded"):
-            cause = "The navigator's sign is not reliable here"
-            answer = _plain_answer(stated[0], solve, cause, numbers, solution.iterations)
-            return answer, Hints().then([found])
-        elif verdict == "excluded":
-            reason = f"{reason} {found.warning}".strip()
-        return Answer(verdict, reason, numbers, solution.iterations), Hints().then([found])
-
-    def _gradient(
-        self, found: Finding, stencil: Sequence[Point], statements: Sequence[Statement]
-    ) -> dict[str, Fraction]:
-        @cache
-        def lagrangian(index: int) -> Fraction:
-            solved = found.statement
-            moved = replace(
-                statements[index], truncation=solved.truncation, equations=solved.equations
+        elif is_lifted or is_doubtful or (found.had_idle and verdict != "excluded"):
+            answer = self.space.as_users(
+                plain("The navigator's sign is not reliable here", numbers)
             )
-            builder = Builder(moved, found.builder) if index else found.builder
-            return _lagrangian(builder, found.solution)
+        elif verdict == "excluded":
+            answer = replace(answer, reason=f"{reason} {found.warning}".strip())
+        return answer, Hints(slopes=slopes).then([found])
 
-        gradient, sides = {}, (len(stencil) - 1) // len(self._box.free)
-        for axis, name in enumerate(self._box.free if sides else ()):
-            second = sides * (axis + 1)
-            first = second - 1 if sides == 2 else 0
-            step = stencil[second][name] - stencil[first][name]
-            gradient[DERIVATIVE + name] = _rounded((lagrangian(second) - lagrangian(first)) / step)
-        return gradient
-
-
-class EstimateQuestion(NavigatorQuestion):
-    """As much as a search needs for its next step, from a solve that stops on its way."""
-
-    share, needs_verdict = 0.05, False
-
-    def _ends(self, point: Point, name: str) -> list[Fraction]:
-        # Conformal blocks see differences of dimensions, so opposite steps share most of theirs.
-        ends = super()._ends(point, name)[:: 1 if self._box.free.index(name) % 2 else -1]
-        return [max(ends, key=lambda end: abs(end - point[name]))]
+    def _along(self, prefix: str, slopes: BigArray, z: BigArray | None) -> dict[str, Fraction]:
+        if z is None or len(z) != slopes.shape[1]:
+            return {}
+        values = map(rounded, (slopes * z).sum(1).fractions())
+        return {prefix + name: x for name, x in zip(self._free, values, strict=True)}
 
 
-class SignQuestion(NavigatorQuestion):
-    """The verdict alone."""
+class RatioGuess(Question):
+    """The externals' OPE coefficients in a solution that need not have unique externals."""
 
-    share = SIGN_SHARE
+    def __init__(self) -> None:
+        self.description = {"kind": VALUE, "version": VERSION, "guess": "ratios"}
 
-    def _ends(self, point: Point, name: str) -> list[Fraction]:
-        return []
+    def answer(
+        self,
+        stencil: Sequence[Point],
+        problems: Sequence[Problem],
+        solver: Solver,
+        hints: Hints,
+        store: Path | None,
+    ) -> tuple[Answer, Hints]:
+        statement = statement_of(problems[0])
+        trial = Trial(statement, navigator_goal, refines=False, share=ROUGH)
+        found = hints.start(statement) or Driver(solver).solve(trial)
+        space = RatioSpace(statement)
+        gamma = space.factor(space.moments(found))[:, 0]
+        ratios = (Fraction(f"{x:.8f}") for x in gamma / gamma[abs(gamma).argmax()])
+        return Answer(STEERS, "", {f"{i}": x for i, x in enumerate(ratios)}), Hints()
 
 
 def _plain_answer(
@@ -152,16 +202,6 @@ def _plain_answer(
     return Answer(plain.verdict, reason, numbers, iterations + plain.iterations)
 
 
-def _lagrangian(builder: Builder, solution: Solution) -> Fraction:
-    """Return the Lagrangian of a nearby problem at this solution, up to a constant.
-
-    It is stationary in the solution, so it changes to first order as the optimum does.
-    """
-    z, value = solution.z, solution.primal_objective
-    assert z is not None and solution.x is not None and value is not None
-    return ((builder.unit + plus_sigma(builder, solution.x, -value)) * z).sum().fractions()
-
-
 def _verdict(solution: Solution) -> tuple[str, str]:
     if (sign := sign_of(solution)) > 0:
         return "excluded", "The navigator is positive."
@@ -170,5 +210,5 @@ def _verdict(solution: Solution) -> tuple[str, str]:
     return "undecided", "The navigator is zero within the duality gap. Lower the solver's."
 
 
-def _rounded(number: Fraction) -> Fraction:
+def rounded(number: Fraction) -> Fraction:
     return Fraction(_DIGITS.divide(int(number.numerator), int(number.denominator)))

@@ -5,7 +5,9 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from ...common.aliases import Number, ParameterBox, ParameterPoint, WholeNumber
@@ -13,25 +15,30 @@ from ...common.calls import checked_call
 from ...common.errors import InputError
 from ...common.exact import exact, whole
 from ...common.files import PathLike
-from ...problem import Problem
+from ...problem import Problem, statement_of
 from ...solvers.embedded import EmbeddedSolver
 from ...solvers.solution import Solver
 from ...theorems.proof import Proof
-from ..driver.records import Record
+from ..driver.records import STEERS, Record
 from ..driver.workers import DaskClient, Workers
-from ..islands.extent import Extent
-from ..islands.keeping import island_results, keep_table
+from ..islands.extent import Name
+from ..islands.keeping import island_results, keep_boundary, keep_table
 from ..islands.results import IslandResults
 from ..islands.table import Extents
 from ..parameters import MOST_POINTS, Box, Point, known_name
+from ..ratios.search import RatioSearch
 from ..scans.points import Points
 from ..scans.proofs import claims_of, prove_claims
+from ..scans.questions import verdict_question
 from ..scans.results import ScanResults, ScanRow
 from .boundary import trace
 from .climbing import at_order, checked_orders, next_search
-from .extents import end_at, points_outside
+from .extents import find_extents, points_outside
 from .function import VALUE, NavigatorQuestion
+from .island import Island
 from .searches import Searches, lowest_of, why_stopped
+from .shadow import shadow
+from .space import Quantity, Space
 
 _DUALITY_GAP = "1e-12"
 
@@ -50,6 +57,8 @@ class Navigator:
       to a number that stays fixed.
     - ``store`` -- the path of an SQLite file that keeps the results. What it already answers is not
       solved again. By default they are kept in memory only.
+    - ``verdict`` -- ``sb.search_ope_ratios`` makes each external the only operator of its dimension
+      in its irrep. The searches then move the ratios of their OPE coefficients too.
     - ``solver`` -- by default ``sb.EmbeddedSolver(duality_gap="1e-12")``; or ``sb.SDPB()``.
     - ``executor`` -- a ``concurrent.futures`` executor or a Dask client; by default local
       processes.
@@ -82,6 +91,7 @@ class Navigator:
         box: ParameterBox,
         store: PathLike | None = None,
         *,
+        verdict: Callable[..., RatioSearch] | None = None,
         solver: Solver | None = None,
         executor: Executor | DaskClient | None = None,
         workers: WholeNumber | None = None,
@@ -90,12 +100,12 @@ class Navigator:
         retry: bool = False,
     ) -> None:
         self._box = Box.read(box)
+        self._verdict, self._is_unique = verdict_question(verdict), verdict is not None
         solver = EmbeddedSolver(duality_gap=_DUALITY_GAP) if solver is None else solver
         pool = Workers(executor, workers, threads)
         self._function = function
         self._points = Points(function, store, solver, pool, checkpoints, retry)
         self._settings = store, solver, pool, checkpoints, retry
-        self._searches = Searches(self._points, self._box)
 
     @property
     def results(self) -> IslandResults:
@@ -110,7 +120,8 @@ class Navigator:
         - ``point`` -- a dict from the parameters' names to numbers in the box, or a row. Fixed
           parameters may be left out.
 
-        OUTPUT: a row, with ``numbers["navigator"]`` and ``gradient``.
+        OUTPUT: a row, with ``numbers["navigator"]`` and ``gradient``. With unique externals it has
+        only the verdict of ``sb.search_ope_ratios``.
 
         EXAMPLES::
 
@@ -124,7 +135,9 @@ class Navigator:
         """
         where = self._box.member(point)
         with self._points.session("navigator", where):
-            return ScanRow(self._searches.evaluate(where))
+            searches = Searches(self._points, space := Space(self._box))
+            question = self._verdict if self._is_unique else NavigatorQuestion(space, where)
+            return ScanRow(searches.ask_one(question, where))
 
     def descend(
         self, start: ParameterPoint, *, minimum: bool = False, points: WholeNumber = 100
@@ -155,31 +168,36 @@ class Navigator:
         """
         first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
         with self._points.session("descending", first):
-            path, model = self._searches.descend(first, minimum, most)
+            searches, first = self._searches(self._points, self._box, first, most)
+            path, sufficed = searches.descend(first, minimum, most)
+        path = list(map(_shown, path))
         lowest = lowest_of(path)
-        is_cut_short = model is None and VALUE in lowest.answer.numbers
+        is_cut_short = not sufficed and VALUE in lowest.answer.numbers
         if is_cut_short or lowest.answer.verdict != "allowed":
-            warnings.warn(why_stopped(lowest, model, most), stacklevel=2)
+            warnings.warn(why_stopped(lowest, sufficed, most), stacklevel=2)
         return ScanResults([*(record for record in path if record is not lowest), lowest])
 
     def extents(
         self,
         start: ParameterPoint,
-        names: str | Sequence[str] | None = None,
+        names: str | Sequence[Name] | None = None,
         *,
         tolerance: Number = "1e-3",
         points: WholeNumber = 100,
     ) -> Extents:
-        """Find how far the island reaches along some parameters.
+        """Find how far the island reaches in parameters, OPE coefficients and central charges.
 
-        The two ends along a parameter are sought side by side. The searches are local, and see no
-        other island.
+        Each end lies on the excluded side. The searches are local: they see another island only if
+        the store has an allowed row there.
 
         INPUT:
 
         - ``start`` -- a dict from the parameters' names to numbers in the box, or a row. From
           outside the island, it descends first.
-        - ``names`` -- a parameter's name, or a list of them; by default all that are free.
+        - ``names`` -- a name, or a list of them; by default all free parameters. Beside those there
+          are OPE coefficients such as ``("sigma", "sigma", "epsilon")``, for their magnitudes,
+          ``"central_charge"`` and ``"current_central_charge"``. Of several currents, the second is
+          ``("current_central_charge", 2)``.
         - ``tolerance`` -- (default: ``"1e-3"``) between 0 and 1. Each end is found to this share of
           its distance from the first allowed point.
         - ``points`` -- (default: ``100``) the most to solve for each end, from 1 to 100000.
@@ -198,17 +216,24 @@ class Navigator:
             (True, True)
         """
         first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
-        along, share = self._chosen(names), _share(tolerance, "tolerance")
-        return _extents(self._points, self._box, first, along, share, most)[0]
+        share = _share(tolerance, "tolerance")
+        return self._extents(self._points, self._box, first, names, share, most)[0]
 
     def boundary(
-        self, start: ParameterPoint, *, resolution: Number = "0.02", points: WholeNumber = 300
+        self,
+        start: ParameterPoint,
+        names: Sequence[str] | None = None,
+        *,
+        resolution: Number = "0.02",
+        points: WholeNumber = 300,
     ) -> IslandResults:
-        """Trace the closed curve around an island of two parameters.
+        """Trace the closed curve around an island, or around its shadow on a plane.
 
         INPUT:
 
         - ``start`` -- a point of the box; it may lie outside the island
+        - ``names`` -- two parameters, if the box has more ranges. The others then move too, as the
+          ratios of unique externals do, and the curve is the convex hull of the island's shadow.
         - ``resolution`` -- how far the curve may stray, as a share of the island's half-width in
           each direction, however thin and slanted it is
         - ``points`` -- the most points to solve for each end, and then for the curve
@@ -228,13 +253,22 @@ class Navigator:
         """
         first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
         share = _share(resolution, "resolution")
-        if len(self._box.free) != 2:
+        box, given = self._box, names if isinstance(names, list | tuple) else [names]
+        plane = box.free if names is None else [known_name(name, box.free) for name in given]
+        if len(set(plane)) != 2 or len(plane) != 2:
             raise InputError(
-                f"A boundary needs ranges for two parameters, not {len(self._box.free)}. Fix the "
-                "others in the box, for a slice."
+                f"A boundary needs ranges for two parameters, not {len(set(plane))}. Give two names "
+                "for a shadow, or fix the others in the box for a slice."
             )
         with self._points.session("boundary", first):
-            found = trace(self._points, self._searches, self._box, first, share, most)
+            searches, inner = self._searches(self._points, box, first, most)
+            island = Island(searches, inner, share / 4, most)
+            if len(searches.space.box.free) == 2:
+                plane, (curve, obstacle) = box.free, trace(island, share, most)
+            else:
+                curve, obstacle = shadow(island, plane, share, most)
+        rows = [row for row in island.rows if row.answer.verdict != STEERS]
+        found = keep_boundary(self._points, box, rows, plane, curve, obstacle, self._is_unique)
         if not found.is_closed():
             warnings.warn(f"The boundary is rougher than asked for: {found.obstacle}", stacklevel=2)
         return found
@@ -271,11 +305,9 @@ class Navigator:
         """
         box, first, found = self._box, self._box.member(start), {}
         share, most = _share(tolerance, "tolerance"), whole(points, "points", 1, MOST_POINTS)
-        outside: list[Record] = []
         for order in checked_orders(derivatives):
             asked = Points(at_order(self._function, order), *self._settings)
-            found[order], path = _extents(asked, box, first, box.free, share, most, outside)
-            outside = [record for record in path if record.answer.verdict != "allowed"]
+            found[order], path = self._extents(asked, box, first, None, share, most)
             box, first = next_search(box, found[order], path[0])
         return found
 
@@ -305,39 +337,42 @@ class Navigator:
         """
         if not isinstance(found, Extents):
             return prove_claims(self._points, claims_of(self.results if found is None else found))
-        share, asked = _share(beyond, "beyond"), NavigatorQuestion(self._box).description
+        share, asked = _share(beyond, "beyond"), self._verdict.description
         outside = points_outside(found, self._box, Fraction(str(share)))
         return prove_claims(self._points, [(point, asked) for point in outside])
 
     def __repr__(self) -> str:
         return f"Navigator of {self._points}"
 
-    def _chosen(self, names: Any) -> list[str]:
+    def _chosen(self, names: object, first: Point) -> list[str | Quantity]:
+        free, statement = self._box.free, cache(lambda: statement_of(self._points.problem(first)))
         if names is None:
-            return self._box.free
-        given = names if isinstance(names, list | tuple) else [names]
-        return list(dict.fromkeys(known_name(name, self._box.free) for name in given))
+            return list(free)
+        given = list(names) if isinstance(names, list | tuple) else [names]
+        if not given:
+            raise InputError("names is empty. Name a parameter, or leave it out for all of them.")
+        return list(dict.fromkeys(Quantity.checked(name, free, statement) for name in given))
+
+    def _searches(self, asked: Points, box: Box, first: Point, most: int) -> tuple[Searches, Point]:
+        searches = Searches(asked, Space(box))
+        return searches.with_unique_externals(first, most) if self._is_unique else (searches, first)
+
+    def _extents(
+        self, asked: Points, box: Box, first: Point, names: object, tolerance: float, most: int
+    ) -> tuple[Extents, list[Record]]:
+        with asked.session("extents", first):
+            along = self._chosen(names, first)
+            searches, start = self._searches(asked, box, first, most)
+            extents, rows = find_extents(searches, start, along, tolerance, most)
+        return keep_table(asked, box, rows, extents, self._is_unique), rows
 
 
-def _extents(
-    asked: Points,
-    box: Box,
-    first: Point,
-    names: Sequence[str],
-    tolerance: float,
-    most: int,
-    outside: Sequence[Record] = (),
-) -> tuple[Extents, list[Record]]:
-    searches, extents = Searches(asked, box), []
-    with asked.session("extents", first):
-        path, model = searches.enter(first, most)
-        for name in names:
-            tips = searches.tips(name, path, model, tolerance, most, outside)
-            ends = zip((-1, 1), tips, strict=True)
-            extents.append(
-                Extent(name, *(end_at(box, name, sign, path, tip) for sign, tip in ends))
-            )
-    return keep_table(asked, box, path, extents), path
+def _shown(record: Record) -> Record:
+    """A descent with unique externals excludes each point at its own ratios only."""
+    if record.answer.verdict != STEERS:
+        return record
+    reason = "It is excluded at the ratios that the descent had there."
+    return replace(record, answer=replace(record.answer, verdict="undecided", reason=reason))
 
 
 def _share(value: Any, what: str) -> float:

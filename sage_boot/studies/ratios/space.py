@@ -1,5 +1,6 @@
 """The OPE coefficients of the externals whose ratios a statement leaves open."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -45,7 +46,10 @@ class RatioSpace:
     def trial(self, gamma: Floats) -> Statement:
         """Return the statement at one direction, with short decimals for its largest ratios."""
         short = [Fraction(f"{x:.{_DIGITS}g}") for x in gamma / gamma[abs(gamma).argmax()]]
-        values = self._directions @ np.array(short, object)
+        return self.along(short)
+
+    def along(self, gamma: Sequence[Fraction]) -> Statement:
+        values = self._directions @ np.array(gamma, object)
         ratio = {named: named.sign * x for named, x in zip(self._names, values, strict=True)}
         return replace(self.statement, trial=ratio)
 

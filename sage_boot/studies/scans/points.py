@@ -111,13 +111,17 @@ class Points:
         self, question: Question, points: Sequence[Point], distance: Distance
     ) -> list[Record]:
         """Return a record for each point, in order."""
-        jobs = [self._job(question, point) for point in points]
+        return self.each([(question, point) for point in points], distance)
+
+    def each(self, asked: Sequence[tuple[Question, Point]], distance: Distance) -> list[Record]:
+        """Return a record for each question at its own point."""
+        jobs = [self._job(question, point) for question, point in asked]
         for failure in (job for job in jobs if isinstance(job, Record)):
             self._store.add(failure)
             self._solved[failure.key] = failure
         known = {job.key: record for job in jobs if (record := self._known(job.key))}
         missing = {job.key: job for job in jobs if isinstance(job, Job) and job.key not in known}
-        self._driver.skip(len(points) - len(missing))
+        self._driver.skip(len(asked) - len(missing))
         for record in self._driver.run(list(missing.values()), self._workers, distance):
             known[record.key] = self._solved[record.key] = record
             self._begin()
@@ -141,6 +145,9 @@ class Points:
         job = self._job(question, point)
         return isinstance(job, Job) and self._known(job.key) is not None
 
+    def checkpoint(self, record: Record) -> bytes | None:
+        return self._checkpoints.of(record.key)
+
     def _known(self, key: str) -> Record | None:
         return self._solved.get(key) or self._driver.stored(key)
 
@@ -155,13 +162,13 @@ class Points:
             return Record(key, point, asked, None, repr(solver), Answer.of_error(error))
         assumptions = [_assumptions(problem, asked) for problem in problems]
         structure = [assumptions[0].get(name) for name in _STRUCTURE]
-        family = digest(sorted(point), asked, structure, type(solver).__name__)
+        family = digest(sorted(point), question.family, structure, type(solver).__name__)
         work = partial(question.answer, stencil, problems)
         key = digest(exact_point, asked, assumptions)
         # Other workers may not see this machine's files.
         keeps_steps = self._is_kept and self._checkpoints.most and self._workers.are_local
         steps = self._store.checkpoints / key if question.is_search and keeps_steps else None
-        return Job(key, family, point, asked, assumptions[0], work, steps)
+        return Job(key, family, point, asked, assumptions[0], work, steps, question.start)
 
     def _begin(self) -> None:
         """Set aside rows of other assumptions, once a run has an answer and so is not refused."""

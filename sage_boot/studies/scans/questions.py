@@ -37,9 +37,15 @@ class Question:
     """Is the point allowed? Other questions derive from this. They travel to the workers."""
 
     is_search = False  # whether it takes many solves, which a ``store`` can keep
+    start: bytes | None = None  # a checkpoint that it needs, in place of the nearest
 
     def __init__(self) -> None:
         self.description: Description = {"kind": "verdict"}  # tells it from any other question
+
+    @property
+    def family(self) -> Description:
+        """Equal for the questions that can start from one another's solves."""
+        return self.description
 
     def stencil(self, point: Point) -> list[Point]:
         """Return the points whose problems the answer needs, ``point`` first."""

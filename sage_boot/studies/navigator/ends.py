@@ -1,0 +1,225 @@
+"""Following linearised crossing to one end of an island, inside the unit cube.
+
+The search is a generator: it yields what it needs solved, and is sent the answer. The
+caller can thus run several side by side, and replay them from a store.
+
+Each step aims a little beyond the end that the last one predicted. Once two predictions agree,
+that solve's own functional excludes its point, so the end needs no further verdict.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..parameters import Floats
+from .curvature import learnt
+from .descent import Sample
+from .steps import Aim, Reply, Step
+
+FIRST_RADIUS = 0.3
+SHORTEST = 1e-6  # an island is taken to reach this far from its first point, at least
+# As shares of the tolerance: how far beyond a prediction the next step aims, the margins that a
+# claim may be left with, and the duality gap.
+_BEYOND, _LEAST_MARGIN, _MOST_MARGIN, _GAP = 0.55, 0.25, 0.85, 0.15
+_FIRST_GAP = 0.02  # of the way from the origin, while the linearisation is no better
+_MOST_FAILURES = 10
+# A step that is not this much shorter than the last shows an island that is far from linear. From
+# then on the navigator checks each step that is longer than the second share of the way so far.
+_CONTRACTION, _TRUSTED = 0.7, 0.04
+_RISE = 0.2  # of what the navigator would gain by a step straight uphill
+
+Outcome = Literal["found", "at wall", "doubtful", "stalled"]
+
+
+@dataclass(frozen=True, eq=False)
+class Tip:
+    outcome: Outcome
+    position: Floats  # of the last solve
+    reply: Reply | None  # of that solve
+    bound: float = 0  # on the aim, which that solve's functional shows
+    error: float = 0  # by which the bound may be too high
+    accuracy: float = 0  # to which the position was rounded
+    surprise: float = (
+        0  # by which the first prediction missed, as a share of the way from the origin
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A solve from which a search can start: the centre for an allowed point, or an end."""
+
+    position: Floats
+    reply: Reply
+    inside: Sample  # the allowed point from which it was reached
+
+    def value(self, aim: Aim) -> float:
+        if aim.quantity:
+            return aim.sign * self.reply.squares[str(aim.quantity.name)]
+        return float(np.dot(aim.direction, self.reply.target))
+
+
+class Asked(NamedTuple):
+    step: Step
+    start: Reply
+    weights: Sample | None  # a solve of the navigator at this position, at which to linearise
+
+
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    position: Floats
+    reply: Reply
+    curvature: Floats  # as it was known after this solve
+    steepness: float  # of the navigator, where it was last measured
+
+
+class EndSearch:
+    """Makes ``aim`` largest. The ``tolerance`` counts from ``origin``, a value that is allowed."""
+
+    def __init__(self, aim: Aim, start: Place, origin: float, tolerance: float) -> None:
+        self._aim, self._start, self._tolerance = aim, start, tolerance
+        self._floor = SHORTEST * ((abs(origin) or 1) if aim.quantity else 1)
+        self._origin, self._inside = origin - self._floor, start.inside.position
+        self._radius, self._depth = FIRST_RADIUS, -start.inside.value
+        self._trusted = math.inf  # the longest step, as a share of the way, that is not checked
+        self._predictions = [start.value(aim)]
+
+    def run(self) -> Generator[Asked | Floats, Reply | Sample | None, Tip]:
+        """Yield steps, and positions at which the navigator is needed."""
+        start, flat = self._start, np.zeros((len(self._inside),) * 2)
+        assert start.inside.gradient is not None
+        first = _Solved(start.position, start.reply, flat, _steepness(start.inside))
+        # The last solve, and the last that is known to be near the island.
+        last = anchor = first
+        position, failures = start.position, 0
+        while failures < _MOST_FAILURES:
+            sample, way = None, self._way(last.reply)
+            if _length(position - anchor.position) > self._trusted * way:
+                sample = yield position
+                assert isinstance(sample, Sample)
+                if not self._is_near(sample, anchor):
+                    position, last = self._back(position, anchor), anchor
+                    continue
+            step = self._step(position, last, is_first=last is first)
+            reply = yield Asked(step, last.reply, sample)
+            if not isinstance(reply, Reply):
+                failures, last, self._trusted = failures + 1, anchor, self._less_trust()
+                if anchor is first:
+                    self._radius /= 4
+                else:
+                    position = self._back(position, anchor)
+                continue
+            self._predictions.append(reply.value)
+            moved, ahead = position - last.position, reply.target - position
+            ratio = _length(ahead) / (_length(moved) or math.inf)
+            if tip := self._tip(step, reply, ratio):
+                return tip
+            is_long = _length(ahead) > 8 * self._tolerance * self._way(reply)
+            if ratio > _CONTRACTION and is_long and sample is None:
+                self._trusted = self._less_trust()
+                if _length(position - anchor.position) > self._trusted * way:
+                    self._predictions.pop()
+                    continue
+            if ahead @ moved < 0 and ratio > 0.5 and is_long:
+                self._radius = max(min(self._radius, _length(ahead)) / 2, self._radius / 4)
+            elif _is_held(step, reply) and last is not first:
+                self._radius *= 2
+            curvature = last.curvature
+            if reply.earlier_gradient is not None and last.reply.gradient is not None:
+                curvature = learnt(curvature, moved, last.reply.gradient - reply.earlier_gradient)
+            last = _Solved(position, reply, curvature, _steepness(sample) or last.steepness)
+            anchor = last if sample or anchor is first else anchor
+            position = _beyond(self._aim, reply, self._inside, self._origin, self._tolerance)
+            position = np.clip(position, 0, 1)
+        return Tip("stalled", last.position, None)
+
+    def _way(self, reply: Reply) -> float:
+        return max(_length(reply.target - self._inside), SHORTEST)
+
+    def _reach(self, value: float) -> float:
+        return max(value - self._origin, self._floor)
+
+    def _less_trust(self) -> float:
+        return min(self._trusted / 2, _TRUSTED)
+
+    def _is_near(self, sample: Sample, anchor: _Solved) -> bool:
+        """Far from the island the navigator grows exponentially, and linearising there misleads."""
+        self._depth = max(self._depth, -sample.value)
+        rise = anchor.steepness * _length(sample.position - anchor.position)
+        return sample.gradient is not None and sample.value < max(self._depth, _RISE * rise)
+
+    def _back(self, position: Floats, anchor: _Solved) -> Floats:
+        step = position - anchor.position
+        self._radius = max(_length(step) / 2, SHORTEST)
+        return anchor.position + step / 3
+
+    def _step(self, position: Floats, last: _Solved, *, is_first: bool) -> Step:
+        aim, tolerance, (*before, expected) = self._aim, self._tolerance, self._predictions
+        error, share = tolerance * self._reach(expected), _GAP * tolerance
+        change = abs(expected - before[-1]) / self._reach(expected) if before[1:] else 0
+        is_from_centre = is_first and self._start.position is self._inside
+        if change > 0.1 or is_from_centre:
+            share = max(share, _FIRST_GAP * min(change or 1, 1))
+        bound = expected + _BEYOND * error if aim.quantity else np.dot(aim.direction, position)
+        return Step(
+            "turn" if is_first else "follow",
+            position,
+            self._radius,
+            last.curvature,
+            aim,
+            self._origin,
+            share,
+            # Points get short decimals, which are still fine enough for a thin island's width.
+            accuracy=max(min(tolerance, 1e-3) * _length(position - self._inside) / 1000, 1e-11),
+            last=min(_length(position - last.position) / self._way(last.reply), 1),
+            claim=(_MOST_MARGIN * error, float(bound)),
+        )
+
+    def _tip(self, step: Step, reply: Reply, ratio: float) -> Tip | None:
+        """Return the end if this solve settles it. Its step was ``ratio`` times the one before."""
+        gains, error = np.diff(self._predictions)[::-1], step.claim[0] / _MOST_MARGIN
+        agreements = abs(gains[:2]) < _BEYOND * error
+        is_short = _length(reply.target - step.position) < 3 * self._tolerance**0.5 * self._way(
+            reply
+        )
+        if _is_held(step, reply) or not (is_short or agreements.sum() == 2):
+            return None
+        surprise = abs(reply.value - self._predictions[1]) / self._reach(reply.value)
+        surprise = surprise if self._trusted == math.inf else math.inf
+        beside_wall = self._tolerance * np.maximum(abs(reply.target - self._inside), SHORTEST)
+        if (np.minimum(reply.target, 1 - reply.target) < beside_wall).any():
+            is_settled = agreements[0] and step.kind == "follow"
+            return Tip("at wall", step.position, reply, surprise=surprise) if is_settled else None
+        # Steps that shrink by this ratio have so much left to gain.
+        left, bound = gains[0] * min(ratio**2 / max(1 - ratio**2, 1e-9), 4), step.claim[1]
+        if reply.check is None or bound - reply.value < max(_LEAST_MARGIN * error, 2 * left):
+            return None
+        outcome: Outcome = "found" if reply.check < 1 else "doubtful"
+        return Tip(outcome, step.position, reply, bound, error, step.accuracy, surprise)
+
+
+def _is_held(step: Step, reply: Reply) -> bool:
+    return _length(reply.target - step.position) > 0.9 * step.radius
+
+
+def _steepness(sample: Sample | None) -> float:
+    return 0 if sample is None or sample.gradient is None else _length(sample.gradient)
+
+
+def _beyond(aim: Aim, reply: Reply, inside: Floats, origin: float, tolerance: float) -> Floats:
+    """Go on along the line from the first point, which stays in step with a thin island."""
+    outward = reply.target - inside
+    along = float(np.dot(aim.direction, outward))
+    if aim.quantity:
+        return reply.target
+    missing = reply.value + _BEYOND * tolerance * (reply.value - origin)
+    missing -= float(np.dot(aim.direction, reply.target))
+    if along > 10 * missing:
+        return reply.target + outward * missing / along
+    return reply.target + missing * np.array(aim.direction) / np.dot(aim.direction, aim.direction)
+
+
+def _length(step: Floats) -> float:
+    return float(abs(step).max())

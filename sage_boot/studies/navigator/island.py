@@ -1,0 +1,140 @@
+"""The ends of one island, which start from one another and check one another."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..driver.records import STEERS, Record
+from ..parameters import Floats, Point
+from .descent import Sample
+from .ends import FIRST_RADIUS, Asked, EndSearch, Place, Tip
+from .searches import ACCURACY, Searches, lowest_of, no_value, side_by_side
+from .space import Quantity
+from .steps import Aim, Reply, Step
+
+# A search that ends so far from its first prediction shows an island that may have several lobes.
+_SURPRISING = 0.5
+_MOST_ROUNDS = 4
+
+
+class Island:
+    def __init__(
+        self,
+        searches: Searches,
+        first: Point,
+        tolerance: float,
+        most: int,
+        measures: Sequence[Quantity] = (),
+    ) -> None:
+        self.searches, self.space = searches, searches.space
+        self._tolerance, self._most, self.measures = tolerance, most, measures
+        self.rows: list[Record] = []
+        self.places: list[Place] = []
+        self.tips: dict[Aim, Tip | None] = {}  # None if the points ran out
+        self._tried: set[tuple[Aim, Place]] = set()
+        # The store keeps only its latest few. These last while a search may still start from them.
+        self._checkpoints = WeakKeyDictionary[Reply | Sample, bytes | None]()
+        self.centre = self.enter(first)
+
+    def enter(self, point: Point) -> Place:
+        """Descend from a point, and make the allowed one that it leads to a start."""
+        path = self.searches.enter(point, self._most)
+        row, axes = lowest_of(path), len(self.space.box.free)
+        inside = self.searches.sample(row)
+        position = inside.position
+        step = Step("centre", position, FIRST_RADIUS, np.zeros((axes, axes)))
+        checkpoint = self.searches.points.checkpoint
+        (centre,) = self.searches.ask([self.searches.step(step, checkpoint(row), self.measures)])
+        if (reply := Reply.of(centre)) is None:
+            raise no_value(centre, "the allowed point")
+        self.rows += path
+        self._checkpoints[reply] = checkpoint(centre)
+        self.places.append(Place(position, reply, inside))
+        return self.places[-1]
+
+    def along(self, name: str | Quantity) -> list[Aim]:
+        """Return the aims for the lower and the upper end."""
+        free = self.space.box.free
+        if isinstance(name, str):
+            return [Aim(tuple(float(sign * (x == name)) for x in free)) for sign in (-1, 1)]
+        signs = (1, -1) if name.wards else (-1, 1)
+        return [Aim((0.0,) * len(free), name, sign) for sign in signs]
+
+    def seek(self, aims: Sequence[Aim]) -> None:
+        """Find these ends side by side. A slanted island has several near one another."""
+        new = [aim for aim in aims if aim not in self.tips]
+        self._search([(aim, self._farthest(aim)) for aim in new])
+
+    def make_sure(self, is_cheap: bool) -> None:
+        """Search on from any place that lies beyond an end, and from others if it may help."""
+        tips = [tip for tip in self.tips.values() if tip]
+        if is_cheap or any(tip.surprise > _SURPRISING for tip in tips):
+            asked = list(self.tips)
+            for name in self.space.own.free:
+                self.seek(self.along(name))
+            for place in list(self.places):
+                self._search([(aim, place) for aim in asked if self._is_apart(place, aim)])
+        for _ in range(_MOST_ROUNDS):
+            starts = ((aim, self._farthest(aim)) for aim in self.tips)
+            self._search([(aim, at) for aim, at in starts if self.is_passed(aim, at.value(aim))])
+            self._search([(aim, self.centre) for aim, tip in self.tips.items() if _failed(tip)])
+        for aim, tip in self.tips.items():
+            if tip and self.is_passed(aim, self._farthest(aim).value(aim)):
+                self.tips[aim] = replace(tip, outcome="stalled")
+
+    def is_passed(self, aim: Aim, value: float) -> bool:
+        tip = self.tips[aim]
+        return tip is not None and tip.outcome == "found" and value > tip.bound
+
+    def _is_apart(self, place: Place, aim: Aim) -> bool:
+        """Tell whether a place is unlike those from which an end was sought, and unlike the end."""
+        tip, positions = self.tips[aim], np.array([each.position for each in self.places])
+        known = [each.position for own, each in self._tried if own == aim]
+        known += [tip.position] if tip else []
+        nearby = np.ptp(positions, axis=0) / 4
+        return not any((abs(place.position - x) <= nearby).all() for x in known)
+
+    def _farthest(self, aim: Aim) -> Place:
+        return max(self.places, key=lambda place: place.value(aim))
+
+    def _search(self, starts: Sequence[tuple[Aim, Place]]) -> None:
+        starts = [each for each in starts if each not in self._tried]
+        self._tried.update(starts)
+        searches = [
+            EndSearch(aim, start, self.centre.value(aim), self._tolerance).run()
+            for aim, start in starts
+        ]
+        tips = side_by_side(searches, self._answer, self._most)
+        for (aim, start), tip in zip(starts, tips, strict=True):
+            old = self.tips.setdefault(aim, tip)
+            if tip and tip.reply and not _failed(tip):
+                self.places.append(Place(tip.position, tip.reply, start.inside))
+                is_farther = old and old.reply and tip.reply.value > old.reply.value + old.error / 4
+                if _failed(old) or is_farther:
+                    self.tips[aim] = tip
+
+    def _answer(self, wanted: dict[int, Asked | Floats]) -> list[Reply | Sample | None]:
+        searches, kept = self.searches, self._checkpoints
+        questions = [
+            searches.step(
+                x.step, kept[x.start], self.measures, kept[x.weights] if x.weights else None
+            )
+            if isinstance(x, Asked)
+            else searches.estimate(self.space.box.from_cube(x, ACCURACY))
+            for x in wanted.values()
+        ]
+        answers = []
+        for asked, record in zip(wanted.values(), searches.ask(questions), strict=True):
+            answers.append(
+                Reply.of(record) if isinstance(asked, Asked) else searches.sample(record)
+            )
+            self.rows += [record] * (record.answer.verdict != STEERS)
+            if answers[-1]:
+                kept[answers[-1]] = searches.points.checkpoint(record)
+        return answers
+
+
+def _failed(tip: Tip | None) -> bool:
+    return tip is None or tip.outcome == "stalled"

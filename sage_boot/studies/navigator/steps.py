@@ -1,0 +1,329 @@
+"""One solve of linearised crossing, which tells where the parameters should go next.
+
+A step starts from the navigator's solve at its point, or from an earlier step. Without either it
+solves the navigator first, since the linearisation needs some solution's weights.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ...arithmetic import BigArray
+from ...assembly.builder import Builder
+from ...assembly.constraints import Isolated
+from ...assembly.goals import CouplingGoal
+from ...assembly.moves import Move, crossing_change, square_in
+from ...assembly.sigma import plus_sigma, sigma_weights
+from ...functionals.action import Action
+from ...functionals.verdicts.finding import Finding
+from ...functionals.verdicts.navigator_sign import navigator_goal
+from ...functionals.verdicts.truncation_check import Losses, TruncationCheck
+from ...problem import Problem
+from ...program.sampled import Estimate, SampledProgram
+from ...solvers.embedded.starts import Restart
+from ...solvers.solution import Solution, Solver, Status, Task
+from ...solvers.structure import fits
+from ...statement.printout import caveat
+from ...statement.statement import Statement
+from ..driver.driver import Driver
+from ..driver.hints import Hints
+from ..driver.plain import from_plain
+from ..driver.records import AUXILIARY, FAILED, STEERS, Answer, Record
+from ..driver.trial import Trial
+from ..parameters import Floats, Point
+from .function import ROUGH, AtPoint
+from .space import Quantity, Space
+
+# The solver keeps its hot starts by relative duality gaps only if the objective is above 1.
+_SCALE = 2**40
+
+
+@dataclass(frozen=True)
+class Aim:
+    """What is made largest: ``direction . position`` in the unit cube, or a quantity's form."""
+
+    direction: tuple[float, ...]
+    quantity: Quantity | None = None
+    sign: int = 1  # of that form
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """What a search asks for, in the unit cube."""
+
+    # A turn starts from a solve at this point that had another aim. The centre has none at all.
+    kind: Literal["centre", "turn", "follow", "descend"]
+    position: Floats
+    radius: float  # within which the linearisation is trusted
+    curvature: Floats
+    aim: Aim | None = None
+    origin: float = 0  # from which the aim's value is measured
+    share: float = ROUGH  # of that measure, to which it is needed
+    accuracy: float = 1e-9  # to which its position may be rounded
+    last: float = 1  # the previous step, as a share of the way from the origin
+    claim: tuple[float, float] = (0, 0)  # a value below the second by less than the first may end
+
+
+@dataclass(frozen=True, eq=False)
+class Reply:
+    value: float  # the most that the aim reaches, or the least that the navigator does
+    target: Floats  # where it does
+    squares: dict[str, float] = field(default_factory=dict)  # the form of each quantity there
+    # The Lagrangian's gradient here, with this solve's functional and with that of its start.
+    gradient: Floats | None = None
+    earlier_gradient: Floats | None = None
+    check: float | None = None  # what the truncation may cost the claim, which fails from 1 on
+
+    @staticmethod
+    def of(record: Record) -> "Reply | None":
+        numbers = {
+            key.removeprefix(AUXILIARY): float(x) for key, x in record.answer.numbers.items()
+        }
+
+        def named(prefix: str) -> dict[str, float]:
+            return {k.removeprefix(prefix): x for k, x in numbers.items() if k.startswith(prefix)}
+
+        if "value" not in numbers:
+            return None
+        target, now, earlier = (np.array([*named(x).values()]) for x in ("to ", "now ", "then "))
+        gradients = (each if len(each) else None for each in (now, earlier))
+        return Reply(numbers["value"], target, named("square "), *gradients, numbers.get("check"))
+
+
+@dataclass(frozen=True, eq=False)
+class _Linearised:
+    builder: Builder
+    beside: list[Builder]
+    slopes: BigArray  # for a unit of each parameter
+    start: Solution
+    is_navigators: bool  # whether the start is the navigator's solve, and not a step
+
+
+class StepQuestion(AtPoint):
+    def __init__(
+        self,
+        space: Space,
+        point: Point,
+        step: Step,
+        measures: Sequence[Quantity],
+        start: bytes | None,
+        weights: bytes | None = None,
+    ) -> None:
+        """``weights`` is the checkpoint of the navigator at this point, at which to linearise."""
+        super().__init__(space, point)
+        self._step, self._measures, self.start = step, measures, start
+        self._weights = weights
+        self._position = space.box.to_cube(point)
+        self._reach = (
+            np.maximum(-self._position, -step.radius),
+            np.minimum(1 - self._position, step.radius),
+        )
+        numbers = [step.radius, step.origin, step.share, *step.claim, *step.curvature.flat]
+        aim = step.aim and [step.aim.quantity and step.aim.quantity.name, step.aim.sign]
+        asked = [
+            step.kind,
+            # Machines differ in the last bits, and should still find each other's rows.
+            [f"{x:.9g}" for x in (*numbers, *(step.aim.direction if step.aim else ()))],
+            aim,
+            [[str(end) for end in space.box.ranges[name]] for name in self._free],
+            [each.name for each in measures],
+        ]
+        self.description = {**self.description, "step": asked}
+
+    def answer(
+        self,
+        stencil: Sequence[Point],
+        problems: Sequence[Problem],
+        solver: Solver,
+        hints: Hints,
+        store: Path | None,
+    ) -> tuple[Answer, Hints]:
+        statements, is_lifted = self._statements(problems)
+        counted = _Counting(solver)
+        while True:
+            about = self._from_start(statements, hints) or self._afresh(statements, counted)
+            if isinstance(about, Solution):
+                return _without_result(about, counted.iterations), Hints()
+            move, square = self._move(about)
+            solution = self._solve(about, move, square, counted)
+            truncation = about.builder.statement.truncation
+            if self._step.kind == "centre" or solution.status is Status.OPTIMAL:
+                numbers = self._numbers(about, move, solution)
+                if (losses := self._losses(about, solution, numbers["value"])) is None:
+                    break
+                numbers["check"] = min(max(losses), 2)
+                if max(losses) < 1 or (finer := truncation.refined(*losses)) == truncation:
+                    break
+            elif not (solution.needs_precision and (finer := truncation.with_more_bits())):
+                return _without_result(solution, counted.iterations), Hints()
+            statements, hints = [replace(each, truncation=finer) for each in statements], Hints()
+        verdict, reason = STEERS, solution.reason
+        if numbers.get("check", 1) < 1 and not square and not is_lifted:
+            verdict = "excluded"
+            reason = f"It lies just beyond an end. {caveat(about.builder.statement)}".strip()
+        hidden = {AUXILIARY + key: Fraction(f"{x:.16g}") for key, x in numbers.items()}
+        answer = self.space.as_users(Answer(verdict, reason, hidden, counted.iterations))
+        found = Finding(about.builder.statement, solution)
+        return answer, Hints(slopes=about.slopes).then([found] * (self._step.kind != "descend"))
+
+    def _from_start(self, statements: list[Statement], hints: Hints) -> _Linearised | None:
+        start = hints.start(statements[0]) if self.start else None
+        if start is None or start.solution.x is None or hints.slopes is None:
+            return None
+        solved, x, kind = start.statement, start.solution.x, self._step.kind
+        # Which externals are idle depends on the point, and only the navigator's solve finds out.
+        if kind == "follow" and solved.equations is not None:
+            return None
+        statement = replace(statements[0], truncation=solved.truncation, equations=solved.equations)
+        builder = Builder(statement, keeps={})
+        rows = [size * (size + 1) // 2 * points for size, points in builder.shapes]
+        is_navigators = len(x) == len(rows)
+        if (
+            len(x) - len(rows) not in (0, len(self._free) + 1)
+            or rows != [*map(len, x)][: len(rows)]
+        ):
+            return None
+        if len(builder.components) != hints.slopes.shape[1]:
+            return None
+        about = _Linearised(
+            builder, self._beside(builder, statements), hints.slopes, start.solution, is_navigators
+        )
+        if kind != "follow":
+            return about
+        slopes = from_plain(self._weights).slopes if self._weights else None
+        if slopes is None or slopes.shape != about.slopes.shape:
+            slopes = self._derivatives(crossing_change(builder, about.beside, x, Fraction(0)))
+        return replace(about, slopes=slopes)
+
+    def _afresh(self, statements: list[Statement], solver: Solver) -> _Linearised | Solution:
+        """Return the navigator's solve itself if it has no value."""
+        trial = Trial(statements[0], navigator_goal, refines=False, share=ROUGH)
+        found = Driver(solver).solve(trial)
+        if found.solution.status is not Status.OPTIMAL:
+            return replace(found.solution, status=Status.UNDECIDED)
+        beside = self._beside(found.builder, statements)
+        slopes = self._slopes_of_navigator(found, beside)
+        return _Linearised(found.builder, beside, slopes, found.solution, True)
+
+    def _move(self, about: _Linearised) -> tuple[Move, CouplingGoal | None]:
+        step, builder, widths = self._step, about.builder, self.space.box.widths
+        aim, scale = step.aim, 1 if step.kind == "descend" else _SCALE
+        pull, square = np.array(aim.direction) if aim else np.zeros(len(widths)), None
+        if aim and aim.quantity:
+            square = aim.quantity.goal(builder.statement, Fraction(aim.sign * scale))
+            pull = self._square(about, aim.quantity, _weights(about), aim.sign)[1]
+        slopes = about.slopes * BigArray.of([[Fraction(x)] for x in widths], builder.precision)
+        return Move(slopes, pull * scale, step.curvature * scale, *self._reach), square
+
+    def _square(
+        self, about: _Linearised, quantity: Quantity, x: Sequence[BigArray], sign: int = 1
+    ) -> tuple[float, Floats]:
+        """Return a quantity's form at these weights, and its gradient in the unit cube."""
+        here, *others = (
+            square_in(each, quantity.goal(each.statement, Fraction(sign)), x)
+            for each in [about.builder, *about.beside]
+        )
+        changes = BigArray.of([other - here for other in others], about.builder.precision)
+        return float(here), self._derivatives(changes).to_float() * self.space.box.widths
+
+    def _solve(
+        self, about: _Linearised, move: Move, square: CouplingGoal | None, solver: Solver
+    ) -> Solution:
+        step, builder, start = self._step, about.builder, about.start
+        # Only our own solver can go on from another program's iterate, or stop on its way.
+        is_ours = isinstance(start.restart, Restart)
+        grown = replace(start, x=None, y=None) if is_ours else None
+        if step.kind == "descend":
+            sigma = plus_sigma(builder, None, Fraction(1))
+            program = move.program(builder, Fraction(step.origin), sigma=sigma)
+            estimate = Estimate(step.share, 0, has_grown=True)
+            return solver.solve(replace(program, estimate=estimate), Task.OPTIMUM, grown)
+        if about.is_navigators and is_ours:
+            still = replace(move, pull=0 * move.pull, curvature=0 * move.curvature)
+            estimate = Estimate(0, np.inf, is_waypoint=True, has_grown=True)
+            program = replace(still.program(builder, Fraction(0)), estimate=estimate)
+            start = solver.solve(program, Task.OPTIMUM, grown)
+        if step.kind == "centre":
+            # Later steps linearise at the navigator's weights, which solve crossing at this point.
+            own = _weights(about)
+            return replace(start, x=(*own, *(start.x or ())[len(own) :]) if is_ours else start.x)
+        assert step.aim is not None
+        offset = Fraction(np.dot(step.aim.direction, self._position) - step.origin) * _SCALE
+        is_turned = step.kind == "turn" or about.is_navigators
+        estimate = Estimate(step.share, np.inf if is_turned else step.last, is_turned=is_turned)
+        program = replace(move.program(builder, offset, square), estimate=estimate)
+        return solver.solve(program, Task.OPTIMUM, start if fits(program, start) else None)
+
+    def _numbers(self, about: _Linearised, move: Move, solution: Solution) -> dict[str, float]:
+        step, builder, x = self._step, about.builder, solution.x
+        assert x is not None
+        is_centre = step.kind == "centre"
+        moved = 0 * self._position if is_centre else move.step(x)
+        numbers = _listed("to", self._position + moved)
+        for quantity in self._measures:
+            square, gradient = self._square(about, quantity, _weights(about) if is_centre else x)
+            numbers[f"square {quantity.name}"] = square + float(gradient @ moved)
+        if is_centre:
+            return numbers | {"value": 0}
+        assert solution.dual_objective is not None and solution.z is not None
+        if step.kind == "descend":
+            return numbers | {"value": step.origin + float(solution.dual_objective)}
+        count, value = (
+            len(builder.components),
+            step.origin - float(solution.dual_objective / _SCALE),
+        )
+        is_followed = step.kind == "follow" and not about.is_navigators
+        for name, z in (("now", solution.z), ("then", about.start.z if is_followed else None)):
+            if z is not None:
+                gradient = move.pull - (move.slopes * z[:count]).sum(1).to_float()
+                numbers |= _listed(name, gradient / _SCALE)
+        return numbers | {"value": value}
+
+    def _losses(self, about: _Linearised, solution: Solution, value: float) -> Losses | None:
+        """Check the truncation, if the functional may be an end's.
+
+        It then excludes this point, or bounds the quantity here, with some margin.
+        """
+        step, (window, bound) = self._step, self._step.claim
+        if step.aim is None or solution.z is None or not 0 < bound - value < window:
+            return None
+        action = Action(about.builder, solution.z[: len(about.builder.components)])
+        margin = action.unit + (Fraction(bound) * _SCALE if step.aim.quantity else 0)
+        return TruncationCheck(action, margin).losses() if margin > 0 else None
+
+
+def _without_result(solution: Solution, iterations: int) -> Answer:
+    verdict = FAILED if solution.has_failed else "undecided"
+    is_open = solution.status is Status.UNDECIDED
+    return Answer(verdict if is_open else STEERS, solution.reason, {}, iterations)
+
+
+def _weights(about: _Linearised) -> Sequence[BigArray]:
+    """Return the start's weights. The navigator's need their share of Sigma, where it matters."""
+    builder, x, value = about.builder, about.start.x, about.start.primal_objective
+    assert x is not None
+    if not about.is_navigators or value is None:
+        return x
+    return [
+        own - sigma_weights(builder, index) * value if isinstance(constraint, Isolated) else own
+        for index, (own, constraint) in enumerate(zip(x, builder.constraints, strict=True))
+    ]
+
+
+def _listed(name: str, values: Floats) -> dict[str, float]:
+    return {f"{name} {index}": float(x) for index, x in enumerate(values)}
+
+
+@dataclass
+class _Counting:
+    solver: Solver
+    iterations: int = 0
+
+    def solve(self, program: SampledProgram, task: Task, start: Solution | None = None) -> Solution:
+        solution = self.solver.solve(program, task, start)
+        self.iterations += solution.iterations
+        return solution
