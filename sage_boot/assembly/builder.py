@@ -31,21 +31,23 @@ class Builder(Sampler):
         *,
         rows: Sequence[Rows] | None = None,
         pivot: int | None = None,
-        weights: Mapping[int, Weight] | None = None,
+        forms: Sequence[Mapping[int, Weight]] = (),
         appended: Sequence[Rows] = (),
     ) -> SampledProgram:
         """Return the program for ``goal``, by default that of a functional that is 1 on the unit.
 
         Its blocks are computed when they are asked for, unless their ``rows`` are given. A goal
-        with further components may bring the ``weights`` of a square, and ``appended`` blocks.
+        with further components may bring ``appended`` blocks, and ``forms`` to take from isolated
+        operators' blocks: the first times the first further component, and so on.
         """
         components = self._components
         columns = [components.columns(matrices.equations) for matrices in self._matrices]
         columns += [each.columns for each in appended]
         sizes = [*self.shapes, *((each.size, 1) for each in appended)]
-        weights = weights or self.weights(goal)
-        for index in weights:
-            columns[index] = np.append(columns[index], len(components))
+        forms = forms or [self.weights(goal)]
+        for column, form in enumerate(forms, len(components)):
+            for index in form:
+                columns[index] = np.append(columns[index], column)
         goal = self._goal_with_constant() if isinstance(goal, CouplingGoal) else goal
         goal = goal or Goal(self.unit)
         if pivot is None:
@@ -57,8 +59,8 @@ class Builder(Sampler):
             if index >= len(self.shapes):
                 return elimination.block(appended[index - len(self.shapes)])
             own = self._rows(components, index) if rows is None else rows[index]
-            if index in weights:
-                own = _with_constant(own, weights[index], columns[index])
+            for form in (form for form in forms if index in form):
+                own = _with_constant(own, form[index], columns[index])
             return elimination.block(own)
 
         def as_products() -> Sequence[SampledBlock | FactoredBlock]:

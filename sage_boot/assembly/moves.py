@@ -8,6 +8,9 @@ W holds the derivatives of ``unit + V x`` at the weights of an earlier solution.
 ``d = middle + radius e``. The step is then the first row of one more positive matrix
 ``[[1, -e], [-e, E]]`` with ``E_ii <= 1``, which bounds it and also holds its square. So any solver
 can take the program, and the other blocks keep their factored form.
+
+On some sides of an island the weights diverge, which a step with the unit's weight fixed cannot
+see. With that weight as a variable, such a side is where it vanishes.
 """
 
 from collections.abc import Sequence
@@ -21,8 +24,8 @@ from numpy.typing import NDArray
 from ..arithmetic import BigArray
 from ..crossing.grids import single_point
 from ..program.sampled import SampledProgram, entries
-from .builder import Builder
-from .constraints import Continuum
+from .builder import Builder, Weight
+from .constraints import Continuum, Isolated
 from .goals import CouplingGoal, Goal
 from .rows import Rows
 from .sigma import plus_sigma
@@ -58,10 +61,14 @@ def _differing_blocks(first: Builder, second: Builder) -> tuple[int, ...]:
 
 def square_in(builder: Builder, goal: CouplingGoal, x: Sequence[BigArray]) -> Fraction:
     """Return the value of a goal's form at the weights ``x``."""
+    return _value(builder.weights(goal), x)
+
+
+def _value(form: dict[int, Weight], x: Sequence[BigArray]) -> Fraction:
     return sum(
         (
             weight[row][column] * value
-            for index, weight in builder.weights(goal).items()
+            for index, weight in form.items()
             for (row, column), value in zip(entries(len(weight)), x[index].fractions(), strict=True)
         ),
         Fraction(0),
@@ -76,10 +83,9 @@ class Move:
     low: Floats
     high: Floats
 
-    @property
-    def block_sizes(self) -> list[int]:
-        """Those of the blocks that follow the statement's own."""
-        return [len(self.pull) + 1, *[1] * len(self.pull)]
+    # If not 0, the unit's weight is free too, and the isolated operators' total is this where the
+    # unit's is 1. It is then the sum of the two shares that stays the same.
+    isolated_weight: Fraction = Fraction(0)
 
     def program(
         self,
@@ -92,18 +98,19 @@ class Move:
 
         ``square`` gives the weight. With ``sigma`` it is the navigator that is made least instead.
         """
-        count, precision = len(builder.components), builder.precision
-        # After the functional come a constant, unless Sigma gives it, and then the multipliers.
-        axes = BigArray.identity((sigma is None) + len(self.block_sizes), precision)
+        count, precision, size = len(builder.components), builder.precision, len(self.pull) + 1
+        # After the functional come a constant and the price of the unit's weight, unless Sigma
+        # normalises it, and then the multipliers of the step's matrix.
+        axes = BigArray.identity(2 * (sigma is None) + size, precision)
         axes = BigArray.concatenate([BigArray.zeros((len(axes), count), precision), axes], 1)
 
         def padded(values: BigArray) -> BigArray:
             zeros = BigArray.zeros((*values.shape[:-1], len(axes)), precision)
             return BigArray.concatenate([values, zeros], values.ndim - 1)
 
-        one = axes[0] if sigma is None else padded(sigma)
+        one, unit = axes[0] if sigma is None else padded(sigma), padded(builder.unit)
         middle, radius = (self.high + self.low) / 2, (self.high - self.low) / 2
-        slopes, multipliers = padded(self.slopes), axes[-len(self.block_sizes) :]
+        slopes, multipliers = padded(self.slopes), axes[-size:]
         pull = self.pull - self.curvature @ middle
 
         def entry(row: int, column: int) -> BigArray:
@@ -113,21 +120,41 @@ class Move:
             square = self.curvature[i, j] * radius[i] * radius[j] / 2 if row else 0
             return one * Fraction(square) + multipliers[row] * int(row == column)
 
-        size = len(pull) + 1
         blocks = [_constant_rows(size, [entry(*place) for place in entries(size)])]
         blocks += [_constant_rows(1, [multipliers[i]]) for i in range(1, size)]
         at_middle = offset + Fraction((self.pull + pull) @ middle / 2)
         shift = BigArray.of(list(map(Fraction, middle)), precision) @ slopes
-        objective = padded(builder.unit) + shift - one * at_middle - multipliers.sum(0)
-        weights = builder.weights(square)
-        return builder.program(Goal(one, objective), weights=weights, appended=blocks)
+        rest = shift - one * at_middle - multipliers.sum(0)
+        if sigma is not None:
+            return builder.program(Goal(one, unit + rest), appended=blocks)
+        traces = _traces(builder, 1 / self.isolated_weight) if self.isolated_weight else {}
+        goal = Goal(one, axes[1] * (1 + bool(traces)) + rest)
+        blocks.insert(0, _constant_rows(1, [unit - axes[1]]))
+        return builder.program(goal, forms=[builder.weights(square), traces], appended=blocks)
 
     def step(self, x: Sequence[BigArray]) -> Floats:
         """Return the d of a solution."""
-        matrix = x[-len(self.block_sizes)].to_float()
-        places = [entries(len(self.pull) + 1).index((0, j + 1)) for j in range(len(self.pull))]
-        shares = np.clip(-matrix[places] / 2, -1, 1)
+        size = len(self.pull) + 1
+        places = [entries(size).index((0, column)) for column in range(1, size)]
+        shares = np.clip(-x[-size].to_float()[places] / 2, -1, 1)
         return (self.high + self.low) / 2 + (self.high - self.low) / 2 * shares
+
+    def for_one_unit(self, x: Sequence[BigArray]) -> tuple[BigArray, ...]:
+        """Return a solution with its operators' weights as they are where the unit's is 1."""
+        last = len(x) - len(self.pull) - 2
+        return (*(own / x[last][0] for own in x[:last]), *x[last:])
+
+
+def isolated_weight(builder: Builder, x: Sequence[BigArray]) -> Fraction:
+    return _value(_traces(builder, Fraction(1)), x)
+
+
+def _traces(builder: Builder, factor: Fraction) -> dict[int, Weight]:
+    return {
+        index: tuple(tuple(factor * (i == j) for j in range(each.size)) for i in range(each.size))
+        for index, each in enumerate(builder.constraints)
+        if isinstance(each, Isolated)
+    }
 
 
 def _constant_rows(size: int, values: Sequence[BigArray]) -> Rows:

@@ -38,7 +38,7 @@ def trace(island: Island, resolution: float, most: int) -> tuple[list[Point], st
     searches, box, path = island.searches, island.space.box, island.rows
     name, ring = box.free[0], []
     island.seek(aims := island.along(name))
-    island.make_sure(False)
+    island.make_sure(seeks_lobes=False)
     for aim in aims:
         tip, end = island.tips[aim], end_of(island, name, aim)
         if tip is None or end.bound is None:

@@ -59,7 +59,11 @@ def descend(
         if reply is None:  # so that a solver that cannot take the step still gets somewhere
             target = np.clip(here.position - radius * here.gradient / _length(here.gradient), 0, 1)
             reply = Reply(here.value + float((target - here.position) @ here.gradient), target)
-        step, hope = reply.target - here.position, here.value - reply.value
+        # An interior-point solve stops short of a wall.
+        target = np.where(
+            abs(reply.target - 0.5) > 0.5 - radius / 1e4, reply.target.round(), reply.target
+        )
+        step, hope = target - here.position, here.value - reply.value
         if share == ROUGH and hope < 2 * ROUGH * abs(here.value):
             here, share, most = evaluate(here.position, _FINE, here), _FINE, most - 1
             continue

@@ -8,9 +8,9 @@ that solve's own functional excludes its point, so the end needs no further verd
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,7 +29,7 @@ _MOST_FAILURES = 10
 # A step that is not this much shorter than the last shows an island that is far from linear. From
 # then on the navigator checks each step that is longer than the second share of the way so far.
 _CONTRACTION, _TRUSTED = 0.7, 0.04
-_RISE = 0.2  # of what the navigator would gain by a step straight uphill
+_MOST_CORRECTIONS = 2
 
 Outcome = Literal["found", "at wall", "doubtful", "stalled"]
 
@@ -67,41 +67,53 @@ class Asked(NamedTuple):
     weights: Sample | None  # a solve of the navigator at this position, at which to linearise
 
 
+Found = TypeVar("Found")
+Search = Generator[Asked | Floats, Reply | Sample | None, Found]
+
+
 @dataclass(frozen=True, eq=False)
 class _Solved:
     position: Floats
     reply: Reply
     curvature: Floats  # as it was known after this solve
-    steepness: float  # of the navigator, where it was last measured
+    is_held: bool = False  # whether the trust region stopped its step
 
 
 class EndSearch:
     """Makes ``aim`` largest. The ``tolerance`` counts from ``origin``, a value that is allowed."""
 
-    def __init__(self, aim: Aim, start: Place, origin: float, tolerance: float) -> None:
+    def __init__(
+        self, aim: Aim, start: Place, origin: float, tolerance: float, *, is_linear: bool
+    ) -> None:
         self._aim, self._start, self._tolerance = aim, start, tolerance
         self._floor = SHORTEST * ((abs(origin) or 1) if aim.quantity else 1)
         self._origin, self._inside = origin - self._floor, start.inside.position
-        self._radius, self._depth = FIRST_RADIUS, -start.inside.value
-        self._trusted = math.inf  # the longest step, as a share of the way, that is not checked
+        self._direction, self._radius = (
+            np.array(aim.direction),
+            FIRST_RADIUS / (1 if is_linear else 3),
+        )
+        # The longest step that is not checked, as a share of the way so far.
+        self._trusted = math.inf if is_linear else _TRUSTED
         self._predictions = [start.value(aim)]
 
-    def run(self) -> Generator[Asked | Floats, Reply | Sample | None, Tip]:
-        """Yield steps, and positions at which the navigator is needed."""
+    def run(self, is_known: Callable[[Floats], bool]) -> Search[Tip | None]:
+        """Yield steps, and positions at which the navigator is needed.
+
+        The search is given up where ``is_known`` says that another has been.
+        """
         start, flat = self._start, np.zeros((len(self._inside),) * 2)
-        assert start.inside.gradient is not None
-        first = _Solved(start.position, start.reply, flat, _steepness(start.inside))
-        # The last solve, and the last that is known to be near the island.
-        last = anchor = first
+        # The last solve, and the last at a point that is known to be allowed, or the start.
+        first = last = anchor = _Solved(start.position, start.reply, flat)
         position, failures = start.position, 0
-        while failures < _MOST_FAILURES:
-            sample, way = None, self._way(last.reply)
-            if _length(position - anchor.position) > self._trusted * way:
-                sample = yield position
-                assert isinstance(sample, Sample)
-                if not self._is_near(sample, anchor):
+        while failures < _MOST_FAILURES and not is_known(anchor.position):
+            sample = None
+            if self._is_doubted(position, last, anchor):
+                sample = yield from self._allowed_near(position, anchor)
+                if sample is None:
                     position, last = self._back(position, anchor), anchor
+                    failures += self._radius <= SHORTEST
                     continue
+                position = sample.position
             step = self._step(position, last, is_first=last is first)
             reply = yield Asked(step, last.reply, sample)
             if not isinstance(reply, Reply):
@@ -111,29 +123,66 @@ class EndSearch:
                 else:
                     position = self._back(position, anchor)
                 continue
-            self._predictions.append(reply.value)
             moved, ahead = position - last.position, reply.target - position
             ratio = _length(ahead) / (_length(moved) or math.inf)
             if tip := self._tip(step, reply, ratio):
                 return tip
             is_long = _length(ahead) > 8 * self._tolerance * self._way(reply)
             if ratio > _CONTRACTION and is_long and sample is None:
-                self._trusted = self._less_trust()
-                if _length(position - anchor.position) > self._trusted * way:
-                    self._predictions.pop()
+                was_linear, self._trusted = self._trusted == math.inf, self._less_trust()
+                if was_linear:
                     continue
+            self._predictions.append(reply.value)
             if ahead @ moved < 0 and ratio > 0.5 and is_long:
                 self._radius = max(min(self._radius, _length(ahead)) / 2, self._radius / 4)
             elif _is_held(step, reply) and last is not first:
-                self._radius *= 2
-            curvature = last.curvature
-            if reply.earlier_gradient is not None and last.reply.gradient is not None:
-                curvature = learnt(curvature, moved, last.reply.gradient - reply.earlier_gradient)
-            last = _Solved(position, reply, curvature, _steepness(sample) or last.steepness)
+                self._radius *= 1.6
+            curvature, earlier = last.curvature, reply.earlier_gradient
+            if self._trusted < math.inf and earlier is not None and last.reply.gradient is not None:
+                curvature = learnt(curvature, moved, last.reply.gradient - earlier)
+            last = _Solved(position, reply, curvature, _is_held(step, reply))
             anchor = last if sample or anchor is first else anchor
-            position = _beyond(self._aim, reply, self._inside, self._origin, self._tolerance)
-            position = np.clip(position, 0, 1)
+            position = np.clip(self._beyond(reply), 0, 1)
+            if self._is_doubted(position, last, anchor):
+                position = reply.target
         return Tip("stalled", last.position, None)
+
+    def _is_doubted(self, position: Floats, last: _Solved, anchor: _Solved) -> bool:
+        is_blind = last.is_held and self._trusted < math.inf
+        return is_blind or _length(position - anchor.position) > self._trusted * self._way(
+            last.reply
+        )
+
+    def _allowed_near(self, position: Floats, anchor: _Solved) -> Search[Sample | None]:
+        """Return an allowed point at or beside ``position`` that is a gain, if there is one.
+
+        A step along a bent side leaves the island. It is then put as far in as it was out.
+        """
+        room = _length(position - anchor.position) / 2
+        for _ in range(1 + _MOST_CORRECTIONS):
+            if self._direction @ (position - anchor.position) < 0:
+                break
+            sample = yield position
+            assert isinstance(sample, Sample)
+            if sample.gradient is None or not sample.gradient.any():
+                break
+            if sample.is_allowed:
+                return sample
+            inward = -2 * abs(sample.value) * sample.gradient / (sample.gradient @ sample.gradient)
+            if _length(inward) > room:
+                break
+            position, room = np.clip(position + inward, 0, 1), _length(inward) * 0.7
+        return None
+
+    def _beyond(self, reply: Reply) -> Floats:
+        """Go on along the line from the first point, which stays in step with a thin island."""
+        direction, outward = self._direction, reply.target - self._inside
+        if self._aim.quantity:
+            return reply.target
+        missing = reply.value + _BEYOND * self._tolerance * self._reach(reply.value)
+        missing -= direction @ reply.target
+        way = outward if direction @ outward > 10 * missing else direction
+        return reply.target + way * missing / (direction @ way)
 
     def _way(self, reply: Reply) -> float:
         return max(_length(reply.target - self._inside), SHORTEST)
@@ -143,12 +192,6 @@ class EndSearch:
 
     def _less_trust(self) -> float:
         return min(self._trusted / 2, _TRUSTED)
-
-    def _is_near(self, sample: Sample, anchor: _Solved) -> bool:
-        """Far from the island the navigator grows exponentially, and linearising there misleads."""
-        self._depth = max(self._depth, -sample.value)
-        rise = anchor.steepness * _length(sample.position - anchor.position)
-        return sample.gradient is not None and sample.value < max(self._depth, _RISE * rise)
 
     def _back(self, position: Floats, anchor: _Solved) -> Floats:
         step = position - anchor.position
@@ -174,19 +217,21 @@ class EndSearch:
             # Points get short decimals, which are still fine enough for a thin island's width.
             accuracy=max(min(tolerance, 1e-3) * _length(position - self._inside) / 1000, 1e-11),
             last=min(_length(position - last.position) / self._way(last.reply), 1),
+            is_projective=self._trusted < math.inf and not aim.quantity,
             claim=(_MOST_MARGIN * error, float(bound)),
         )
 
     def _tip(self, step: Step, reply: Reply, ratio: float) -> Tip | None:
         """Return the end if this solve settles it. Its step was ``ratio`` times the one before."""
-        gains, error = np.diff(self._predictions)[::-1], step.claim[0] / _MOST_MARGIN
+        predictions = [*self._predictions, reply.value]
+        gains, error = np.diff(predictions)[::-1], step.claim[0] / _MOST_MARGIN
         agreements = abs(gains[:2]) < _BEYOND * error
         is_short = _length(reply.target - step.position) < 3 * self._tolerance**0.5 * self._way(
             reply
         )
         if _is_held(step, reply) or not (is_short or agreements.sum() == 2):
             return None
-        surprise = abs(reply.value - self._predictions[1]) / self._reach(reply.value)
+        surprise = abs(reply.value - predictions[1]) / self._reach(reply.value)
         surprise = surprise if self._trusted == math.inf else math.inf
         beside_wall = self._tolerance * np.maximum(abs(reply.target - self._inside), SHORTEST)
         if (np.minimum(reply.target, 1 - reply.target) < beside_wall).any():
@@ -202,23 +247,6 @@ class EndSearch:
 
 def _is_held(step: Step, reply: Reply) -> bool:
     return _length(reply.target - step.position) > 0.9 * step.radius
-
-
-def _steepness(sample: Sample | None) -> float:
-    return 0 if sample is None or sample.gradient is None else _length(sample.gradient)
-
-
-def _beyond(aim: Aim, reply: Reply, inside: Floats, origin: float, tolerance: float) -> Floats:
-    """Go on along the line from the first point, which stays in step with a thin island."""
-    outward = reply.target - inside
-    along = float(np.dot(aim.direction, outward))
-    if aim.quantity:
-        return reply.target
-    missing = reply.value + _BEYOND * tolerance * (reply.value - origin)
-    missing -= float(np.dot(aim.direction, reply.target))
-    if along > 10 * missing:
-        return reply.target + outward * missing / along
-    return reply.target + missing * np.array(aim.direction) / np.dot(aim.direction, aim.direction)
 
 
 def _length(step: Floats) -> float:

@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from ...assembly.builder import Builder
 from ...common.errors import SageBootError
 from ...problem import statement_of
 from ..driver.records import Record
@@ -20,8 +19,6 @@ from .searches import ACCURACY, Searches, lowest_of
 from .space import Quantity
 from .steps import Aim
 
-# A program with no more components than this is solved from every start that there is.
-_CHEAP_COMPONENTS = 12
 _MOST_STRAYS = 4
 
 
@@ -43,7 +40,7 @@ def find_extents(
         first = island.space.point_of(lowest_of(island.rows))
         for name in (name for name in names if homes[name].wards == wards):
             island.seek(island.along(name))
-        island.make_sure(len(Builder(statement).components) <= _CHEAP_COMPONENTS)
+        island.make_sure()
     if () in islands:
         _enclose(islands[()], [each for wards, each in islands.items() if wards])
     extents = []
@@ -79,7 +76,7 @@ def _enclose(island: Island, narrower: Sequence[Island]) -> None:
         known.remove(strays[0])
         with suppress(SageBootError):  # the table then withdraws the end, and names the row
             island.enter(strays[0])
-            island.make_sure(False)
+            island.make_sure()
 
 
 def end_of(island: Island, name: str | Quantity, aim: Aim) -> End:

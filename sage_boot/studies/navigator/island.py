@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,6 +18,7 @@ from .steps import Aim, Reply, Step
 # A search that ends so far from its first prediction shows an island that may have several lobes.
 _SURPRISING = 0.5
 _MOST_ROUNDS = 4
+_CLOSE = 0.15  # of the island's size along each axis
 
 
 class Island:
@@ -67,10 +69,12 @@ class Island:
         new = [aim for aim in aims if aim not in self.tips]
         self._search([(aim, self._farthest(aim)) for aim in new])
 
-    def make_sure(self, is_cheap: bool) -> None:
-        """Search on from any place that lies beyond an end, and from others if it may help."""
-        tips = [tip for tip in self.tips.values() if tip]
-        if is_cheap or any(tip.surprise > _SURPRISING for tip in tips):
+    def make_sure(self, *, seeks_lobes: bool = True) -> None:
+        """Search on from any place that lies beyond an end, and from all if the island is bent.
+
+        Linearised crossing is convex, so where it describes the island well, one start is enough.
+        """
+        if seeks_lobes and not self._is_linear():
             asked = list(self.tips)
             for name in self.space.own.free:
                 self.seek(self.along(name))
@@ -86,15 +90,30 @@ class Island:
 
     def is_passed(self, aim: Aim, value: float) -> bool:
         tip = self.tips[aim]
-        return tip is not None and tip.outcome == "found" and value > tip.bound
+        return tip is not None and tip.outcome in ("found", "doubtful") and value > tip.bound
+
+    def _is_linear(self) -> bool:
+        return all(
+            tip and not _failed(tip) and tip.surprise < _SURPRISING for tip in self.tips.values()
+        )
 
     def _is_apart(self, place: Place, aim: Aim) -> bool:
         """Tell whether a place is unlike those from which an end was sought, and unlike the end."""
-        tip, positions = self.tips[aim], np.array([each.position for each in self.places])
-        known = [each.position for own, each in self._tried if own == aim]
-        known += [tip.position] if tip else []
-        nearby = np.ptp(positions, axis=0) / 4
-        return not any((abs(place.position - x) <= nearby).all() for x in known)
+        starts = (each.position for own, each in self._tried if own == aim)
+        return not self._is_known(aim, place.position) and not any(
+            self._are_close(place.position, start) for start in starts
+        )
+
+    def _is_known(self, aim: Aim, position: Floats) -> bool:
+        """Tell whether a search that comes here will only find the same end again."""
+        tip = self.tips.get(aim)
+        if tip is None or _failed(tip) or self.is_passed(aim, self._farthest(aim).value(aim)):
+            return False
+        return self._are_close(position, tip.position)
+
+    def _are_close(self, first: Floats, second: Floats) -> bool:
+        sizes = np.ptp([each.position for each in self.places], axis=0)
+        return bool((abs(first - second) <= _CLOSE * sizes).all())
 
     def _farthest(self, aim: Aim) -> Place:
         return max(self.places, key=lambda place: place.value(aim))
@@ -102,8 +121,11 @@ class Island:
     def _search(self, starts: Sequence[tuple[Aim, Place]]) -> None:
         starts = [each for each in starts if each not in self._tried]
         self._tried.update(starts)
+        is_linear = self._is_linear()
         searches = [
-            EndSearch(aim, start, self.centre.value(aim), self._tolerance).run()
+            EndSearch(aim, start, self.centre.value(aim), self._tolerance, is_linear=is_linear).run(
+                partial(self._is_known, aim)
+            )
             for aim, start in starts
         ]
         tips = side_by_side(searches, self._answer, self._most)

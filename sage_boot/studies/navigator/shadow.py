@@ -34,7 +34,7 @@ def shadow(
 
     while True:
         island.seek(list(map(aim, normals)))
-        island.make_sure(False)
+        island.make_sure(seeks_lobes=len(normals) == 4)
         touching, bounds = map(np.array, zip(*map(line, normals), strict=True))
         # Lengths are measured where the island is round, once some tips are off its diagonal.
         spread = 2 * np.cov(touching.T, bias=True)

@@ -16,7 +16,7 @@ from ...arithmetic import BigArray
 from ...assembly.builder import Builder
 from ...assembly.constraints import Isolated
 from ...assembly.goals import CouplingGoal
-from ...assembly.moves import Move, crossing_change, square_in
+from ...assembly.moves import Move, crossing_change, isolated_weight, square_in
 from ...assembly.sigma import plus_sigma, sigma_weights
 from ...functionals.action import Action
 from ...functionals.verdicts.finding import Finding
@@ -65,6 +65,7 @@ class Step:
     share: float = ROUGH  # of that measure, to which it is needed
     accuracy: float = 1e-9  # to which its position may be rounded
     last: float = 1  # the previous step, as a share of the way from the origin
+    is_projective: bool = False  # whether the unit operator's weight may change
     claim: tuple[float, float] = (0, 0)  # a value below the second by less than the first may end
 
 
@@ -99,6 +100,7 @@ class _Linearised:
     builder: Builder
     beside: list[Builder]
     slopes: BigArray  # for a unit of each parameter
+    weights: Sequence[BigArray]  # at which they were taken
     start: Solution
     is_navigators: bool  # whether the start is the navigator's solve, and not a step
 
@@ -111,12 +113,12 @@ class StepQuestion(AtPoint):
         step: Step,
         measures: Sequence[Quantity],
         start: bytes | None,
-        weights: bytes | None = None,
+        measured: bytes | None = None,
     ) -> None:
-        """``weights`` is the checkpoint of the navigator at this point, at which to linearise."""
+        """``measured`` is the checkpoint of the navigator at this point, at which to linearise."""
         super().__init__(space, point)
         self._step, self._measures, self.start = step, measures, start
-        self._weights = weights
+        self._measured = measured
         self._position = space.box.to_cube(point)
         self._reach = (
             np.maximum(-self._position, -step.radius),
@@ -126,6 +128,7 @@ class StepQuestion(AtPoint):
         aim = step.aim and [step.aim.quantity and step.aim.quantity.name, step.aim.sign]
         asked = [
             step.kind,
+            step.is_projective,
             # Machines differ in the last bits, and should still find each other's rows.
             [f"{x:.9g}" for x in (*numbers, *(step.aim.direction if step.aim else ()))],
             aim,
@@ -181,23 +184,20 @@ class StepQuestion(AtPoint):
         statement = replace(statements[0], truncation=solved.truncation, equations=solved.equations)
         builder = Builder(statement, keeps={})
         rows = [size * (size + 1) // 2 * points for size, points in builder.shapes]
-        is_navigators = len(x) == len(rows)
-        if (
-            len(x) - len(rows) not in (0, len(self._free) + 1)
-            or rows != [*map(len, x)][: len(rows)]
-        ):
+        is_navigators = _has_rows(start.solution, rows, 0)
+        if not is_navigators and not _has_rows(start.solution, rows, len(self._free) + 2):
             return None
-        if len(builder.components) != hints.slopes.shape[1]:
+        beside, slopes = self._beside(builder, statements), hints.slopes
+        weights = _weights(builder, start.solution) if is_navigators else x
+        here = from_plain(self._measured) if self._measured else Hints()
+        measured = here.start(statement)
+        if measured and here.slopes is not None and _has_rows(measured.solution, rows, 0):
+            slopes, weights = here.slopes, _weights(builder, measured.solution)
+        elif kind == "follow":
+            slopes = self._derivatives(crossing_change(builder, beside, x, Fraction(0)))
+        if slopes.shape != (len(self._free), len(builder.components)):
             return None
-        about = _Linearised(
-            builder, self._beside(builder, statements), hints.slopes, start.solution, is_navigators
-        )
-        if kind != "follow":
-            return about
-        slopes = from_plain(self._weights).slopes if self._weights else None
-        if slopes is None or slopes.shape != about.slopes.shape:
-            slopes = self._derivatives(crossing_change(builder, about.beside, x, Fraction(0)))
-        return replace(about, slopes=slopes)
+        return _Linearised(builder, beside, slopes, weights, start.solution, is_navigators)
 
     def _afresh(self, statements: list[Statement], solver: Solver) -> _Linearised | Solution:
         """Return the navigator's solve itself if it has no value."""
@@ -207,7 +207,14 @@ class StepQuestion(AtPoint):
             return replace(found.solution, status=Status.UNDECIDED)
         beside = self._beside(found.builder, statements)
         slopes = self._slopes_of_navigator(found, beside)
-        return _Linearised(found.builder, beside, slopes, found.solution, True)
+        return _Linearised(
+            found.builder,
+            beside,
+            slopes,
+            _weights(found.builder, found.solution),
+            found.solution,
+            True,
+        )
 
     def _move(self, about: _Linearised) -> tuple[Move, CouplingGoal | None]:
         step, builder, widths = self._step, about.builder, self.space.box.widths
@@ -215,9 +222,10 @@ class StepQuestion(AtPoint):
         pull, square = np.array(aim.direction) if aim else np.zeros(len(widths)), None
         if aim and aim.quantity:
             square = aim.quantity.goal(builder.statement, Fraction(aim.sign * scale))
-            pull = self._square(about, aim.quantity, _weights(about), aim.sign)[1]
+            pull = self._square(about, aim.quantity, about.weights, aim.sign)[1]
         slopes = about.slopes * BigArray.of([[Fraction(x)] for x in widths], builder.precision)
-        return Move(slopes, pull * scale, step.curvature * scale, *self._reach), square
+        weight = isolated_weight(builder, about.weights) if step.is_projective else Fraction(0)
+        return Move(slopes, pull * scale, step.curvature * scale, *self._reach, weight), square
 
     def _square(
         self, about: _Linearised, quantity: Quantity, x: Sequence[BigArray], sign: int = 1
@@ -249,14 +257,16 @@ class StepQuestion(AtPoint):
             start = solver.solve(program, Task.OPTIMUM, grown)
         if step.kind == "centre":
             # Later steps linearise at the navigator's weights, which solve crossing at this point.
-            own = _weights(about)
+            own = about.weights
             return replace(start, x=(*own, *(start.x or ())[len(own) :]) if is_ours else start.x)
         assert step.aim is not None
         offset = Fraction(np.dot(step.aim.direction, self._position) - step.origin) * _SCALE
         is_turned = step.kind == "turn" or about.is_navigators
         estimate = Estimate(step.share, np.inf if is_turned else step.last, is_turned=is_turned)
         program = replace(move.program(builder, offset, square), estimate=estimate)
-        return solver.solve(program, Task.OPTIMUM, start if fits(program, start) else None)
+        found = solver.solve(program, Task.OPTIMUM, start if fits(program, start) else None)
+        is_solved = found.status is Status.OPTIMAL
+        return replace(found, x=move.for_one_unit(found.x)) if found.x and is_solved else found
 
     def _numbers(self, about: _Linearised, move: Move, solution: Solution) -> dict[str, float]:
         step, builder, x = self._step, about.builder, solution.x
@@ -265,7 +275,7 @@ class StepQuestion(AtPoint):
         moved = 0 * self._position if is_centre else move.step(x)
         numbers = _listed("to", self._position + moved)
         for quantity in self._measures:
-            square, gradient = self._square(about, quantity, _weights(about) if is_centre else x)
+            square, gradient = self._square(about, quantity, about.weights if is_centre else x)
             numbers[f"square {quantity.name}"] = square + float(gradient @ moved)
         if is_centre:
             return numbers | {"value": 0}
@@ -302,12 +312,15 @@ def _without_result(solution: Solution, iterations: int) -> Answer:
     return Answer(verdict if is_open else STEERS, solution.reason, {}, iterations)
 
 
-def _weights(about: _Linearised) -> Sequence[BigArray]:
-    """Return the start's weights. The navigator's need their share of Sigma, where it matters."""
-    builder, x, value = about.builder, about.start.x, about.start.primal_objective
-    assert x is not None
-    if not about.is_navigators or value is None:
-        return x
+def _has_rows(solution: Solution, rows: list[int], further_blocks: int) -> bool:
+    lengths = [len(part) for part in solution.x or ()]
+    return lengths[: len(rows)] == rows and len(lengths) == len(rows) + further_blocks
+
+
+def _weights(builder: Builder, navigator: Solution) -> Sequence[BigArray]:
+    """Return a navigator's weights, in which the isolated operators have their share of Sigma."""
+    x, value = navigator.x, navigator.primal_objective
+    assert x is not None and value is not None
     return [
         own - sigma_weights(builder, index) * value if isinstance(constraint, Isolated) else own
         for index, (own, constraint) in enumerate(zip(x, builder.constraints, strict=True))
