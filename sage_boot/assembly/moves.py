@@ -84,7 +84,7 @@ class Move:
     high: Floats
 
     # If not 0, the unit's weight is free too, and the isolated operators' total is this where the
-    # unit's is 1. It is then the sum of the two shares that stays the same.
+    # unit's is 1. It is then the sum of the two that stays the same.
     isolated_weight: Fraction = Fraction(0)
 
     def program(
@@ -127,8 +127,8 @@ class Move:
         rest = shift - one * at_middle - multipliers.sum(0)
         if sigma is not None:
             return builder.program(Goal(one, unit + rest), appended=blocks)
-        traces = _traces(builder, 1 / self.isolated_weight) if self.isolated_weight else {}
-        goal = Goal(one, axes[1] * (1 + bool(traces)) + rest)
+        traces = _traces(builder) if self.isolated_weight else {}
+        goal = Goal(one, axes[1] * (1 + self.isolated_weight) + rest)
         blocks.insert(0, _constant_rows(1, [unit - axes[1]]))
         return builder.program(goal, forms=[builder.weights(square), traces], appended=blocks)
 
@@ -146,12 +146,12 @@ class Move:
 
 
 def isolated_weight(builder: Builder, x: Sequence[BigArray]) -> Fraction:
-    return _value(_traces(builder, Fraction(1)), x)
+    return _value(_traces(builder), x)
 
 
-def _traces(builder: Builder, factor: Fraction) -> dict[int, Weight]:
+def _traces(builder: Builder) -> dict[int, Weight]:
     return {
-        index: tuple(tuple(factor * (i == j) for j in range(each.size)) for i in range(each.size))
+        index: tuple(tuple(Fraction(i == j) for j in range(each.size)) for i in range(each.size))
         for index, each in enumerate(builder.constraints)
         if isinstance(each, Isolated)
     }

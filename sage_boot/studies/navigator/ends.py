@@ -30,6 +30,8 @@ _MOST_FAILURES = 10
 # then on the navigator checks each step that is longer than the second share of the way so far.
 _CONTRACTION, _TRUSTED = 0.7, 0.04
 _MOST_CORRECTIONS = 2
+_GROWTH, _SHRINKING = 1.6, 2.5  # of the trust region
+_SHORT = 8  # tolerances, below which the length of a step is mostly noise
 
 Outcome = Literal["found", "at wall", "doubtful", "stalled"]
 
@@ -64,7 +66,6 @@ class Place:
 class Asked(NamedTuple):
     step: Step
     start: Reply
-    weights: Sample | None  # a solve of the navigator at this position, at which to linearise
 
 
 Found = TypeVar("Found")
@@ -107,45 +108,51 @@ class EndSearch:
         position, failures = start.position, 0
         while failures < _MOST_FAILURES and not is_known(anchor.position):
             sample = None
-            if self._is_doubted(position, last, anchor):
-                sample = yield from self._allowed_near(position, anchor)
-                if sample is None:
-                    position, last = self._back(position, anchor), anchor
-                    failures += self._radius <= SHORTEST
+            if position is not anchor.position and self._is_doubted(position, last, anchor):
+                if (sample := (yield from self._allowed_near(position, anchor))) is None:
+                    failures += self._shrink(_length(position - anchor.position), anchor)
+                    position, last = anchor.position, anchor
                     continue
                 position = sample.position
             step = self._step(position, last, is_first=last is first)
-            reply = yield Asked(step, last.reply, sample)
+            reply = yield Asked(step, last.reply)
             if not isinstance(reply, Reply):
-                failures, last, self._trusted = failures + 1, anchor, self._less_trust()
-                if anchor is first:
-                    self._radius /= 4
-                else:
-                    position = self._back(position, anchor)
+                self._shrink(_length(position - anchor.position) or self._radius, anchor)
+                failures, self._trusted = failures + 1, self._less_trust()
+                position, last = anchor.position, anchor
                 continue
             moved, ahead = position - last.position, reply.target - position
             ratio = _length(ahead) / (_length(moved) or math.inf)
             if tip := self._tip(step, reply, ratio):
                 return tip
-            is_long = _length(ahead) > 8 * self._tolerance * self._way(reply)
+            is_long = _length(ahead) > _SHORT * self._tolerance * self._way(reply)
             if ratio > _CONTRACTION and is_long and sample is None:
                 was_linear, self._trusted = self._trusted == math.inf, self._less_trust()
                 if was_linear:
                     continue
             self._predictions.append(reply.value)
             if ahead @ moved < 0 and ratio > 0.5 and is_long:
-                self._radius = max(min(self._radius, _length(ahead)) / 2, self._radius / 4)
-            elif _is_held(step, reply) and last is not first:
-                self._radius *= 1.6
-            curvature, earlier = last.curvature, reply.earlier_gradient
-            if self._trusted < math.inf and earlier is not None and last.reply.gradient is not None:
-                curvature = learnt(curvature, moved, last.reply.gradient - earlier)
-            last = _Solved(position, reply, curvature, _is_held(step, reply))
-            anchor = last if sample or anchor is first else anchor
+                self._shrink(_length(ahead), last)
+            elif _is_held(step, reply) and moved.any():
+                self._radius = min(_GROWTH * self._radius, 1)
+            last = _Solved(
+                position, reply, self._curvature(last, moved, reply), _is_held(step, reply)
+            )
+            anchor = last if sample or position is anchor.position else anchor
             position = np.clip(self._beyond(reply), 0, 1)
             if self._is_doubted(position, last, anchor):
                 position = reply.target
         return Tip("stalled", last.position, None)
+
+    def _curvature(self, last: _Solved, moved: Floats, reply: Reply) -> Floats:
+        before, after = last.reply.gradient, reply.earlier_gradient
+        if self._trusted == math.inf or before is None or after is None or not moved.any():
+            return last.curvature
+        # These are normals of the island's side. Only their turning tells how it bends.
+        before, after = self._direction - before, self._direction - after
+        if not self._aim.quantity and after.any():
+            after = after * np.linalg.norm(before) / np.linalg.norm(after)
+        return learnt(last.curvature, moved, after - before)
 
     def _is_doubted(self, position: Floats, last: _Solved, anchor: _Solved) -> bool:
         is_blind = last.is_held and self._trusted < math.inf
@@ -193,10 +200,11 @@ class EndSearch:
     def _less_trust(self) -> float:
         return min(self._trusted / 2, _TRUSTED)
 
-    def _back(self, position: Floats, anchor: _Solved) -> Floats:
-        step = position - anchor.position
-        self._radius = max(_length(step) / 2, SHORTEST)
-        return anchor.position + step / 3
+    def _shrink(self, length: float, near: _Solved) -> bool:
+        """Trust less than a step of this length. Tell whether the radius was at its least already."""
+        least, old = 2 * self._tolerance * self._way(near.reply), self._radius
+        self._radius = min(max(min(old, length) / _SHRINKING, least), old)
+        return self._radius == old
 
     def _step(self, position: Floats, last: _Solved, *, is_first: bool) -> Step:
         aim, tolerance, (*before, expected) = self._aim, self._tolerance, self._predictions
@@ -216,7 +224,7 @@ class EndSearch:
             share,
             # Points get short decimals, which are still fine enough for a thin island's width.
             accuracy=max(min(tolerance, 1e-3) * _length(position - self._inside) / 1000, 1e-11),
-            last=min(_length(position - last.position) / self._way(last.reply), 1),
+            last=min(_length(position - last.position) / self._way(last.reply), 0.5),
             is_projective=self._trusted < math.inf and not aim.quantity,
             claim=(_MOST_MARGIN * error, float(bound)),
         )

@@ -37,7 +37,7 @@ class Island:
         self.tips: dict[Aim, Tip | None] = {}  # None if the points ran out
         self._tried: set[tuple[Aim, Place]] = set()
         # The store keeps only its latest few. These last while a search may still start from them.
-        self._checkpoints = WeakKeyDictionary[Reply | Sample, bytes | None]()
+        self._checkpoints = WeakKeyDictionary[Reply, bytes | None]()
         self.centre = self.enter(first)
 
     def enter(self, point: Point) -> Place:
@@ -140,9 +140,7 @@ class Island:
     def _answer(self, wanted: dict[int, Asked | Floats]) -> list[Reply | Sample | None]:
         searches, kept = self.searches, self._checkpoints
         questions = [
-            searches.step(
-                x.step, kept[x.start], self.measures, kept[x.weights] if x.weights else None
-            )
+            searches.step(x.step, kept[x.start], self.measures)
             if isinstance(x, Asked)
             else searches.estimate(self.space.box.from_cube(x, ACCURACY))
             for x in wanted.values()
@@ -153,8 +151,8 @@ class Island:
                 Reply.of(record) if isinstance(asked, Asked) else searches.sample(record)
             )
             self.rows += [record] * (record.answer.verdict != STEERS)
-            if answers[-1]:
-                kept[answers[-1]] = searches.points.checkpoint(record)
+            if isinstance(reply := answers[-1], Reply):
+                kept[reply] = searches.points.checkpoint(record)
         return answers
 
 

@@ -49,15 +49,9 @@ class Searches:
         has, where = self.points.has_answer, self.space.users(point)
         return full if after is None and has(full, where) and not has(question, where) else question
 
-    def step(
-        self,
-        step: Step,
-        start: bytes | None,
-        measures: Sequence[Quantity],
-        weights: bytes | None = None,
-    ) -> AtPoint:
+    def step(self, step: Step, start: bytes | None, measures: Sequence[Quantity]) -> AtPoint:
         point = self.space.box.from_cube(step.position, step.accuracy)
-        return StepQuestion(self.space, point, step, measures, start, weights)
+        return StepQuestion(self.space, point, step, measures, start)
 
     def sample(self, record: Record) -> Sample:
         box, numbers = self.space.box, record.answer.numbers

@@ -31,7 +31,6 @@ from ...statement.printout import caveat
 from ...statement.statement import Statement
 from ..driver.driver import Driver
 from ..driver.hints import Hints
-from ..driver.plain import from_plain
 from ..driver.records import AUXILIARY, FAILED, STEERS, Answer, Record
 from ..driver.trial import Trial
 from ..parameters import Floats, Point
@@ -113,12 +112,9 @@ class StepQuestion(AtPoint):
         step: Step,
         measures: Sequence[Quantity],
         start: bytes | None,
-        measured: bytes | None = None,
     ) -> None:
-        """``measured`` is the checkpoint of the navigator at this point, at which to linearise."""
         super().__init__(space, point)
         self._step, self._measures, self.start = step, measures, start
-        self._measured = measured
         self._position = space.box.to_cube(point)
         self._reach = (
             np.maximum(-self._position, -step.radius),
@@ -189,11 +185,7 @@ class StepQuestion(AtPoint):
             return None
         beside, slopes = self._beside(builder, statements), hints.slopes
         weights = _weights(builder, start.solution) if is_navigators else x
-        here = from_plain(self._measured) if self._measured else Hints()
-        measured = here.start(statement)
-        if measured and here.slopes is not None and _has_rows(measured.solution, rows, 0):
-            slopes, weights = here.slopes, _weights(builder, measured.solution)
-        elif kind == "follow":
+        if kind == "follow":
             slopes = self._derivatives(crossing_change(builder, beside, x, Fraction(0)))
         if slopes.shape != (len(self._free), len(builder.components)):
             return None
