@@ -18,7 +18,7 @@ from .state import History
 # Weights, in log2. A start is enlarged to this one, and then finds an interior as a verdict does.
 _AT_START = -10
 # The weight that new constants get at a start from the middle of the other side.
-_TURNED = -5
+_TURNED = -3
 # A side whose weight is below the first is shrunk to the second.
 _NEGLIGIBLE, _NOTICEABLE = -12, -6
 # A feasible side is shrunk only so far that one step, of this squared length, makes it feasible

@@ -45,8 +45,8 @@ def next_search(box: Box, extents: Extents, start: Record) -> tuple[Box, Point]:
     Islands shrink unevenly, so a start that was allowed is a better guess than the middle.
     """
     ranges = dict(box.ranges)
-    for name, extent in extents.items():
-        walls = box.ranges[name]
+    for name in box.free:
+        extent, walls = extents[name], box.ranges[name]
         low, high = (
             wall if end is None else exact(end, name)
             for wall, end in zip(walls, (extent.lower, extent.upper), strict=True)

@@ -29,6 +29,7 @@ _MOST_FAILURES = 10
 # A step that is not this much shorter than the last shows an island that is far from linear. From
 # then on the navigator checks each step that is longer than the second share of the way so far.
 _CONTRACTION, _TRUSTED = 0.7, 0.04
+_BENT_TOLERANCE = 2e-3  # such an island needs steps that are short against its width
 _MOST_CORRECTIONS = 2
 _GROWTH, _SHRINKING = 1.6, 2.5  # of the trust region
 _SHORT = 8  # tolerances, below which the length of a step is mostly noise
@@ -94,7 +95,9 @@ class EndSearch:
             FIRST_RADIUS / (1 if is_linear else 3),
         )
         # The longest step that is not checked, as a share of the way so far.
-        self._trusted = math.inf if is_linear else _TRUSTED
+        self._trusted = math.inf
+        if not is_linear:
+            self._distrust()
         self._predictions = [start.value(aim)]
 
     def run(self, is_known: Callable[[Floats], bool]) -> Search[Tip | None]:
@@ -111,6 +114,8 @@ class EndSearch:
             if position is not anchor.position and self._is_doubted(position, last, anchor):
                 if (sample := (yield from self._allowed_near(position, anchor))) is None:
                     failures += self._shrink(_length(position - anchor.position), anchor)
+                    if last is not anchor:
+                        self._distrust()
                     position, last = anchor.position, anchor
                     continue
                 position = sample.position
@@ -118,17 +123,20 @@ class EndSearch:
             reply = yield Asked(step, last.reply)
             if not isinstance(reply, Reply):
                 self._shrink(_length(position - anchor.position) or self._radius, anchor)
-                failures, self._trusted = failures + 1, self._less_trust()
+                failures += 1
+                self._distrust()
                 position, last = anchor.position, anchor
                 continue
             moved, ahead = position - last.position, reply.target - position
             ratio = _length(ahead) / (_length(moved) or math.inf)
             if tip := self._tip(step, reply, ratio):
                 return tip
-            is_long = _length(ahead) > _SHORT * self._tolerance * self._way(reply)
-            if ratio > _CONTRACTION and is_long and sample is None:
-                was_linear, self._trusted = self._trusted == math.inf, self._less_trust()
-                if was_linear:
+            is_long = _length(ahead) > _SHORT * min(self._tolerance, _BENT_TOLERANCE) * self._way(
+                reply
+            )
+            if ratio > _CONTRACTION and is_long and self._trusted == math.inf:
+                self._distrust()
+                if self._is_doubted(position, last, anchor):
                     continue
             self._predictions.append(reply.value)
             if ahead @ moved < 0 and ratio > 0.5 and is_long:
@@ -155,10 +163,7 @@ class EndSearch:
         return learnt(last.curvature, moved, after - before)
 
     def _is_doubted(self, position: Floats, last: _Solved, anchor: _Solved) -> bool:
-        is_blind = last.is_held and self._trusted < math.inf
-        return is_blind or _length(position - anchor.position) > self._trusted * self._way(
-            last.reply
-        )
+        return _length(position - anchor.position) > self._trusted * self._way(last.reply)
 
     def _allowed_near(self, position: Floats, anchor: _Solved) -> Search[Sample | None]:
         """Return an allowed point at or beside ``position`` that is a gain, if there is one.
@@ -197,8 +202,9 @@ class EndSearch:
     def _reach(self, value: float) -> float:
         return max(value - self._origin, self._floor)
 
-    def _less_trust(self) -> float:
-        return min(self._trusted / 2, _TRUSTED)
+    def _distrust(self) -> None:
+        self._tolerance = min(self._tolerance, _BENT_TOLERANCE)
+        self._trusted = max(min(self._trusted / 2, _TRUSTED), _SHORT / 2 * self._tolerance)
 
     def _shrink(self, length: float, near: _Solved) -> bool:
         """Trust less than a step of this length. Tell whether the radius was at its least already."""
@@ -234,9 +240,9 @@ class EndSearch:
         predictions = [*self._predictions, reply.value]
         gains, error = np.diff(predictions)[::-1], step.claim[0] / _MOST_MARGIN
         agreements = abs(gains[:2]) < _BEYOND * error
-        is_short = _length(reply.target - step.position) < 3 * self._tolerance**0.5 * self._way(
-            reply
-        )
+        is_short = _length(reply.target - step.position) < min(
+            3 * self._tolerance**0.5, 0.15
+        ) * self._way(reply)
         if _is_held(step, reply) or not (is_short or agreements.sum() == 2):
             return None
         surprise = abs(reply.value - predictions[1]) / self._reach(reply.value)

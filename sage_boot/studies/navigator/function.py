@@ -20,7 +20,7 @@ from ...assembly.builder import Builder
 from ...assembly.moves import crossing_change
 from ...assembly.sigma import VERSION
 from ...functionals.verdicts.finding import Finding
-from ...functionals.verdicts.navigator_sign import navigator_goal, sign_of
+from ...functionals.verdicts.navigator_sign import SIGN_SHARE, navigator_goal, sign_of
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import Problem, statement_of
 from ...solvers.solution import Solution, Solver, Status
@@ -41,6 +41,7 @@ ROUGH = 0.05  # the share of its value to which a search first needs the navigat
 
 # Small enough for a difference, and large enough to survive a double in the user's function.
 _STEP = Fraction(1, 10**10)
+_APART = 1e-8
 _DIGITS = Context(prec=16)
 
 
@@ -169,6 +170,19 @@ class NavigatorQuestion(AtPoint):
         return {prefix + name: x for name, x in zip(self._free, values, strict=True)}
 
 
+class SignQuestion(NavigatorQuestion):
+    """The verdict alone, which needs no neighbours."""
+
+    def __init__(self, space: Space, point: Point) -> None:
+        super().__init__(space, point, SIGN_SHARE)
+
+    def _ends(self, name: str) -> list[Fraction]:
+        return []
+
+    def _slopes_of_navigator(self, found: Finding, beside: Sequence[Builder]) -> BigArray:
+        return BigArray.zeros((0, 0), found.builder.precision)
+
+
 class RatioGuess(Question):
     """The externals' OPE coefficients in a solution that need not have unique externals."""
 
@@ -187,7 +201,11 @@ class RatioGuess(Question):
         trial = Trial(statement, navigator_goal, refines=False, share=ROUGH)
         found = hints.start(statement) or Driver(solver).solve(trial)
         space = RatioSpace(statement)
-        gamma = space.factor(space.moments(found))[:, 0]
+        gamma, *others = space.factor(space.moments(found)).T
+        # A solution averages over the signs of the externals, which parts it into sets.
+        for column in others:
+            if abs(column) @ abs(gamma) < _APART * abs(column).max() * abs(gamma).max():
+                gamma = gamma + column
         ratios = (Fraction(f"{x:.8f}") for x in gamma / gamma[abs(gamma).argmax()])
         return Answer(STEERS, "", {f"{i}": x for i, x in enumerate(ratios)}), Hints()
 

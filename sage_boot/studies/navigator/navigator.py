@@ -41,6 +41,7 @@ from .shadow import shadow
 from .space import Quantity, Space
 
 _DUALITY_GAP = "1e-12"
+_POINTS_FOR_AN_END = 100
 
 
 class Navigator:
@@ -236,7 +237,7 @@ class Navigator:
           ratios of unique externals do, and the curve is the convex hull of the island's shadow.
         - ``resolution`` -- how far the curve may stray, as a share of the island's half-width in
           each direction, however thin and slanted it is
-        - ``points`` -- the most points to solve for each end, and then for the curve
+        - ``points`` -- the most points to solve for the curve, once two ends are found
 
         OUTPUT: the rows that were solved, with the ``curve``. They plot like those of a scan.
 
@@ -262,7 +263,7 @@ class Navigator:
             )
         with self._points.session("boundary", first):
             searches, inner = self._searches(self._points, box, first, most)
-            island = Island(searches, inner, share / 4, most)
+            island = Island(searches, inner, share / 4, max(most, _POINTS_FOR_AN_END))
             if len(searches.space.box.free) == 2:
                 plane, (curve, obstacle) = box.free, trace(island, share, most)
             else:

@@ -39,6 +39,8 @@ from .space import Quantity, Space
 
 # The solver keeps its hot starts by relative duality gaps only if the objective is above 1.
 _SCALE = 2**40
+# The check of the truncation fails by this much before the end itself may be misplaced.
+_WITHOUT_SAFETY = 16
 
 
 @dataclass(frozen=True)
@@ -154,8 +156,10 @@ class StepQuestion(AtPoint):
                 numbers = self._numbers(about, move, solution)
                 if (losses := self._losses(about, solution, numbers["value"])) is None:
                     break
-                numbers["check"] = min(max(losses), 2)
-                if max(losses) < 1 or (finer := truncation.refined(*losses)) == truncation:
+                numbers["check"] = min(max(losses), _WITHOUT_SAFETY)
+                # Along a parameter, another functional can confirm the verdict for far less.
+                limit = 1 if square or self.space.ratios else _WITHOUT_SAFETY
+                if max(losses) < limit or (finer := truncation.refined(*losses)) == truncation:
                     break
             elif not (solution.needs_precision and (finer := truncation.with_more_bits())):
                 return _without_result(solution, counted.iterations), Hints()

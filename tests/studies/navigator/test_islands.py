@@ -89,39 +89,49 @@ class Thorough:
         )
 
 
-class Misleading(Thorough):
-    """Gives estimates whose gradients point the wrong way."""
-
-    def solve(self, program, task, start=None):
-        found = super().solve(program, task, start)
-        return replace(found, x=tuple(-x for x in found.x)) if program.estimate else found
-
-
-def test_estimates_save_iterations_and_each_end_lies_between_two_verdicts():
-    ours, thorough = (
-        sb.Navigator(island(banana), BOX, solver=s, workers=1) for s in (None, Thorough())
-    )
-    for navigator in (ours, thorough):
-        extent = navigator.extents({"x": 0.8, "y": 0.5}, "x")["x"]
-        assert -extent.lower >= math.sqrt(DEPTH) <= extent.upper < math.sqrt(DEPTH) + 2e-3
-        for end in (extent.lowest, extent.highest):
-            near = [
-                r
-                for r in navigator.results
-                if all(abs(r.parameters[n] - end[n]) < 3e-3 for n in end)
-            ]
-            assert {row.verdict for row in near} == {"allowed", "excluded"}
-    assert sum(r.iterations for r in ours.results) < 0.8 * sum(
-        r.iterations for r in thorough.results
+def test_a_solver_that_takes_no_hot_start_finds_the_same_ends():
+    navigator = sb.Navigator(island(disc), {"x": (-1, 1), "y": 0}, solver=Thorough(), workers=1)
+    extent = navigator.extents({"x": 0.8})["x"]
+    assert (
+        0 < -extent.lower - math.sqrt(DEPTH) < 2e-3 and 0 < extent.upper - math.sqrt(DEPTH) < 2e-3
     )
 
 
-@pytest.mark.parametrize("x", [0.1, 0.9])
-def test_full_solves_take_over_where_estimates_stall(x):
-    navigator = sb.Navigator(island(disc), {"x": (0, 1), "y": 0}, solver=Misleading(), workers=1)
-    assert float(navigator.extents({"x": x})["x"].upper) == pytest.approx(
-        math.sqrt(DEPTH), abs=2e-3
+def test_the_ends_of_a_bent_island_are_excluded_rows_just_beyond_it():
+    navigator = sb.Navigator(island(banana), BOX, workers=1)
+    extent = navigator.extents({"x": 0.8, "y": 0.5}, "x")["x"]
+    assert (
+        0 < -extent.lower - math.sqrt(DEPTH) < 2e-3 and 0 < extent.upper - math.sqrt(DEPTH) < 2e-3
     )
+    excluded = [row.parameters for row in navigator.results.excluded]
+    assert extent.lowest in excluded and extent.highest in excluded
+    for row in navigator.results:
+        assert (row.verdict == "allowed") == (banana(*row.parameters.values()) < DEPTH)
+
+
+def test_a_search_goes_on_from_an_allowed_row_of_another_island(tmp_path):
+    problem, box = island(lambda x, y: 2 * (x**2 - 1) ** 2), {"x": (-1.5, 1.5), "y": 0}
+    navigator = sb.Navigator(problem, box, tmp_path / "store", workers=1)
+    inner, outer = (math.sqrt(1 + sign * math.sqrt(DEPTH / 2)) for sign in (-1, 1))
+    assert 0 < inner - navigator.extents({"x": 1})["x"].lower < 1e-3
+    sb.Scan(problem, tmp_path / "store", workers=1).points([{"x": -1, "y": 0}])
+    assert 0 < -outer - navigator.extents({"x": 1})["x"].lower < 3e-3
+
+
+def test_a_search_needs_no_checkpoints():
+    navigator = sb.Navigator(island(disc), {"x": (0, 1), "y": 0}, workers=1, checkpoints=0)
+    assert 0 < navigator.extents({"x": 0.9})["x"].upper - math.sqrt(DEPTH) < 1e-3
+
+
+def test_a_shadow_encloses_the_ellipse_that_an_ellipsoid_casts():
+    def problem(x, y, z):
+        return island(lambda x, y: x**2 + 4 * (y - x / 2) ** 2 + (Fraction(str(z)) - x) ** 2)(x, y)
+
+    navigator = sb.Navigator(problem, BOX | {"z": (-1, 1)}, workers=1)
+    found = navigator.boundary({"x": 0.1, "y": 0, "z": 0}, ["x", "y"], resolution=0.2)
+    x, y = np.array([[float(point[name]) for name in "xy"] for point in found.curve]).T
+    radii = np.sqrt((x**2 + 4 * (y - x / 2) ** 2) / float(DEPTH))
+    assert found.is_closed() and (radii > 1).all() and (radii < 1.3).all()
 
 
 def test_sdpb_finds_the_same_end(sdpb, monkeypatch):

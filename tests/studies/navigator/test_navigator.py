@@ -66,17 +66,13 @@ def test_the_gradient_matches_differences_for_a_fermion():
     check_gradient(fermion, {"psi": "1.1", "gap": "7"})
 
 
-def test_an_end_that_the_truncation_moves_is_withheld_until_there_are_more_spins():
-    def extent(**changes):
-        navigator = sb.Navigator(
-            lambda gap: fermion("1.1", gap).replace(**changes), {"gap": (5.5, 6.5)}, workers=1
-        )
-        return navigator.extents({"gap": 5.5})["gap"]
-
-    assert "Give the problem more spins" in str(extent())
+@pytest.mark.slow
+@pytest.mark.ci
+def test_an_end_that_the_truncation_moves_gets_more_spins():
+    navigator = sb.Navigator(lambda gap: fermion("1.1", gap), {"gap": (5.5, 6.5)}, workers=1)
     one = sb.group("Z1").trivial
     bound = sb.max_gap(fermion("1.1", 5), one, 0, (5.9, 6), parity="even", tolerance=1e-3)
-    assert abs(extent(spins=[*range(42), 999, 1000]).upper - bound.excluded) < 2e-3
+    assert bound.allowed < navigator.extents({"gap": 5.5})["gap"].upper < bound.excluded + 1e-3
 
 
 def test_sdpb_gives_the_same_navigator(sdpb, monkeypatch):

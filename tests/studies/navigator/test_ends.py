@@ -1,0 +1,110 @@
+"""An end encloses its island, whatever the quantity is. Plain solves and bounds are the judges."""
+
+import pytest
+from ising_problems import EEE, SSE, mixed, single
+
+import sage_boot as sb
+
+even, odd = sb.group("Z2").irreps()
+
+
+def on_a_line(spectrum, derivatives):
+    system = sb.CrossingSystem(odd.group, {"s": odd})
+    return sb.Problem(
+        system, d=1, dimensions={"s": 0.5}, derivatives=derivatives, spectrum={(even, 0): spectrum}
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.ci
+def test_the_ends_of_a_crescent_lie_beyond_the_tips_of_its_horns():
+    """In the lower horn the OPE coefficients diverge."""
+
+    def problem(x, y):
+        return on_a_line(sb.point(x) | sb.point(y) | sb.gap(7), 7)
+
+    navigator = sb.Navigator(problem, {"x": (0.1, 2.9), "y": (3, 6.5)}, workers=1)
+    table = navigator.extents({"x": 2, "y": 4.8})
+    bound = sb.max_gap(on_a_line(sb.gap(0.1), 7), even, 0, (2, 3), tolerance=1e-6)
+    assert bound.allowed < table["x"].upper < bound.excluded + 1e-3
+    assert problem(0.67477, 3.1084).solve().verdict == "allowed"
+    assert 0.672 < table["x"].lower < 0.67477 and 3.09 < table["y"].lower < 3.1084
+    for name, extent in table.items():
+        low, high = navigator.results.allowed.span(name)
+        assert extent.lower < low and high < extent.upper
+
+
+@pytest.mark.slow
+@pytest.mark.ci
+def test_the_farther_of_two_lobes_gives_the_end():
+    edge = sb.max_gap(on_a_line(sb.gap(0.1), 3), even, 0, tolerance=1e-12).allowed
+
+    def problem(x, y):
+        shape = (2 * x**2 - 1) ** 2 * 7 / 8 + x / 10 + 4 * y**2
+        return on_a_line(sb.gap(edge + (21 * shape / (20 + shape) - 1) / 2), 3)
+
+    navigator = sb.Navigator(problem, {"x": (-2, 2), "y": (-2, 2)}, workers=1)
+    extent = navigator.extents({"x": 0.3, "y": 0.7}, "y")["y"]
+    # The shape is least, -0.07107, at x = -0.7141.
+    assert 0.51746 < -extent.lower < 0.519 and 0.51746 < extent.upper < 0.519
+
+
+def test_coefficients_and_charges_range_as_far_as_their_bounds_over_the_island():
+    def problem(first):
+        return single("0.52", sb.point(first, name="e") | sb.gap(3), derivatives=5)
+
+    name = "sigma", "sigma", "e"
+    navigator = sb.Navigator(problem, {"first": (0.6, 2)}, workers=1)
+    table = navigator.extents({"first": 1.3}, ["first", name, "central_charge"])
+    low, high = table["first"].lower, table["first"].upper
+    for first in (low + (high - low) * k / 4 for k in (0.01, 1, 2, 3, 3.99)):
+        assert table[name].lower < sb.min_ope_coefficient(problem(first), name).value
+        assert table[name].upper > sb.max_ope_coefficient(problem(first), name).value
+        assert table["central_charge"].lower < sb.min_central_charge(problem(first)).value
+    # Each is reached, to the tolerance, just inside the point that is given for it.
+    for extent, side, bound, arguments in [
+        (table[name], "upper", sb.max_ope_coefficient, [name]),
+        (table[name], "lower", sb.min_ope_coefficient, [name]),
+        (table["central_charge"], "lower", sb.min_central_charge, []),
+    ]:
+        first = (extent.highest if side == "upper" else extent.lowest)["first"]
+        inside = min(max(first, low + (high - low) / 1000), high - (high - low) / 1000)
+        assert abs(bound(problem(inside), *arguments).value - getattr(extent, side)) < 0.01
+    assert table["central_charge"].upper is None
+
+
+@pytest.mark.slow
+@pytest.mark.ci
+def test_unique_externals_end_where_the_search_over_ratios_turns():
+    def problem(epsilon):
+        return mixed("0.5181489", epsilon, derivatives=9)
+
+    box, start = {"epsilon": (1.3, 1.5)}, {"epsilon": 1.412625}
+    navigator = sb.Navigator(problem, box, verdict=sb.search_ope_ratios, workers=1)
+    table = navigator.extents(start, ["epsilon", SSE, EEE])
+    assert table[SSE].lower < 1.0518537 < table[SSE].upper  # arXiv:1603.04436
+    assert table[EEE].lower < 1.532435 < table[EEE].upper
+    low, high = table["epsilon"].lower, table["epsilon"].upper
+    for end, inward in ((low, (high - low) / 200), (high, (low - high) / 200)):
+        assert navigator.evaluate({"epsilon": end}).verdict == "excluded"
+        assert navigator.evaluate({"epsilon": end + inward}).verdict == "allowed"
+    assert not navigator.results.undecided
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        (["central_charg"], "Did you mean 'central_charge'"),
+        ([("sigma", "sigma", "nobody")], "nobody"),
+        (("sigma", "sigma", "e"), r"list: \[\("),
+        (["current_central_charge"], "There is no current"),
+        ([], "names is empty"),
+    ],
+)
+def test_a_wrong_name_is_refused_before_any_solve(names, message, monkeypatch):
+    monkeypatch.setattr(sb.EmbeddedSolver, "solve", None)
+    navigator = sb.Navigator(
+        lambda gap: single("0.52", sb.gap(gap), derivatives=3), {"gap": (1, 2)}
+    )
+    with pytest.raises(sb.SageBootError, match=message):
+        navigator.extents({"gap": 1.2}, names)
