@@ -207,7 +207,7 @@ class EndSearch:
         self._trusted = max(min(self._trusted / 2, _TRUSTED), _SHORT / 2 * self._tolerance)
 
     def _shrink(self, length: float, near: _Solved) -> bool:
-        """Trust less than a step of this length. Tell whether the radius was at its least already."""
+        """Trust less than a step of this length. Tell whether the radius could not shrink."""
         least, old = 2 * self._tolerance * self._way(near.reply), self._radius
         self._radius = min(max(min(old, length) / _SHRINKING, least), old)
         return self._radius == old

@@ -53,7 +53,7 @@ def find_extents(
 
 
 def _enclose(island: Island, narrower: Sequence[Island]) -> None:
-    """Search on from the allowed rows of the store, and narrower islands' ends, that lie outside."""
+    """Search on from any allowed row of the store, or narrower island's end, that is outside."""
     space, box = island.space, island.space.box
     known = [
         space.extended(space.point_of(row) if space.ratios else row.point)

@@ -258,8 +258,8 @@ class Navigator:
         plane = box.free if names is None else [known_name(name, box.free) for name in given]
         if len(set(plane)) != 2 or len(plane) != 2:
             raise InputError(
-                f"A boundary needs ranges for two parameters, not {len(set(plane))}. Give two names "
-                "for a shadow, or fix the others in the box for a slice."
+                f"A boundary needs ranges for two parameters, not {len(set(plane))}. Give two "
+                "names for a shadow, or fix the others in the box for a slice."
             )
         with self._points.session("boundary", first):
             searches, inner = self._searches(self._points, box, first, most)

@@ -52,7 +52,8 @@ class Quantity:
         except InputError as error:
             raise InputError(
                 f"{error}{suggestion(str(name), [_CHARGE, _CURRENT])} A name may also be an OPE "
-                f"coefficient, {_CHARGE!r} or {_CURRENT!r}. A coefficient goes in a list: [('a', 'a', 'b')]."
+                f"coefficient, {_CHARGE!r} or {_CURRENT!r}. A coefficient goes in a list:"
+                " [('a', 'a', 'b')]."
             ) from None
 
     def goal(self, statement: Statement, factor: Fraction) -> CouplingGoal:
