@@ -51,7 +51,8 @@ class Outline:
                 break
             distance, edge, index = max((*_nearest_edge(ring, left[i]), i) for i in missed)
             if distance > _NEAR:
-                obstacle = f"{point_text(strays[index])} is allowed, far from the traced curve."
+                stray = point_text({name: strays[index][name] for name in self.plane})
+                obstacle = obstacle or f"{stray} is allowed, far from the traced curve."
                 break
             x, y = ring[(edge + 1) % len(ring)] - ring[edge]
             corner = left[index] + _CLEARANCE * np.array([y, -x]) / np.hypot(x, y)

@@ -105,7 +105,9 @@ def end_of(island: Island, name: str | Quantity, aim: Aim) -> End:
     else:
         value, inner = (name.from_square(aim.sign * x) for x in (tip.bound, tip.bound - tip.error))
         if value is None or inner is None:
-            return End("not found: the problem allows any central charge, however large")
+            return End(
+                "not found: the problem allows any central charge, however large", at_wall=None
+            )
         sign = -aim.sign if name.wards else aim.sign
         bound = _outwards(Fraction(value), sign, abs(value - inner)) if value else Fraction(0)
     return End(f"at {point_text(point)}", point, bound, values=_values(island, tip))
