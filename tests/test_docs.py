@@ -12,7 +12,7 @@ import sage_boot as sb
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
-LONG_PAGES = {"tutorial.md"}
+LONG_PAGES = {"tutorial.md", "islands.md"}
 
 
 def has_code(page):
