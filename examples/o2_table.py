@@ -8,7 +8,6 @@ It writes o2_table_19.csv. Stop it whenever you like: the next run goes on from 
 
 import argparse
 import csv
-from fractions import Fraction
 
 import sage_boot as sb
 
@@ -46,8 +45,7 @@ with open(f"{stem}.csv", "w", newline="") as file:
     lines = csv.writer(file, lineterminator="\n")
     lines.writerow(["quantity", "lower", "upper", "arXiv:1912.03324", "inside"])
     for name, extent in table.items():
-        ends = [None if end is None else float(end) for end in (extent.lower, extent.upper)]
+        low, high = (float("nan" if end is None else end) for end in (extent.lower, extent.upper))
         value = published.get(str(name))
-        is_inside = value and None not in ends and ends[0] <= Fraction(value) <= ends[1]
-        lines.writerow([name, *ends, value, is_inside])
+        lines.writerow([name, low, high, value, value and low <= float(value) <= high])
 print(f"Wrote {stem}.csv.")

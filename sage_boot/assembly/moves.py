@@ -122,7 +122,7 @@ class Move:
 
         blocks = [_constant_rows(size, [entry(*place) for place in entries(size)])]
         blocks += [_constant_rows(1, [multipliers[i]]) for i in range(1, size)]
-        at_middle = offset + Fraction((self.pull + pull) @ middle / 2)
+        at_middle = offset + Fraction(float((self.pull + pull) @ middle) / 2)
         shift = BigArray.of(list(map(Fraction, middle)), precision) @ slopes
         rest = shift - one * at_middle - multipliers.sum(0)
         if sigma is not None:

@@ -31,9 +31,11 @@ def plus_sigma(
     With ``blocks``, it is only their part of that sum.
     """
     blocks = range(len(builder.constraints)) if blocks is None else blocks
-    weights = {i: sigma_weights(builder, i) * factor if factor else 0 for i in blocks}
+    if x is not None and not factor:
+        return builder.row_sum({index: x[index] for index in blocks})
+    weights = {index: sigma_weights(builder, index) * factor for index in blocks}
     total = builder.row_sum({i: own if x is None else x[i] + own for i, own in weights.items()})
-    for index in blocks if factor else ():
+    for index in blocks:
         constraint = builder.constraints[index]
         if isinstance(constraint, Continuum) and constraint.upper is not None:
             total = total + _interval_part(builder, constraint, *builder.shapes[index]) * factor

@@ -76,6 +76,7 @@ def descend(
         most, step = most - 1, new.position - here.position
         if new.is_allowed and not to_minimum:
             break
+        assert here.gradient is not None
         if new.earlier_gradient is not None and max(here.value, new.value) < _LARGE_VALUE:
             curvature = learnt(curvature, step, new.earlier_gradient - here.gradient)
         gain = (here.value - new.value) / min(hope, hope if to_minimum else abs(here.value))

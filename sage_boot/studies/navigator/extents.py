@@ -68,7 +68,7 @@ def _enclose(island: Island, narrower: Sequence[Island]) -> None:
             if not aim.quantity
             if (
                 beyond := [
-                    x for x in known if island.is_passed(aim, box.to_cube(x) @ aim.direction)
+                    x for x in known if island.is_passed(aim, float(box.to_cube(x) @ aim.direction))
                 ]
             )
         ]

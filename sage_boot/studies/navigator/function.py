@@ -74,11 +74,9 @@ class AtPoint(Question):
 
     def _beside(self, builder: Builder, statements: Sequence[Statement]) -> list[Builder]:
         """Return the neighbours' builders, on the same sample points."""
-        like = {
-            "truncation": builder.statement.truncation,
-            "equations": builder.statement.equations,
-        }
-        return [Builder(replace(each, **like), builder) for each in statements[1:]]
+        truncation, equations = builder.statement.truncation, builder.statement.equations
+        alike = (replace(x, truncation=truncation, equations=equations) for x in statements[1:])
+        return [Builder(each, builder) for each in alike]
 
     def _derivatives(self, changes: BigArray) -> BigArray:
         """Take how something differs at each neighbour, and return a row for each parameter."""

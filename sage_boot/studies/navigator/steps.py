@@ -29,6 +29,7 @@ from ...solvers.solution import Solution, Solver, Status, Task
 from ...solvers.structure import fits
 from ...statement.printout import caveat
 from ...statement.statement import Statement
+from ...statement.truncation import Truncation
 from ..driver.driver import Driver
 from ..driver.hints import Hints
 from ..driver.records import AUXILIARY, FAILED, STEERS, Answer, Record
@@ -92,8 +93,10 @@ class Reply:
         if "value" not in numbers:
             return None
         target, now, earlier = (np.array([*named(x).values()]) for x in ("to ", "now ", "then "))
-        gradients = (each if len(each) else None for each in (now, earlier))
-        return Reply(numbers["value"], target, named("square "), *gradients, numbers.get("check"))
+        gradient, before = (each if len(each) else None for each in (now, earlier))
+        return Reply(
+            numbers["value"], target, named("square "), gradient, before, numbers.get("check")
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +155,7 @@ class StepQuestion(AtPoint):
             move, square = self._move(about)
             solution = self._solve(about, move, square, counted)
             truncation = about.builder.statement.truncation
+            finer: Truncation | None
             if self._step.kind == "centre" or solution.status is Status.OPTIMAL:
                 numbers = self._numbers(about, move, solution)
                 if (losses := self._losses(about, solution, numbers["value"])) is None:
