@@ -25,10 +25,12 @@ from .assumptions import assumptions
 from .extent import End, Extent, Name, ends_of, name_of, name_text
 from .outline import Outline
 from .results import IslandResults
+from .symbols import Symbol
 from .table import Extents
 
 VERSION = 1
 _TRUNCATION = {"derivatives", "spins", "poles", "precision"}
+_WARD = "a conserved operator whose couplings obey its Ward identity"
 _UNIQUE = "each external is the only operator of its dimension in its irrep"
 
 
@@ -84,7 +86,12 @@ def keep_table(
     inside = next(row.point for row in rows if row.answer.verdict == "allowed")
     tips = [end.point for extent in extents for end in ends_of(extent) if end.point]
     facts = assumptions(statement_at, box, inside, tips)
-    facts += [*[("assumed", _UNIQUE)] * unique, _box_fact(box)]
+    names = [name_of(each) for each in extents]
+    charges = [
+        name for name in names if name not in box.ranges and Symbol.of(name, {}).is_over_free
+    ]
+    wards = [("assumed", f"for {name_text(name)} alone, {_WARD}") for name in charges]
+    facts += [*[("assumed", _UNIQUE)] * unique, *wards, _box_fact(box)]
     # Tables that differ from this in the truncation alone stay with it, as the orders of a climb.
     siblings = []
     for key, text in points.store.summaries().items():
@@ -100,7 +107,6 @@ def keep_table(
         "operators": _operators(statement_at(inside), facts, box),
         "extents": [[name_of(each), *map(_end_data, ends_of(each))] for each in extents],
     }
-    names = [name_of(each) for each in extents]
     points.store.add_summary(digest("table", names, rows[0].key, summary["box"], unique), summary)
     return _table(summary, current)
 

@@ -16,7 +16,7 @@ from ...common.spreadsheets import as_text, write_csv
 from ...common.stored import stored
 from ...common.to_sage import sage_rational, sage_real
 from ...crossing.display.report import Fact, Report
-from ..driver.records import Record
+from ..driver.records import AUXILIARY, Record
 from ..driver.store import canonical_json
 from ..parameters import known_name, point_text
 from .mesh import Region, comparable
@@ -81,7 +81,7 @@ class ScanRow(Report):
         return f"{self.verdict} at {point_text(self._record.point)}"
 
     def _facts(self) -> list[Fact]:
-        numbers = [(name, _short(x)) for name, x in self._record.answer.numbers.items()]
+        numbers = [(name, _short(x)) for name, x in _shown_numbers(self._record).items()]
         effort = f"{self.iterations} iterations in {self.seconds:.3g} s"
         caveats = [("caveat", text) for text in _caveats([self._record])]
         return [("reason", self.reason), *numbers, ("solver", effort), *caveats]
@@ -323,7 +323,7 @@ class ScanResults(Sequence[ScanRow]):
         self, records: Sequence[Record], number_text: Callable[[Fraction], str]
     ) -> list[list[str]]:
         names = self._parameter_names()
-        numbers = list(dict.fromkeys(n for record in records for n in record.answer.numbers))
+        numbers = list(dict.fromkeys(n for record in records for n in _shown_numbers(record)))
         table = [[*names, "verdict", *numbers]]
         for record in records:
             found = record.answer.numbers
@@ -345,6 +345,10 @@ def sage_numbers(point: Mapping[str, Fraction]) -> dict[str, SageRational]:
 
 def _sage_reals(numbers: Mapping[str, Fraction]) -> dict[str, SageReal]:
     return {name: sage_real(value, _NUMBER_BITS) for name, value in numbers.items()}
+
+
+def _shown_numbers(record: Record) -> dict[str, Fraction]:
+    return {name: x for name, x in record.answer.numbers.items() if not name.startswith(AUXILIARY)}
 
 
 def _caveats(records: Sequence[Record]) -> list[str]:

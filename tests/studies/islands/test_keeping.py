@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from ising_problems import single
 from matplotlib import pyplot
 from matplotlib.path import Path
 from toy_model import MomentProblem
@@ -127,6 +128,17 @@ def test_a_climb_keeps_a_table_for_each_order(tmp_path):
     found = navigator.climb(start, [3, 5], tolerance=0.1)
     tables = sb.load_scan(tmp_path / "store").tables
     assert list(map(repr, tables)) == [repr(found[3]), repr(found[5])]
+
+
+def test_a_charge_comes_back_with_the_ward_identity_that_it_assumes(tmp_path):
+    def problem(sigma):
+        return single(sigma, derivatives=3)
+
+    navigator = sb.Navigator(problem, {"sigma": (0.52, 0.53)}, tmp_path / "store", workers=1)
+    table = navigator.extents({"sigma": 0.525}, ["central_charge"], tolerance=0.1)
+    back = sb.load_scan(tmp_path / "store")
+    assert repr(back.tables[-1]) == repr(table) and "for central_charge alone" in repr(table)
+    assert "~" not in repr(back) + repr(back[-1])  # numbers that only a search reads
 
 
 def change_the_table(store, change):
