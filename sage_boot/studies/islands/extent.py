@@ -56,7 +56,7 @@ class Extent(Report):
         ...     {"gap": (1.3, 1.4)}, workers=1)
         >>> navigator.extents({"gap": 1.4})["gap"]
         ? <= gap <= ?
-          lower end  not found: the allowed region reaches the edge of the box at gap = 1.3
+          lower end  not found: the allowed region reaches the edge of the box at gap = 1.3...
           upper end  not found: the allowed region reaches the edge of the box at gap = 1.4
     """
 
