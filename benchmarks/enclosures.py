@@ -36,7 +36,7 @@ def ising(draw):
 
     def problem(x, y):
         dimensions = {"sigma": x, "epsilon": y}
-        return sb.Problem(MIXED, d=3, dimensions=dimensions, spectrum=spectrum, derivatives=9)
+        return sb.Problem(MIXED, d=3, dimensions=dimensions, spectrum=spectrum, derivatives=11)
 
     return problem, {"x": (0.505, 0.56), "y": (1.2, 1.7)}, {"x": 0.5181489, "y": 1.412625}
 
@@ -81,7 +81,8 @@ def beyond(table, name, side, generator):
 
 def table_rows(options, failures):
     for index in range(options.islands):
-        kind, generator = (ising, crescent, lobes)[index % 3], random.Random(options.seed + index)
+        kind = (crescent, lobes, ising, crescent, lobes)[index % 5]
+        generator = random.Random(options.seed + index)
         problem, box, start = kind(
             lambda low, high, own=generator: Fraction(f"{own.uniform(low, high):.3f}")
         )

@@ -68,9 +68,17 @@ def test_a_stored_scan_answers_without_a_solve(name, stores, no_solver):
     assert_says_as_much(scripts.scans()[name](store), name)
 
 
-def test_a_stored_navigator_answers_without_a_solve(stores, no_solver):
-    for name, found in scripts.navigated(stores / "navigator.db").items():
-        assert_says_as_much(found, name)
+def test_a_stored_navigator_keeps_its_rows_and_answers_without_a_solve(stores, no_solver):
+    own, rows = scripts.navigator(stores / "navigator.db"), sb.load_scan(stores / "navigator.db")
+    assert_says_as_much(own.evaluate({"x": 0.6, "y": 0.1}), "navigator_row")
+    assert len(own.results) == len(rows) > 10 and own.results.allowed and own.results.excluded
+
+
+def test_a_search_on_a_stored_navigator_finds_the_stored_ends(stores):
+    own, stored = scripts.navigator(stores / "navigator.db"), opened("extents")["x"]
+    extent = own.extents({"x": 0.6, "y": 0.1}, "x", tolerance=0.1)["x"]
+    error = (stored.upper - stored.lower) / 10
+    assert abs(extent.lower - stored.lower) < error and abs(extent.upper - stored.upper) < error
 
 
 @pytest.mark.parametrize("name", scripts.scans())

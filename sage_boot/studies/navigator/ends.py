@@ -248,9 +248,10 @@ class EndSearch:
         surprise = abs(reply.value - predictions[1]) / self._reach(reply.value)
         surprise = surprise if self._trusted == math.inf else math.inf
         beside_wall = self._tolerance * np.maximum(abs(reply.target - self._inside), SHORTEST)
-        if (np.minimum(reply.target, 1 - reply.target) < beside_wall).any():
+        if (walls := np.minimum(reply.target, 1 - reply.target) < beside_wall).any():
+            position = np.where(walls, reply.target.round(), step.position)
             is_settled = agreements[0] and step.kind == "follow"
-            return Tip("at wall", step.position, reply, surprise=surprise) if is_settled else None
+            return Tip("at wall", position, reply, surprise=surprise) if is_settled else None
         # Steps that shrink by this ratio have so much left to gain.
         left, bound = gains[0] * min(ratio**2 / max(1 - ratio**2, 1e-9), 4), step.claim[1]
         if reply.check is None or bound - reply.value < max(_LEAST_MARGIN * error, 2 * left):

@@ -88,7 +88,7 @@ def end_of(island: Island, name: str | Quantity, aim: Aim) -> End:
     if tip.outcome == "stalled" or tip.reply is None:
         return End(f"not found: the search stalled; {inside} is allowed")
     if tip.outcome == "at wall":
-        position = tip.reply.target.round(5)
+        position = tip.position
         wall = point_text(space.users(space.box.from_cube(position, 1e-6)))
         is_ratio = not {0, 1}.isdisjoint(position[len(space.own.free) :])
         edge = "the widest ratio of OPE coefficients" if is_ratio else "the edge of the box"

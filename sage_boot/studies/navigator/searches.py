@@ -73,7 +73,8 @@ class Searches:
 
         def visit(point: Point, share: float, after: Sample | None) -> Sample:
             (record,) = self.ask([self.estimate(point, share, rows[after] if after else None)])
-            if after and record.point == rows[after].point:
+            is_again = after and self.space.point_of(record) == self.space.point_of(rows[after])
+            if after and is_again and VALUE in record.answer.numbers:
                 superseded.append(rows[after])
             rows[sample := self.sample(record)] = record
             return sample

@@ -167,6 +167,7 @@ class StepQuestion(AtPoint):
                     break
             elif not (solution.needs_precision and (finer := truncation.with_more_bits())):
                 return _without_result(solution, counted.iterations), Hints()
+            assert finer is not None
             statements, hints = [replace(each, truncation=finer) for each in statements], Hints()
         verdict, reason = STEERS, solution.reason
         if numbers.get("check", 1) < 1 and not square and not is_lifted:
