@@ -8,13 +8,12 @@ from fractions import Fraction
 
 from ...common.errors import SageBootError
 from ...problem import statement_of
-from ..driver.records import DECIDED, Record
+from ..driver.records import Record
 from ..islands.extent import End, Extent, name_text
 from ..islands.table import Extents
 from ..parameters import Box, Point, as_point, point_text
 from ..scans.questions import Question
 from .ends import Tip
-from .function import SignQuestion
 from .island import Island
 from .searches import ACCURACY, Searches, lowest_of
 from .space import Quantity
@@ -114,13 +113,10 @@ def end_of(island: Island, name: str | Quantity, aim: Aim) -> End:
 
 
 def _is_excluded(island: Island, name: str | Quantity, point: Point) -> bool:
-    """Ask the navigator, and then a plain solve, which adds the spins and poles that it needs."""
+    """A plain solve adds the spins and poles that its verdict needs."""
     if not isinstance(name, str) or island.space.ratios:
         return False
-    for question in (SignQuestion(island.space, point), Question()):
-        island.rows.append(row := island.searches.ask_one(question, point))
-        if row.answer.verdict in DECIDED:
-            break
+    island.rows.append(row := island.searches.ask_one(Question(), point))
     return row.answer.verdict == "excluded"
 
 

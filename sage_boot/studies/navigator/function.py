@@ -20,7 +20,7 @@ from ...assembly.builder import Builder
 from ...assembly.moves import crossing_change
 from ...assembly.sigma import VERSION
 from ...functionals.verdicts.finding import Finding
-from ...functionals.verdicts.navigator_sign import SIGN_SHARE, navigator_goal, sign_of
+from ...functionals.verdicts.navigator_sign import navigator_goal, sign_of
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import Problem, statement_of
 from ...solvers.solution import Solution, Solver, Status
@@ -166,19 +166,6 @@ class NavigatorQuestion(AtPoint):
             return {}
         values = map(rounded, (slopes * z).sum(1).fractions())
         return {prefix + name: x for name, x in zip(self._free, values, strict=True)}
-
-
-class SignQuestion(NavigatorQuestion):
-    """The verdict alone, which needs no neighbours."""
-
-    def __init__(self, space: Space, point: Point) -> None:
-        super().__init__(space, point, SIGN_SHARE)
-
-    def _ends(self, name: str) -> list[Fraction]:
-        return []
-
-    def _slopes_of_navigator(self, found: Finding, beside: Sequence[Builder]) -> BigArray:
-        return BigArray.zeros((0, 0), found.builder.precision)
 
 
 class RatioGuess(Question):

@@ -161,7 +161,7 @@ class StepQuestion(AtPoint):
                 if (losses := self._losses(about, solution, numbers["value"])) is None:
                     break
                 numbers["check"] = min(max(losses), _WITHOUT_SAFETY)
-                # Along a parameter, another functional can confirm the verdict for far less.
+                # Along a parameter, a plain solve confirms the verdict for less.
                 limit = 1 if square or self.space.ratios else _WITHOUT_SAFETY
                 if max(losses) < limit or (finer := truncation.refined(*losses)) == truncation:
                     break
