@@ -44,7 +44,8 @@ class Outline:
 
         def point_at(position: Floats) -> Point:
             values = (Fraction(str(x)) for x in position @ frame + centre)
-            return self.fixed | dict(zip(self.plane, values, strict=True))
+            moved = self.fixed | dict(zip(self.plane, values, strict=True))
+            return {name: moved[name] for name in self.points[0] if name in moved} | moved
 
         for _ in strays:
             if not len(missed := np.flatnonzero(~_encloses(ring, left))):
