@@ -55,6 +55,6 @@ else:
     navigator = sb.Navigator(o2, box, store, solver=sb.EmbeddedSolver(duality_gap=1e-8))
     for name, extent in navigator.extents(published, options.along, tolerance=0.05).items():
         print(extent)
-        print("  the thesis has {} to {} at Lambda = 25".format(*at_lambda_25[name]))
+        print("  the thesis has {} to {} at Lambda = 25".format(*at_lambda_25[str(name)]))
     rows = navigator.results
     print(f"{len(rows)} solves took {sum(row.seconds for row in rows):.0f} s.")

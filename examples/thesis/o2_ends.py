@@ -50,7 +50,7 @@ for count, reached in enumerate(climbed, 1):
     write(
         f"o2_ends_{reached}.csv",
         ["operator", "lower", "upper", "thesis lower", "thesis upper"],
-        [[name, own.lower, own.upper, *THESIS[name]] for name, own in extents.items()],
+        [[name, own.lower, own.upper, *THESIS[str(name)]] for name, own in extents.items()],
     )
 print(f"The last order's solves took {sum(row.seconds for row in navigator.results):.0f} s.")
 
