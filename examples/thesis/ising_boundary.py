@@ -20,8 +20,8 @@ if lower := orders(order, 11, 8)[:-1]:
     rough = sb.Navigator(ising(order), box, store, solver=SOLVER)
     extents = rough.climb(ISING_POINT, lower, tolerance=0.05)[lower[-1]]
     box = dict(box)
-    for name, own in extents.items():
-        low, high = float(own.lower or box[name][0]), float(own.upper or box[name][1])
+    for name, (least, most) in box.items():
+        low, high = float(extents[name].lower or least), float(extents[name].upper or most)
         box[name] = round(low - (high - low) / 10, 9), round(high + (high - low) / 10, 9)
 
 navigator = sb.Navigator(ising(order), box, store, solver=SOLVER)

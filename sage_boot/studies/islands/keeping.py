@@ -238,7 +238,8 @@ def _outline(summary: Description) -> Outline:
     (x, y), ranges = summary["plane"], _box(summary).ranges
     fixed = {name: low for name, (low, high) in ranges.items() if low == high}
     points = map(json_numbers, summary["curve"])
-    curve = [{x: point[x], y: point[y]} | fixed | point for point in points]
+    known = (fixed | point for point in points)
+    curve = [{name: point[name] for name in ranges if name in point} | point for point in known]
     return Outline((x, y), curve, str(summary["obstacle"]), fixed)
 
 
