@@ -108,3 +108,19 @@ def test_a_wrong_name_is_refused_before_any_solve(names, message, monkeypatch):
     )
     with pytest.raises(sb.SageBootError, match=message):
         navigator.extents({"gap": 1.2}, names)
+
+
+def test_a_current_central_charge_ranges_down_to_its_bound():
+    group = sb.group("O(3)")
+    system = sb.CrossingSystem(group, {"phi": group.vector})
+
+    def problem(first):
+        spectrum = {(group.trivial, 0): sb.point(first) | sb.gap(3)}
+        return sb.Problem(system, d=3, dimensions={"phi": 0.52}, spectrum=spectrum, derivatives=5)
+
+    navigator = sb.Navigator(problem, {"first": (0.55, 2.5)}, workers=1)
+    table = navigator.extents({"first": 1.4}, ["first", "current_central_charge"], tolerance=0.01)
+    low, high = table["first"].lower, table["first"].upper
+    firsts = (low + (high - low) * k / 4 for k in (0.05, 1, 2, 3, 3.95))
+    least = min(sb.min_current_central_charge(problem(first)).value for first in firsts)
+    assert least - 0.01 < table["current_central_charge"].lower <= least
