@@ -12,7 +12,7 @@ from ..common.errors import InputError, SageBootError
 
 PATH_VARIABLE = "SAGE_BOOT_KERNEL"
 
-SET, ADD, SUBTRACT, LOWER = 0, 1, 2, 4
+SET = 0
 
 
 class Matrix(ctypes.Structure):

@@ -65,7 +65,7 @@ class TruncationCheck:
         horizon = max(channel.horizon(size) for channel in distinct)
         peak = max(channel.peak_spin for channel in distinct)
 
-        tried, passed, present = set[int](), set[int](), set(statement.truncation.spins)
+        tried, doubtful, present = set[int](), set[int](), set(statement.truncation.spins)
         light = {
             tuple(each.light_spins(statement.setting, horizon)) for each in statement.model.towers
         }
@@ -73,7 +73,7 @@ class TruncationCheck:
             # The lowest of each parity weigh the most, so they are tried more densely.
             absent = [spin for spin in spins if spin % 2 == parity and spin not in present]
             tried.update(absent[2**k - 1] for k in range(len(absent).bit_length()))
-            passed.update(absent)
+            doubtful.update(absent)
         ranges = (c for c in builder.constraints if isinstance(c, Continuum))
         kept = [c for c in ranges if c.lower + _bounded(c.channel).level_shift < horizon]
 
@@ -82,7 +82,7 @@ class TruncationCheck:
             return _deepest(omitted, self._size, self._omission, _SMALL_SIZE, peak)
 
         if _SMALL_LOSS < (spin_loss := on_omitted(tried)) < 1:
-            spin_loss = max(spin_loss, on_omitted(passed - tried))
+            spin_loss = max(spin_loss, on_omitted(doubtful - tried))
         error = partial(self._error, horizon=horizon)
         return Losses(spin_loss, _deepest(kept, error, self._dip, _SMALL_ERROR, peak))
 
