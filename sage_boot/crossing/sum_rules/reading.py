@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations_with_replacement, islice
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from ...common.errors import InputError, brief, suggestion
 from ...common.exact import is_list, is_plus_infinity, whole
@@ -36,6 +36,9 @@ from ..trees import (
 from .sector import Sector as TypedSector
 from .symbols import block_named, d
 
+# isort: split
+from sage.symbolic.expression import Expression
+
 # For each equation, the first place where it has an F of each sign.
 _Signs = list[dict[int, str]]
 
@@ -46,13 +49,24 @@ _HIGHEST_SPIN = 10_000
 _LONGEST_NAME = 200
 
 
+class Kept(NamedTuple):
+    """A vector of earlier rules, with their signs. It stands for itself, and is not read again."""
+
+    sector: ExactSector
+    signs: tuple[int, ...]
+
+
 def read_rules(
     unit: object, sectors: object, exchanged: object, stress_tensor: object
 ) -> Equations:
     """Take the arguments of ``SumRules``."""
-    signs: _Signs = [{} for _ in _entries(unit, "The unit")]
     first: ExactSector = Sector((), ())
-    first = replace(first, terms=_terms(first, _matrices(unit, first, len(signs)), signs))
+    if isinstance(unit, Kept):
+        signs: _Signs = [{} for _ in unit.signs]
+        first = _kept(unit, signs)
+    else:
+        signs = [{} for _ in _entries(unit, "The unit")]
+        first = replace(first, terms=_terms(first, _matrices(unit, first, len(signs)), signs))
     if any(term.row or term.column for term in first.terms):
         raise InputError("The unit has no OPE coefficients, so its entries are no matrices.")
     if not isinstance(sectors, Mapping) or not sectors:
@@ -124,14 +138,26 @@ def _is_nested(entry: Any) -> bool:
     return hasattr(entry, "nrows") or (is_list(entry) and not is_element)
 
 
+def _check_length(length: int, sector: ExactSector, count: int) -> None:
+    if length != count:
+        raise InputError(
+            f"The vector of {title_of(sector)} has {length} entries, and the unit's has "
+            f"{count}. Give one for each equation, with 0 where there is no term."
+        )
+
+
+def _kept(kept: Kept, signs: _Signs) -> ExactSector:
+    _check_length(len(kept.signs), kept.sector, len(signs))
+    for term in kept.sector.terms:
+        place = place_in(kept.sector, term.equation, term.row, term.column)
+        signs[term.equation].setdefault(kept.signs[term.equation], place)
+    return kept.sector
+
+
 def _matrices(vector: object, sector: ExactSector, count: int) -> dict[int, list[list[Any]]]:
     """Return the square matrix of each equation, all of one size. A plain 0 suits any size."""
     entries = _entries(vector, title_of(sector)[0].upper() + title_of(sector)[1:])
-    if len(entries) != count:
-        raise InputError(
-            f"The vector of {title_of(sector)} has {len(entries)} entries, and the unit's has "
-            f"{count}. Give one for each equation, with 0 where there is no term."
-        )
+    _check_length(len(entries), sector, count)
     matrices: dict[int, list[list[Any]]] = {}
     for equation, entry in enumerate(entries):
         place = f"equation {equation + 1} of {title_of(sector)}"
@@ -139,7 +165,7 @@ def _matrices(vector: object, sector: ExactSector, count: int) -> dict[int, list
             if not symbolic(entry, f"The entry in {place}").is_trivial_zero():
                 matrices[equation] = [[entry]]
         else:
-            rows = [list(row) if _is_nested(row) else None for row in entry]
+            rows = _rows(entry)
             if any(row is None or len(row) != len(rows) for row in rows):
                 raise InputError(f"The matrix in {place} is not square.")
             matrices[equation] = [row or [] for row in rows]
@@ -152,23 +178,42 @@ def _matrices(vector: object, sector: ExactSector, count: int) -> dict[int, list
     return matrices
 
 
+def _rows(matrix: Any) -> list[list[Any] | None]:
+    if hasattr(matrix, "nrows"):  # whose own rows are vectors, which cost far more than lists
+        flat, width = matrix.list(), matrix.ncols()
+        return [flat[k * width : (k + 1) * width] for k in range(matrix.nrows())]
+    return [list(row) if _is_nested(row) else None for row in matrix]
+
+
+def _occupied(matrix: list[list[Any]]) -> list[tuple[int, int]]:
+    """Return the places above the diagonal, or on it, where it or its transpose may not be 0."""
+    return sorted(
+        {
+            (min(i, j), max(i, j))
+            for i, row in enumerate(matrix)
+            for j, x in enumerate(row)
+            if not (x.is_trivial_zero() if isinstance(x, Expression) else type(x) is int and not x)
+        }
+    )
+
+
 def _terms(
     sector: ExactSector, matrices: Mapping[int, list[list[Any]]], signs: _Signs
 ) -> tuple[Term, ...]:
     terms = []
     for equation, matrix in matrices.items():
-        for row, column in combinations_with_replacement(range(len(matrix)), 2):
-            upper, lower = (
-                _linear_form(matrix[i][j], sector, place_in(sector, equation, i, j))
-                for i, j in ((row, column), (column, row))
-            )
+        for row, column in _occupied(matrix):
+            place = place_in(sector, equation, row, column)
+            upper = lower = _linear_form(matrix[row][column], sector, place)
+            if (opposite := matrix[column][row]) is not matrix[row][column]:
+                lower = _linear_form(opposite, sector, place_in(sector, equation, column, row))
             if not all(_agree(upper.get(b, ZERO), lower.get(b, ZERO)) for b in upper | lower):
                 raise InputError(
-                    f"The matrix is not symmetric in {place_in(sector, equation, row, column)}: it "
-                    f"has {matrix[row][column]} there, and {matrix[column][row]} opposite."
+                    f"The matrix is not symmetric in {place}: it has {matrix[row][column]} there, "
+                    f"and {opposite} opposite."
                 )
             for block, tree in upper.items():
-                signs[equation].setdefault(block.sign, place_in(sector, equation, row, column))
+                signs[equation].setdefault(block.sign, place)
                 exchanged = str(block.exchanged) if block.exchanged else None
                 where = block.externals, exchanged, block.delta_shift, block.spin_shift
                 terms.append(Term(equation, row, column, term_value(tree), *where))
@@ -215,6 +260,8 @@ def _agree(first: Tree, second: Tree) -> bool:
 
 def _sector(typed: Any, sector: ExactSector, signs: _Signs) -> ExactSector:
     """Fill in ``sector``, whose name and parity say where it stands."""
+    if isinstance(typed, Kept):
+        return _kept(typed, signs)
     face = typed if isinstance(typed, TypedSector) else TypedSector(typed)
     matrices = _matrices(face.vector, sector, len(signs))
     sector = replace(sector, coefficients=(_UNNAMED,) * max(map(len, matrices.values()), default=1))

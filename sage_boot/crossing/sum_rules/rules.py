@@ -18,7 +18,7 @@ from ..sectors import NO_CONTINUUM, SPIN_PARITIES, BySpin
 from ..storage import RULES, restore_equations
 from ..trees import tree_from
 from .aliases import Entries, WardIdentity
-from .reading import check_symbols, read_rules
+from .reading import Kept, check_symbols, read_rules
 from .sector import Sector
 from .symbols import Formula, block_symbol
 from .version_1 import restore_version_1
@@ -155,16 +155,22 @@ class SumRules(EquationsFace):
         for name in changes:
             if name not in names:
                 raise InputError(f"Sum rules have no {name!r}.{suggestion(name, names)}")
-        kept = {name: getattr(self, name) for name in names[:3] if name not in changes}
-        new = read_rules(**{"stress_tensor": None} | kept | changes)
-        if "stress_tensor" not in changes and (tensor := self._data.stress_tensor):
+        old = self._data
+        kept: dict[str, object] = {
+            "unit": Kept(old.sectors[0], old.signs),
+            "sectors": {(s.irrep, s.spin_parity): Kept(s, old.signs) for s in old.continuous},
+            "exchanged": next((Kept(s, old.signs) for s in old.discrete), None),
+            "stress_tensor": None,
+        }
+        new = read_rules(**kept | changes)
+        if "stress_tensor" not in changes and (tensor := old.stress_tensor):
             key = tensor.sector, tensor.spin % 2
             before, after = (
                 [data.sectors[0], *(s for s in data.continuous if (s.irrep, s.spin_parity) == key)]
-                for data in (self._data, new)
+                for data in (old, new)
             )
             new = replace(new, stress_tensor=tensor if before == after else None)
-        return face_of(SumRules, replace(new, is_unitary=self._data.is_unitary))
+        return face_of(SumRules, replace(new, is_unitary=old.is_unitary))
 
     @classmethod
     def _from_record(cls, **record: Any) -> Self:
@@ -174,14 +180,16 @@ class SumRules(EquationsFace):
 
     def _vector(self, sector: ExactSector) -> tuple[Any, ...]:
         size = len(sector.coefficients) or 1
-        matrices = [[[SR.zero()] * size for _ in range(size)] for _ in self.signs]
+        matrices: list[dict[tuple[int, int], Any]] = [{} for _ in self.signs]
         for term in sector.terms:
-            rows, block = matrices[term.equation], self._data.monomial(sector, term).block
+            cells, block = matrices[term.equation], self._data.monomial(sector, term).block
             block = block._replace(exchanged=term.exchanged, spin_parity=None)  # for any sector
             factor = expression_of(tree_from(term.value))
-            rows[term.row][term.column] += factor * block_symbol(block)
-            rows[term.column][term.row] = rows[term.row][term.column]
-        return tuple(matrix(SR, rows) if size > 1 else Formula(rows[0][0]) for rows in matrices)
+            total = cells.get((term.row, term.column), 0) + factor * block_symbol(block)
+            cells[term.row, term.column] = cells[term.column, term.row] = total
+        if size == 1:
+            return tuple(Formula(cells.get((0, 0), SR.zero())) for cells in matrices)
+        return tuple(matrix(SR, size, size, cells, sparse=False) for cells in matrices)
 
     def _sector(self, sector: ExactSector) -> Sector:
         spins, lowest, bound, short = sector.spectrum

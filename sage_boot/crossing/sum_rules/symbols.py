@@ -6,6 +6,7 @@ A block is a symbol whose name spells it out, so it survives matrices, ``subs`` 
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from ...common.aliases import Number, WholeNumber
@@ -163,6 +164,7 @@ def block_symbol(block: ConformalBlock) -> Expression:
     return SR.symbol("_".join(parts), latex_name=block_tex(block, place, tex_name))
 
 
+@lru_cache(maxsize=4096)
 def block_named(name: str) -> ConformalBlock | None:
     if (found := _BLOCK.fullmatch(name)) is None:
         return None

@@ -9,6 +9,7 @@ from typed_rules import MINUS, PLUS, mixed_ising, single, vector_model
 
 import sage_boot as sb
 from sage_boot import Delta, ell
+from sage_boot.crossing.sum_rules import reading
 
 # isort: split
 from sage.matrix.constructor import matrix
@@ -36,8 +37,19 @@ def test_rules_come_back_from_their_attributes_a_pickle_and_a_file(tmp_path):
     for rules in (ELABORATE, mixed_ising(), vector_model(3)):
         rules.save(tmp_path / "rules.json")
         assert sb.SumRules.load(tmp_path / "rules.json") == rules == rules.replace()
+        assert rules.replace(unit=rules.unit, exchanged=rules.exchanged) == rules
         assert pickle.loads(pickle.dumps(rules)) == rules
         assert rules.replace(sectors=pickle.loads(pickle.dumps(dict(rules.sectors)))) == rules
+
+
+def test_reading_costs_what_the_terms_do_and_kept_vectors_cost_nothing(monkeypatch):
+    G = sb.group("Z2")
+    rules = sb.CrossingSystem(G, dict.fromkeys("abc", G.trivial)).sum_rules()
+    read, linear_form = [], reading._linear_form
+    monkeypatch.setattr(reading, "_linear_form", lambda *x: read.append(x) or linear_form(*x))
+    assert rules.replace() == rules and not read
+    assert rules.replace(exchanged=rules.exchanged) == rules
+    assert read and not any(entry.is_trivial_zero() for entry, *_ in read)
 
 
 def test_an_edited_or_newer_file_is_refused(tmp_path):
@@ -84,6 +96,11 @@ def two(sector):
         (lambda: two([MINUS]), r"sector \(S, even\) has 1 entries, and the unit's has 2"),
         (lambda: two([PLUS, PLUS]), r"F_\+ in equation 1 of sector \(S, even\)"),
         (lambda: two([[[0, MINUS], [0, 0]], 0]), "not symmetric in equation 1 .* row 1, column 2"),
+        (lambda: two([[[0, 0], [MINUS, 0]], 0]), "not symmetric in equation 1 .* row 1, column 2"),
+        (lambda: two([[[MINUS, None], [None, 0]], 0]), "equation 1 .* row 1, column 2"),
+        (lambda: two([matrix(SR, [[MINUS, 0]]), 0]), "equation 1 .* is not square"),
+        (lambda: single().replace(unit=[MINUS, PLUS]), "has 1 entries, and the unit's has 2"),
+        (lambda: single().replace(unit=[PLUS]), r"F_- in equation 1 of sector .* of the unit"),
         (lambda: two([[[MINUS, 0], [0, 0]], PLUS]), "equation 2 .* has size 1"),
         (lambda: two([MINUS * MINUS, 0]), "equation 1 .* one sb.F each"),
         (lambda: two([MINUS, 1]), "equation 2 .* one sb.F each"),
