@@ -3,11 +3,13 @@
 import struct
 from fractions import Fraction
 from functools import cache
+from itertools import repeat
 from math import inf, log2
 from typing import Any
 
 import gmpy2
 import numpy as np
+from numpy.typing import NDArray
 
 from ..common.errors import InputError
 
@@ -71,3 +73,14 @@ def to_dyadic(element: bytes) -> tuple[int, int]:
     """Return the integer and the power of two whose product is the number."""
     sign, exponent = _HEAD.unpack_from(element)
     return sign * int.from_bytes(element[8:], "little"), exponent - 8 * (len(element) - 8)
+
+
+def to_dyadics(elements: NDArray[np.void]) -> tuple[NDArray[np.object_], NDArray[np.int64]]:
+    """Return ``to_dyadic`` of each in a row of elements, in bulk."""
+    length = elements.itemsize - 8
+    fields = elements.view([("sign", "<i4"), ("exponent", "<i4"), ("size", np.void, length)])
+    sizes = map(int.from_bytes, fields["size"].tolist(), repeat("little"))
+    integers = np.fromiter(sizes, object, len(elements))
+    np.negative(integers, out=integers, where=fields["sign"] < 0)
+    integers[fields["sign"] == 0] = 0
+    return integers, fields["exponent"].astype(np.int64) - 8 * length

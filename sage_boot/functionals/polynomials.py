@@ -6,24 +6,29 @@ rationals act on them: nothing here depends on a solver or on how our own kernel
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from operator import lshift, mul
 from typing import Any
 
 from sage.libs.pari import pari
 from sage.rings.real_arb import RealBallField
 
+from ..arithmetic import BigArray
+from ..arithmetic.encoding import to_dyadics
 from ..assembly.rows import Rows
 from ..common.to_sage import sage_rational
 from ..program.sampled import entries
 
 
-def exact_products(rows: Sequence[Sequence[Fraction]], z: Sequence[Fraction]) -> list[Fraction]:
-    """Return the product of each row with z, where every denominator is a power of 2."""
-    integers, places = _over_power_of_two(z)
+def exact_products(rows: BigArray, z: BigArray) -> list[Fraction]:
+    """Return the product of each row with z, without any rounding."""
+    integers, powers = to_dyadics(z.data)
     products = []
-    for row in rows:
-        own, own_places = _over_power_of_two(row)
-        total = sum(a * b for a, b in zip(own, integers, strict=True))
-        products.append(Fraction(total, 1 << (places + own_places)))
+    for row, is_term in zip(rows.data, rows.signs() * z.signs() != 0, strict=True):
+        own, own_powers = to_dyadics(row[is_term])
+        shifts = own_powers + powers[is_term]
+        least = int(shifts.min(initial=0))
+        terms = map(lshift, map(mul, own, integers[is_term]), (shifts - least).tolist())
+        products.append(Fraction(sum(terms), 1 << -least))
     return products
 
 
@@ -58,7 +63,7 @@ def determinant(matrix: list[list[Any]], rows: Iterable[int]) -> Any:
     if not kept:
         return pari(1).Pol()
     minor = pari.matrix(len(kept), len(kept), [matrix[r][c] for r in kept for c in kept])
-    return (minor * minor.content().denominator()).matdet().Pol()
+    return (minor * pari.denominator(minor, 1)).matdet().Pol()
 
 
 def roots_from_zero(polynomial: Any, bits: int) -> list[Any]:
@@ -78,11 +83,6 @@ def first_failure(matrix: list[list[Any]]) -> Any:
     if minors[-1].polsturm([0, pari("+oo")]) == 0:
         return None
     return roots_from_zero(minors[-1], 64)[0]
-
-
-def _over_power_of_two(numbers: Sequence[Fraction]) -> tuple[list[int], int]:
-    length = max((number.denominator.bit_length() for number in numbers), default=1)
-    return [x.numerator << (length - x.denominator.bit_length()) for x in numbers], length - 1
 
 
 def _interpolate(points: list[Any], values: list[Any]) -> list[Any]:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations_with_replacement, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -43,9 +44,14 @@ class _Candidate:
     remainder: float  # the largest value that is left on them
 
 
-def minima(rows: Rows, z: BigArray, kept: Sequence[int]) -> list[Fraction]:
+def polynomial_matrix(rows: Rows, z: BigArray) -> list[list[Any]]:
+    """Return the functional on a block, from its rounded values at the sample points."""
+    return lower_matrix(rows, rows.samples(z).fractions())
+
+
+def minima(matrix: list[list[Any]], kept: Sequence[int]) -> list[Fraction]:
     """Return the x > 0 where the determinant of some rows and columns has a local minimum."""
-    slope = determinant(lower_matrix(rows, rows.samples(z).fractions()), kept).deriv()
+    slope = determinant(matrix, kept).deriv()
     if slope.poldegree() < 1:
         return []
     turns = [from_pari(x, _POSITION_BITS) for x in roots_from_zero(slope, _POSITION_BITS)]
@@ -53,12 +59,16 @@ def minima(rows: Rows, z: BigArray, kept: Sequence[int]) -> list[Fraction]:
     return [x for x in turns if x > 0 and bend(x) > 0]
 
 
-def doubtful_dimensions(continuum: Continuum, rows: Rows, z: BigArray) -> list[Fraction]:
-    """Return the ends, the midpoints between samples, the minima, and some points further out."""
+def dips_in(continuum: Continuum, matrix: list[list[Any]]) -> list[Fraction]:
+    """Return the dimensions at which the determinant has a local minimum."""
+    return list(map(continuum.delta, minima(matrix, range(len(matrix)))))
+
+
+def doubtful_dimensions(continuum: Continuum, rows: Rows, dips: list[Fraction]) -> list[Fraction]:
+    """Return the ends, the midpoints between samples, the dips, and some points further out."""
     lower, upper, last = continuum.lower, continuum.upper, rows.deltas[-1]
     ends = [lower + (last - lower) * factor for factor in _FURTHER] if upper is None else [upper]
     middles = ((a + b) / 2 for a, b in pairwise(rows.deltas))
-    dips = map(continuum.delta, minima(rows, z, range(rows.size)))
     return sorted({delta for delta in (lower, *middles, *dips, *ends) if delta <= ends[-1]})
 
 
@@ -66,7 +76,7 @@ def weighted_zeros(rows: Rows, z: BigArray, primal: BigArray, kept: Sequence[int
     """Return the zeros that carry weight; ``primal`` is (kept, kept, points)."""
     samples = rows.by_entry(rows.samples(z))[np.ix_(kept, kept)]
     places = [Fraction(0)]
-    for x in minima(rows, z, kept):
+    for x in minima(polynomial_matrix(rows, z), kept):
         if x - places[-1] > _RESOLUTION and x * _RESOLUTION < 1:
             places.append(x)
     weights = _barycentric_weights(rows)

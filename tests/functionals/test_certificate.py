@@ -7,6 +7,7 @@ from ising_problems import EPSILON, EVEN, SIGMA, SSE, mixed, single, vector
 from scipy.optimize import minimize_scalar
 
 import sage_boot as sb
+from sage_boot.functionals.proofs import spot_checks
 from sage_boot.problem import finding_of
 
 
@@ -143,6 +144,25 @@ def test_spot_checks_measure_what_too_few_poles_cost():
         return max(each.depth for each in certificate.violations if each.kind == "between samples")
 
     assert depth(1) > 1000 * depth(6) > 0
+
+
+@pytest.mark.parametrize("poles", [1, 2, 10])
+def test_spot_checks_that_stop_early_miss_nothing(poles, monkeypatch):
+    problem = single(scalars=sb.gap(EPSILON), derivatives=7, poles=poles, spins=16)
+    claims = (
+        sb.min_central_charge(problem),
+        problem.replace(spectrum={(EVEN, 0): sb.gap(2)}).solve(),
+    )
+
+    def found(certificate):
+        return {(each.kind, each.spin, each.delta) for each in certificate.violations}
+
+    quick = [claim.certify() for claim in claims]
+    monkeypatch.setattr(spot_checks, "_AGREEING_BITS", 10**6)
+    full = [claim.certify() for claim in claims]
+    assert list(map(found, quick)) == list(map(found, full)) and found(full[0])
+    if poles == 10:
+        assert repr(quick[1]) != repr(full[1])  # in its count of points
 
 
 def test_a_bound_is_proved_only_for_the_value_that_it_reports():

@@ -1,5 +1,7 @@
 """The proof's own arithmetic, on polynomials whose positivity is known."""
 
+import operator
+import random
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -61,4 +63,17 @@ def test_a_zero_diagonal_entry_needs_a_zero_row():
 
 def test_products_do_not_round():
     row, z = [Fraction(2**900), Fraction(3, 2**900), Fraction(-(2**899))], [Fraction(1, 2)] * 2
-    assert exact_products([row], [*z, Fraction(1)]) == [Fraction(3, 2**901)]
+    rows, z = BigArray.of([row, [0] * 3], 64), BigArray.of([*z, 1], 64)
+    assert exact_products(rows, z) == [Fraction(3, 2**901), 0]
+
+
+def test_products_are_those_of_fractions():
+    draw = random.Random(1)
+
+    def number():
+        return draw.randint(-1, 1) * Fraction(draw.getrandbits(300), 3 ** draw.randrange(400))
+
+    rows = BigArray.of([[number() for _ in range(8)] for _ in range(9)], 200).T
+    z = BigArray.of([number() for _ in range(18)], 130)[::2]
+    expected = [sum(map(operator.mul, row, z.fractions())) for row in rows.fractions()]
+    assert exact_products(rows, z) == expected

@@ -13,8 +13,8 @@ from ...statement.aliases import ProblemType
 from ...statement.truncation import spins_text
 from ..functional import checked_proof
 from ..verdicts.finding import Finding
-from .proof import positivity_failures, value_on_unit
-from .spot_checks import OMITTED, SpotChecks, Violation, spot_check
+from .proof import block_proofs, value_on_unit
+from .spot_checks import OMITTED, SpotChecks, Violation, range_probe, spot_check
 
 _SHOWN_FAILURES = 5
 
@@ -109,21 +109,23 @@ class Certificate(Report, Generic[ProblemType]):
 
 def certificate_of(problem: Any, found: Finding | None) -> Certificate:
     found = checked_proof(found)
-    builder, z = found.builder, found.action.z.fractions()
-    is_bound, unit = isinstance(found.goal, CouplingGoal), value_on_unit(builder, z)
+    builder, action = found.builder, found.action
+    is_bound, unit = isinstance(found.goal, CouplingGoal), value_on_unit(action)
     objective = found.solution.dual_objective if is_bound else None
-    failures = (
-        *_unit_failures(unit, objective, builder.precision),
-        *positivity_failures(builder, z, builder.weights(found.goal)),
-    )
-    ranges = sum(isinstance(constraint, Continuum) for constraint in builder.constraints)
+    failures, probes = _unit_failures(unit, objective, builder.precision), []
+    # One pass serves both, since the rows are most of the cost, and too large to keep.
+    for constraint, rows, matrix, failure in block_proofs(action, builder.weights(found.goal)):
+        failures += [failure] if failure else []
+        if isinstance(constraint, Continuum):
+            probes.append(range_probe(constraint, rows, matrix, action.z))
+    ranges = len(probes)
     claim = (
         f"the functional is {float(unit):.10g} on the unit, and positive on all "
         f"{ranges} intervals and {len(builder.constraints) - ranges} isolated blocks"
         + ", where it exceeds the weight of what is bounded"
         * is_bound
     )
-    return Certificate(problem, failures, claim, spot_check(found.action, found.margin()))
+    return Certificate(problem, tuple(failures), claim, spot_check(action, probes, found.margin()))
 
 
 def _unit_failures(unit: Fraction, objective: Fraction | None, precision: int) -> list[str]:

@@ -2,34 +2,45 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from typing import Any, NamedTuple
 
-from ...assembly.builder import Builder, Weight
+from ...assembly.builder import Weight
 from ...assembly.constraints import Constraint, Continuum
+from ...assembly.rows import Rows
 from ...common.exact import exact_text
 from ...common.progress import progress_bar
 from ...crossing.model import Exchange, key_text
 from ...program.sampled import entries
+from ..action import Action
 from ..eigen import from_pari
 from ..polynomials import exact_products, first_failure, lower_matrix
 
 
-def value_on_unit(builder: Builder, z: list[Fraction]) -> Fraction:
-    return exact_products([builder.unit.fractions()], z)[0]
+class BlockProof(NamedTuple):
+    """The functional on one constraint."""
+
+    constraint: Constraint
+    rows: Rows
+    matrix: list[list[Any]]  # of PARI polynomials, just below the functional less its weight
+    failure: str | None  # where that is not positive definite
 
 
-def positivity_failures(
-    builder: Builder, z: list[Fraction], weights: Mapping[int, Weight]
-) -> Iterator[str]:
-    """Describe each block on which z, less its weight, is not positive definite."""
+def value_on_unit(action: Action) -> Fraction:
+    return exact_products(action.builder.unit[None], action.z)[0]
+
+
+def block_proofs(action: Action, weights: Mapping[int, Weight]) -> Iterator[BlockProof]:
+    builder = action.builder
     with progress_bar("proof", len(builder.constraints), "block") as bar:
         for index, rows in enumerate(builder.all_rows()):
-            samples = exact_products(rows.values.fractions(), [z[i] for i in rows.columns])
+            samples = exact_products(rows.values, action.z[rows.columns])
             if index in weights:
                 own = (weights[index][row][column] for row, column in entries(rows.size))
                 samples = [a - b for a, b in zip(samples, own, strict=True)]
-            x = first_failure(lower_matrix(rows, samples))
-            if x is not None:
-                yield _place_text(builder.constraints[index], from_pari(x, 64))
+            constraint, matrix = builder.constraints[index], lower_matrix(rows, samples)
+            x = first_failure(matrix)
+            failure = None if x is None else _place_text(constraint, from_pari(x, 64))
+            yield BlockProof(constraint, rows, matrix, failure)
             bar.update()
 
 

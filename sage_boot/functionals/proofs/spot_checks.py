@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count, islice
+from functools import partial
+from itertools import count, islice, pairwise
 from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...arithmetic import BigArray
 from ...assembly.constraints import Continuum
+from ...assembly.rows import Rows, interpolated
 from ...common.progress import progress_bar
 from ...common.stored import stored
 from ...common.threads import threaded_map
@@ -20,7 +25,7 @@ from ...statement.truncation import HIGHEST_SPIN, Truncation
 from ..action import Action
 from ..eigen import eigenvalues
 from ..verdicts.truncation_check import TruncationCheck
-from ..zeros import doubtful_dimensions
+from ..zeros import dips_in, doubtful_dimensions
 
 BETWEEN, BEYOND, OMITTED = "between samples", "beyond samples", "omitted spins"
 
@@ -30,6 +35,10 @@ _TWISTS = sorted(
     Fraction(k, 256) for k in (0, *(2**j for j in range(18)), *(96 * 2**j for j in range(7)))
 )
 _NEIGHBOURS = 2
+_FAR_APART = 2000
+# A range is first tried where it is cut into so many parts. That is all, if the true values are
+# the program's to so many bits of the least eigenvalue.
+_SPREAD, _AGREEING_BITS = 5, 16
 
 
 @stored("violation")
@@ -69,25 +78,63 @@ class SpotChecks:
     loss: float | None = None
 
 
-Probe = tuple[Channel, dict[Fraction, str]]  # ascending dimensions, each with its kind
+class Probe(NamedTuple):
+    channel: Channel
+    kinds: dict[Fraction, str]  # ascending dimensions, each with its kind
+    # A few of them, and how far the true values there may be from the program's for the rest to go
+    # untried: the program's values at all but the first, and log2 of the errors that they allow.
+    trials: Sequence[Fraction] = ()
+    expected: tuple[BigArray, NDArray[np.float64]] | None = None
 
 
-def spot_check(action: Action, margin: Fraction | None) -> SpotChecks:
+def range_probe(continuum: Continuum, rows: Rows, matrix: list[list[Any]], z: BigArray) -> Probe:
+    """Return where to try a range, on which the program's functional is ``matrix``."""
+    dips, last = dips_in(continuum, matrix), continuum.upper or rows.deltas[-1]
+    deltas = doubtful_dimensions(continuum, rows, dips)
+    kinds = {delta: BEYOND if delta > last else BETWEEN for delta in deltas}
+    # The error is smooth, and counts most where the functional is least: at its dips and far out.
+    spread = [deltas[k * len(deltas) // _SPREAD] for k in range(1, _SPREAD)]
+    chosen = {deltas[1], *spread, *kinds.keys() & dips, deltas[-1]}
+    trials = sorted(chosen - {deltas[0], *rows.deltas})
+    values = interpolated(continuum.channel, rows, z, trials)
+    least = eigenvalues(values)[:, 0]
+    errors = np.where(least.signs() > 0, least.log2() - _AGREEING_BITS, -inf)
+    return Probe(continuum.channel, kinds, [deltas[0], *trials], (values, errors))
+
+
+def _values_apart(action: Action, channel: Channel, deltas: Sequence[Fraction]) -> BigArray:
+    """Blocks that are summed side by side cost far more if their dimensions lie far apart."""
+    cuts = [k for k in range(1, len(deltas)) if deltas[k] - deltas[k - 1] > _FAR_APART]
+    parts = (deltas[a:b] for a, b in pairwise([0, *cuts, len(deltas)]))
+    return BigArray.concatenate([action.values(channel, part) for part in parts])
+
+
+def _true_values(action: Action, probe: Probe) -> tuple[Sequence[Fraction], BigArray]:
+    """Return the dimensions that were tried, and the functional there."""
+    if probe.expected:
+        values = _values_apart(action, probe.channel, probe.trials)
+        expected, errors = probe.expected
+        if ((values[1:] - expected).log2().max(axis=(1, 2)) < errors).all():
+            return probe.trials, values
+    return list(probe.kinds), _values_apart(action, probe.channel, list(probe.kinds))
+
+
+def spot_check(action: Action, ranges: Sequence[Probe], margin: Fraction | None) -> SpotChecks:
     statement = action.builder.statement
     spins = _omitted_spins(statement.truncation)
-    probes = list(_probes(action, spins))
-    all_values = threaded_map(lambda probe: action.values(probe[0], list(probe[1])), probes)
+    probes = [*ranges, *_omitted_probes(action, spins)]
+    all_values = threaded_map(partial(_true_values, action), probes)
     counts = dict.fromkeys((BETWEEN, BEYOND, OMITTED) if spins else (BETWEEN, BEYOND), 0)
     violations, loss, is_unbounded = [], 0.0, statement.model.why_unbounded(statement.setting)
     with progress_bar("spot checks", len(probes), "block") as bar:
-        for (channel, kinds), values in zip(probes, all_values, strict=True):
+        for (channel, kinds, *_), (deltas, values) in zip(probes, all_values, strict=True):
             smallest = eigenvalues(values)[:, 0]
             signs, sizes = smallest.signs(), smallest.log2()
             if margin and signs.min() < 0:
                 check = TruncationCheck(action, margin)
-                loss = max(loss, inf if is_unbounded else check.loss(channel, list(kinds), values))
-            for i, (delta, kind) in enumerate(kinds.items()):
-                counts[kind] += 1
+                loss = max(loss, inf if is_unbounded else check.loss(channel, deltas, values))
+            for i, delta in enumerate(deltas):
+                counts[kind := kinds[delta]] += 1
                 if signs[i] < 0:
                     nearby = sizes[max(i - _NEIGHBOURS, 0) : i + _NEIGHBOURS + 1].max()
                     depth = float(np.exp2(sizes[i] - nearby))
@@ -100,15 +147,11 @@ def spot_check(action: Action, margin: Fraction | None) -> SpotChecks:
     return SpotChecks(counts, spins, tuple(violations), float(loss))
 
 
-def _probes(action: Action, omitted: tuple[int, ...]) -> Iterator[Probe]:
-    builder = action.builder
-    for each, rows in zip(builder.constraints, builder.all_rows(), strict=True):
-        if isinstance(each, Continuum):
-            deltas, last = doubtful_dimensions(each, rows, action.z), each.upper or rows.deltas[-1]
-            yield each.channel, {delta: BEYOND if delta > last else BETWEEN for delta in deltas}
-    for each in builder.omitted(omitted):
+def _omitted_probes(action: Action, omitted: tuple[int, ...]) -> Iterator[Probe]:
+    for each in action.builder.omitted(omitted):
         deltas = [each.lower + twist for twist in _TWISTS]
-        yield each.channel, {x: OMITTED for x in deltas if each.upper is None or x <= each.upper}
+        inside = (x for x in deltas if each.upper is None or x <= each.upper)
+        yield Probe(each.channel, dict.fromkeys(inside, OMITTED))
 
 
 def _omitted_spins(truncation: Truncation) -> tuple[int, ...]:

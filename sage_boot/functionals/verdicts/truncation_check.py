@@ -20,8 +20,8 @@ from ...assembly.constraints import Continuum
 from ...assembly.rows import interpolated
 from ...crossing.model import BoundedChannel, Channel
 from ..action import Action, clear_of_poles
-from ..polynomials import first_failure, lower_matrix
-from ..zeros import doubtful_dimensions
+from ..polynomials import first_failure
+from ..zeros import dips_in, doubtful_dimensions, polynomial_matrix
 from .finding import Finding
 
 # Several dips can add up, and a correlator can exceed one.
@@ -103,7 +103,7 @@ class TruncationCheck:
     def _omission(self, continuum: Continuum) -> float:
         if continuum.lower != continuum.upper:
             rows = self._builder.rows_of(continuum)
-            if first_failure(lower_matrix(rows, rows.samples(self._action.z).fractions())) is None:
+            if first_failure(polynomial_matrix(rows, self._action.z)) is None:
                 return 0
         return self._dip(continuum)
 
@@ -112,7 +112,8 @@ class TruncationCheck:
         deltas = [continuum.lower]
         if continuum.lower != continuum.upper:
             rows = self._builder.rows_of(continuum)
-            deltas = doubtful_dimensions(continuum, rows, self._action.z)
+            dips = dips_in(continuum, polynomial_matrix(rows, self._action.z))
+            deltas = doubtful_dimensions(continuum, rows, dips)
         return self.loss(continuum.channel, deltas, self._action.values(continuum.channel, deltas))
 
     def _error(self, continuum: Continuum, horizon: int) -> float:

@@ -88,10 +88,10 @@ class RatioSpace:
 
     def form(self, found: Finding) -> Form:
         """Return the exact quadratic form of a trial's functional, in gamma."""
-        z, matrices = found.action.z.fractions(), []
+        z, matrices = found.action.z, []
         for block in self._blocks.values():
             rows = found.builder.rows_of(block)
-            values = exact_products(rows.values.fractions(), [z[i] for i in rows.columns])
+            values = exact_products(rows.values, z[rows.columns])
             matrices.append(np.zeros((block.size,) * 2, object))
             for (row, column), value in zip(entries(block.size), values, strict=True):
                 matrices[-1][row, column] = matrices[-1][column, row] = value
