@@ -26,10 +26,12 @@ from ..driver.records import FAILED, Answer, Description, Record, is_bound
 from ..driver.store import Store, canonical_json, digest
 from ..driver.workers import Workers
 from ..parameters import Distance, Point, point_text
+from .function_state import state_of
 from .questions import Question
 from .results import sage_numbers
 
 _STRUCTURE = ("system", "derivatives", "spins", "poles")
+_SAMPLE = 64
 
 
 class Points:
@@ -61,6 +63,7 @@ class Points:
         self._driver = Driver(solver, None, self._store, self._checkpoints, retry)
         self._solved: dict[str, Record] = {}  # in this session
         self._has_begun = False
+        self._state: str | None = None  # of the function, as this session began
 
     def __str__(self) -> str:
         name = getattr(self._function, "__name__", "a function")
@@ -82,24 +85,19 @@ class Points:
 
     def current_records(self) -> list[Record]:
         """Return the rows at whose parameters the function still makes the same assumptions."""
-
-        def is_current(old: Record) -> bool:
-            try:
-                now = _assumptions(self.problem(old.point), old.question)
-            except Exception:
-                return old.assumptions is None
-            return canonical_json(now) == canonical_json(old.assumptions)
-
-        return list(filter(is_current, self._store.records()))
+        return list(filter(self._is_current, self._store.records()))
 
     @contextmanager
     def session(self, title: str, sample: Point, total: int | None = None) -> Iterator[None]:
         """Frame one call of the user's; ``sample`` is one of its ``total`` points."""
         self._check_function(sample)
-        self._solved, self._has_begun = {}, False
+        self._solved, self._has_begun, self._state = {}, False, state_of(self._function)
         # Executors have threads in this process.
         with collector_held(), closing(self._workers), self._driver.showing(title, "point", total):
             yield
+        if self._has_begun and self._state == state_of(self._function):
+            made = (key for key, row in self._solved.items() if row.assumptions)
+            self._store.note_marks(self._state, dict.fromkeys(made, True))
         if failures := [each for each in self._solved.values() if each.answer.verdict == FAILED]:
             warnings.warn(
                 f"{len(failures)} of the points failed; they are recorded, and the next run tries "
@@ -173,9 +171,28 @@ class Points:
     def _begin(self) -> None:
         """Set aside rows of other assumptions, once a run has an answer and so is not refused."""
         if not self._has_begun:
-            self._store.show_only({record.key for record in self.current_records()})
+            self._mark_rows()
             self._checkpoints.prune()
             self._has_begun = True
+
+    def _mark_rows(self) -> None:
+        """Run the function at each row, unless it has marked that before, and is as it was then."""
+        marks = self._store.marks(self._state)
+        known = [key for key, mark in marks.items() if mark is not None]
+        # What the state cannot show, such as a file that a library reads, changes a sample too.
+        sample = self._store.with_keys(known[:: len(known) // _SAMPLE + 1])
+        is_same = all(self._is_current(row) == marks[row.key] for row in sample)
+        doubted = [key for key, mark in marks.items() if mark is None or not is_same]
+        found = {row.key: self._is_current(row) for row in self._store.with_keys(doubted)}
+        self._store.show_only({key for key, mark in (marks | found).items() if mark})
+        self._store.note_marks(self._state, found)
+
+    def _is_current(self, old: Record) -> bool:
+        try:
+            now = _assumptions(self.problem(old.point), old.question)
+        except Exception:
+            return old.assumptions is None
+        return canonical_json(now) == canonical_json(old.assumptions)
 
     def _keywords(self, point: Point) -> dict[str, SageRational]:
         names = inspect.signature(self._function).parameters

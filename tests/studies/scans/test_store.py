@@ -15,6 +15,7 @@ from stand_ins import Formula, begun, disc, summary
 
 import sage_boot as sb
 from sage_boot.studies.driver.store import digest
+from sage_boot.studies.scans import points
 
 LINE = {"x": [0, 0.5], "y": 0.5}
 
@@ -65,6 +66,78 @@ def test_a_real_problem_that_changes_is_solved_again(store, change):
     changed = sb.Scan(lambda sigma: single(sigma, **{"derivatives": 1} | change), store)
     changed.points({"sigma": 0.52})
     assert execute(store, "SELECT current > 0 FROM results ORDER BY rowid") == [(0,), (1,)]
+
+
+def test_an_unchanged_function_is_not_run_at_every_row_again(store, monkeypatch):
+    G, odd_one_out = sb.group("Z2"), {}
+    system = sb.CrossingSystem(G, {"sigma": G.vector})
+
+    def problem(sigma):
+        order = odd_one_out.get(float(sigma), 1)
+        return sb.Problem(system, d=3, dimensions={"sigma": sigma}, derivatives=order, spins=2)
+
+    def runs_for(sigma):
+        checked.clear()
+        sb.Scan(problem, store, workers=1).points({"sigma": sigma})
+        return len(checked)
+
+    checked, is_current = [], points.Points._is_current
+    monkeypatch.setattr(
+        points.Points, "_is_current", lambda *x: checked.append(x) or is_current(*x)
+    )
+    monkeypatch.setattr(points, "_SAMPLE", 2)
+    sb.Scan(problem, store, workers=1).grid({"sigma": range(1, 9)})
+    assert runs_for(9) == 2 + 1 and len(sb.load_scan(store)) == 9
+    odd_one_out[2.0] = 2  # which no sample holds
+    assert runs_for(9) == 9 and len(sb.load_scan(store)) == 8
+    assert runs_for(9) == 2 and len(sb.load_scan(store)) == 8
+    execute(store, "UPDATE results SET current = 1")  # as an earlier release may leave them
+    assert runs_for(9) == 9 and len(sb.load_scan(store)) == 8
+
+    state = points.state_of(problem)
+    monkeypatch.setattr(points, "state_of", lambda _: state)
+    odd_one_out.update(dict.fromkeys(map(float, range(9)), 2))  # unseen, but for the sample
+    assert runs_for(9) > 9 and len(sb.load_scan(store)) == 1
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "f = lambda x: x + {}",
+        "gap = {}\nf = lambda x: [gap for _ in x]",
+        "from sage_boot import gap\nf = lambda x: gap({})",
+        "def f(x, gap={}): return gap",
+        "f = (lambda gap: lambda x: gap)({})",
+        "import functools\ng = functools.cache(lambda: {})\nf = lambda x: g()",
+        "import functools\nf = functools.partial(lambda gap, x: gap, {})",
+        "import argparse\noptions = argparse.Namespace(gap={})\nf = lambda x: options.gap",
+        "import sage_boot as sb\ngap = sb.gap({})\nf = lambda x: sb.point(x) | gap",
+    ],
+)
+def test_a_function_is_known_by_its_code_and_all_that_it_reads(source):
+    def state(gap):
+        exec(source.format(gap), names := {"__name__": "script"})
+        return points.state_of(names["f"])
+
+    assert state(3) == state(3) != state(4)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "f = lambda x: open('gap').read()",
+        "import os\nf = lambda x: os.environ['GAP']",
+        "from os import getenv\nf = lambda x: getenv('GAP')",
+        "from pathlib import Path\npath = Path('gap')\nf = lambda x: path.read_text()",
+        "def f(x):\n import settings\n return settings.gap",
+        "class Own:\n def problem(self, x): return 3\nf = Own().problem",
+        "def f(x): return f(x)",
+        "from sage.misc.cachefunc import cached_function as c\n@c\ndef g(): 3\nf = lambda x: g()",
+    ],
+)
+def test_a_function_that_may_read_anything_is_never_known(source):
+    exec(source, names := {"__name__": "script"})
+    assert points.state_of(names["f"]) is None
 
 
 def typo(x, y):
