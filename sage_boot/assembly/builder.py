@@ -85,7 +85,8 @@ class Builder(Sampler):
         f, b = elimination.objective(goal.objective)
         blocks = LazyBlocks(block, shapes, as_products)
         is_fixed = self.statement.truncation.chosen_precision is not None
-        return SampledProgram(self.precision, f, b, blocks, elimination.rule, is_fixed)
+        names = [each.name for each in self.constraints]
+        return SampledProgram(self.precision, f, b, blocks, elimination.rule, is_fixed, names=names)
 
     def weights(self, goal: Goal | CouplingGoal | None) -> dict[int, Weight]:
         """Return each block that holds a goal's square, with its weight; none if it is zero."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..crossing.model import Channel, Coupling, Exchange
+from ..crossing.model import Channel, Coupling, Exchange, key_text
 from ..statement.known import CouplingProduct
 from ..statement.statement import Statement
 
@@ -26,6 +26,10 @@ class Continuum:
     lower: Fraction
     upper: Fraction | None
 
+    @property
+    def name(self) -> str:
+        return key_text(self.channel.key)
+
     def delta(self, x: Any) -> Any:
         """Return the dimension at the program's variable x >= 0."""
         return dimension_at(x, self.lower, self.upper)
@@ -41,6 +45,10 @@ class Isolated:
     @property
     def coefficients(self) -> tuple[Coupling, ...]:
         return tuple(coupling for part in self.parts for coupling in part.coefficients)
+
+    @property
+    def name(self) -> str:
+        return repr(self.coefficients)
 
     @property
     def size(self) -> int:

@@ -20,7 +20,7 @@ KINDS: dict[str, tuple[int, str]] = {
     "embedded solver": (1, "solvers.embedded.solver:EmbeddedSolver"),
     "iterate": (1, "solvers.embedded.iterate:Iterate"),
     "limits": (1, "solvers.limits:Limits"),
-    "restart": (2, "solvers.embedded.starts:Restart"),
+    "restart": (3, "solvers.embedded.starts:Restart"),
     "solution": (2, "solvers.solution:Solution"),
     "status": (1, "solvers.solution:Status"),
     "task": (1, "solvers.solution:Task"),

@@ -77,9 +77,8 @@ class Estimate:
     is_waypoint: bool = False
     # The start was made for other constants c, so its y and Y have to find their size anew.
     is_turned: bool = False
-    # A later program is this one with more blocks and variables at its end, or this is that one.
+    # A later program has more blocks and variables, which move the optimum by about its own size.
     will_grow: bool = False
-    has_grown: bool = False
 
     def is_met(self, primal: Fraction, dual: Fraction) -> bool:
         return primal * dual > 0 and abs(primal - dual) <= self.share * min(abs(primal), abs(dual))
@@ -102,3 +101,5 @@ class SampledProgram:
     # While it has no feasible y, a solver may call this with its count of iterations. True means
     # that the caller has found its answer another way, and the solve can end undecided.
     is_superseded: Callable[[int], bool] | None = None
+    # Of the first blocks. By these a solver may take a start from a program with other blocks.
+    names: Sequence[str] = ()

@@ -49,23 +49,13 @@ class Iterate:
     def precision(self) -> int:
         return self.x.precision
 
+    @property
+    def complementarity(self) -> Fraction:
+        return (self.X * self.Y).sum().fractions()
+
     def copy(self, precision: int | None = None) -> "Iterate":
         bits = precision or self.precision
         return Iterate(*(part.with_precision(bits).copy() for part in self.parts))
-
-    def widened(self, blocks: Sequence[FactoredBlock], variables: int) -> "Iterate":
-        """Return this for a program with further blocks at its end, and further variables.
-
-        In the new cones X is 1, and X Y as large as in the others. No step depends on x and y.
-        """
-        precision, sizes = self.precision, cone_sizes(blocks)
-        old = int(np.searchsorted(np.cumsum(np.square(sizes)), len(self.X))) + 1
-        mu = (self.X * self.Y).sum() / sum(sizes[:old])
-        ones = [BigArray.identity(size, precision).reshape(-1) for size in sizes[old:] if size]
-        x, _, y, _ = (BigArray.zeros(size, precision) for size in lengths(blocks, variables))
-        x[: len(self.x)] = self.x
-        X, Y = [self.X, *ones], [self.Y, *(one * mu for one in ones)]
-        return Iterate(x, BigArray.concatenate(X), y, BigArray.concatenate(Y))
 
     def assign(self, other: "Iterate") -> None:
         for mine, theirs in zip(self.parts, other.parts, strict=True):

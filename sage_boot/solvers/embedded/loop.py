@@ -82,8 +82,6 @@ class Loop:
                 return Outcome(Status.UNDECIDED, "a waypoint asks for no answer")
             is_optimal = False
             if system.factored_mu:
-                if state.signed is None and self.termination.tells_sign(history):
-                    state.signed = state.iterate.copy()
                 if proven := self._proven(history):
                     return proven
                 # An optimum far below 1 is followed further, but need not be reached.
@@ -227,6 +225,7 @@ class Loop:
 
     def _remember(self, state: State) -> None:
         self.starts.keep_iterate(state, self.termination.duality_gap())
+        self.starts.extend_trail(state, self.system.objectives.complementarity)
         if self.checkpoint and self.checkpoint.is_due():
             self.checkpoint.save(state)
 

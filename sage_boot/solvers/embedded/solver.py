@@ -25,13 +25,14 @@ from ...program.sampled import SampledProgram
 from ..limits import Limits
 from ..solution import Solution, Status, Task
 from ..structure import check_start
+from .carrying import labels
 from .checkpoint import Checkpoint
 from .homogeneous import Search, homogenised, original_y
 from .loop import Loop
 from .memory import check_memory
 from .newton import NewtonSystem
 from .precision import enough_for
-from .starts import Restart, Starts
+from .starts import Starts
 from .state import History
 from .termination import REASONS, Termination
 
@@ -134,7 +135,8 @@ class _Solve:
         blocks, b = search.posed(self.blocks, given_b)
         constant = program.f.fractions() if is_optimum else Fraction(0)
         least = precision if program.is_precision_fixed else enough_for(1, precision)
-        starts = Starts(task, blocks, len(b), range(least, precision + 1), program.estimate)
+        bits, named_blocks = range(least, precision + 1), labels(blocks, program.names)
+        starts = Starts(task, blocks, len(b), bits, program.estimate, named_blocks)
         checkpoint = None
         if folder is not None and not starts.is_waypoint:
             # The file's name comes from B in full, however the program gives it.
@@ -181,7 +183,9 @@ class _Solve:
             x=tuple(part.with_precision(precision) for part in x),
             needs_precision=outcome.needs_precision,
             is_on_face=outcome.is_on_face,
-            restart=Restart.of(state, task, outcome.needs_precision)
+            restart=starts.restart(
+                state, constant + system.objectives.dual_value, outcome.needs_precision
+            )
             if outcome.needs_precision or not outcome.has_stalled
             else None,
         )

@@ -4,14 +4,15 @@ Verdicts rest on certificates, so a start changes the time that a solve takes an
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ...common.stored import stored
 from ...program.factored import FactoredBlock
 from ...program.sampled import Estimate
 from ..solution import Solution, Task
-from .iterate import Iterate, lengths
+from .carrying import Label, carried
+from .iterate import Iterate
 from .state import History, State
 from .steps import Kind, Step
 
@@ -19,6 +20,7 @@ from .steps import Kind, Step
 _COLD_SIZES = {Task.FEASIBILITY: (1,), Task.OPTIMUM: (10**3, 10**20, 10**60)}
 # An optimisation keeps, as hot starts, the last iterates whose duality gaps exceed these.
 _KEPT_GAPS = (Fraction(9, 10), Fraction(1, 10**2), Fraction(1, 10**4))
+_TRAIL = 8  # iterates, which reach back from an estimate to before its sign was known
 _LEAST_HOT_ITERATIONS = 20
 _COLD_PACE = 0.15  # the mean step of a slow cold start
 _STEPS_BEFORE_RECENTRING, _MOST_CENTRINGS = 2, 6
@@ -34,16 +36,22 @@ class Restart:
     task: Task
     iterates: tuple[Iterate, ...]
     cold_iterations: int
-    signed: Iterate | None = None  # as in State
+    # If the program will grow: the iterate whose duality gap was about as large as the optimum.
+    # Beside an allowed point it lies amid all solutions of crossing.
+    signed: Iterate | None = None
+    labels: tuple[Label, ...] = ()  # of the blocks, if the program named them
 
-    @staticmethod
-    def of(state: State, task: Task, is_unfinished: bool) -> "Restart":
-        """An unfinished solve offers its last iterate too, for the same program with more bits."""
-        history, iterates = state.history, state.hot_starts[: len(_KEPT_GAPS)]
-        if is_unfinished and task is Task.OPTIMUM and history.is_feasible:
-            iterates.append(state.iterate)
-        cold = history.own_iterations if history.start_index < 0 else history.cold_iterations
-        return Restart(task, tuple(iterates), cold, state.signed)
+    def above(self, gap: Fraction) -> "Restart":
+        """Return this with only the iterates of a larger duality gap, and at least the first."""
+        later = (each for each in self.iterates[1:] if each.complementarity > gap)
+        return replace(self, iterates=(*self.iterates[:1], *later))
+
+    def up_to_sign(self) -> "Restart":
+        """Return this with ``signed`` as its last iterate, and so as the first to be tried."""
+        if self.signed is None:
+            return self
+        earlier = self.above(self.signed.complementarity).iterates
+        return replace(self, iterates=(*earlier, self.signed))
 
 
 @dataclass(frozen=True)
@@ -61,30 +69,42 @@ class Starts:
     variables: int
     precisions: range  # from which the working precision is taken
     estimate: Estimate | None = None
+    labels: tuple[Label, ...] = ()
 
     def first(self, start: Solution | None) -> State:
         restart = start and start.restart
         history, kept = History(-1, 0), []
         # Another normalization gives y another meaning. No harm: the other steps ignore y.
         if isinstance(restart, Restart) and restart.task is self.task:
-            shape = lengths(self.blocks, self.variables)
-            kept = [each for each in restart.iterates if list(map(len, each.parts)) == shape]
             passed = (
                 sum(self.estimate.start_gap <= gap for gap in _KEPT_GAPS)
                 if self.estimate
                 else len(_KEPT_GAPS) - 1
             )
-            del kept[passed + 1 :]
-            if self.estimate and self.estimate.has_grown and restart.signed:
-                kept = [restart.signed.widened(self.blocks, self.variables)]
+            layouts = restart.labels, self.labels, self.blocks, self.variables
+            kept = [x for each in restart.iterates[: passed + 1] if (x := carried(each, *layouts))]
             history = History(len(kept) - 1, restart.cold_iterations)
         return State(history, self._iterate(history.start_index, kept), kept)
+
+    def restart(self, state: State, optimum: Fraction, is_unfinished: bool) -> Restart:
+        """An unfinished solve offers its last iterate too, for the same program with more bits."""
+        history, iterates = state.history, state.hot_starts[: len(_KEPT_GAPS)]
+        if is_unfinished and self.task is Task.OPTIMUM and history.is_feasible:
+            iterates.append(state.iterate)
+        cold = history.own_iterations if history.start_index < 0 else history.cold_iterations
+        # The objectives may be far off until the last step, so only now can this be chosen.
+        early = [each for each in state.trail if each[0] > abs(optimum)] or state.trail[:1]
+        signed = early[-1][1] if early else None
+        return Restart(self.task, tuple(iterates), cold, signed, self.labels)
 
     def begin_next(self, state: State, lacked_precision: bool) -> bool:
         """Set ``state`` to the next start, if one is left that could help."""
         # A cold start that became feasible was large enough.
         was_sound = state.history.start_index < 0 and state.history.is_feasible
-        if self.is_waypoint or self._is_last(state.history) or (lacked_precision and was_sound):
+        is_last = (
+            state.history.start_index <= 0 if self.is_waypoint else self._is_last(state.history)
+        )
+        if is_last or (lacked_precision and was_sound):
             return False
         state.history = state.history.next_start()
         state.iterate = self._iterate(state.history.start_index, state.hot_starts)
@@ -153,6 +173,14 @@ class Starts:
         place = min(max(passed, state.history.start_index), len(state.hot_starts))
         if place < places:
             state.hot_starts[place:] = [state.iterate.copy()]
+
+    def extend_trail(self, state: State, complementarity: Fraction) -> None:
+        if not (self.estimate and self.estimate.will_grow):
+            return
+        if not state.history.own_iterations:
+            state.trail.clear()
+        if not state.trail or 2 * complementarity < state.trail[-1][0]:
+            state.trail[:] = *state.trail[1 - _TRAIL :], (complementarity, state.iterate.copy())
 
     def _is_last(self, history: History) -> bool:
         return -history.start_index == len(_COLD_SIZES[self.task])

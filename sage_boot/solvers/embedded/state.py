@@ -1,7 +1,8 @@
 """What the interior-point loop carries from one iteration to the next."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 from .iterate import Iterate
 
@@ -82,4 +83,5 @@ class State:
     # Earlier iterates, by falling duality gap. An optimum lies on the boundary of the cone, where
     # no solve can start, and the more the next program differs, the larger a gap its start needs.
     hot_starts: list[Iterate]
-    signed: Iterate | None = None  # the first that told the sign of the optimum, if it will grow
+    # If the program will grow: the latest iterates with their X Y, each half of the one before.
+    trail: list[tuple[Fraction, Iterate]] = field(default_factory=list)

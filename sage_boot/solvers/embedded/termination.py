@@ -102,14 +102,6 @@ class Termination:
         least = min(abs(self.constant + value) for value in (at.primal_value, at.dual_value))
         return float(min(self.estimate.share * _AIM * least / at.complementarity, 1))
 
-    def tells_sign(self, history: History) -> bool:
-        """Tell whether the objectives of an estimate have come to lie on one side of zero."""
-        at = self.system.objectives
-        product = (self.constant + at.primal_value) * (self.constant + at.dual_value)
-        return (
-            history.is_feasible and bool(self.estimate and self.estimate.will_grow) and product > 0
-        )
-
     def _meets_estimate(self, history: History) -> bool:
         at = self.system.objectives
         values = self.constant + at.primal_value, self.constant + at.dual_value

@@ -22,7 +22,7 @@ from .searches import ACCURACY, lowest_of, side_by_side
 _CROSSING_SAMPLES = 30
 # Newton's last step is taken unsolved if it is within so many resolutions: its error is its square.
 _LAST_STEP = 2
-_LINEAR = 0.25  # the share of its depth in the island over which the navigator is nearly linear
+_LINEAR = 0.15  # the share of its depth in the island over which the navigator is nearly linear
 _FIRST_WIDTH = 0.01  # what the island is taken to be, for its length, until it has been crossed
 
 

@@ -32,6 +32,7 @@ _CONTRACTION, _TRUSTED = 0.7, 0.04
 _BENT_TOLERANCE = 2e-3  # such an island needs steps that are short against its width
 _MOST_CORRECTIONS = 2
 _GROWTH, _SHRINKING = 1.6, 2.5  # of the trust region
+_STALE = 0.05  # of the tolerance, which the error of slopes that are one step old may be
 _SHORT = 8  # tolerances, below which the length of a step is mostly noise
 
 Outcome = Literal["found", "at wall", "doubtful", "stalled"]
@@ -57,8 +58,11 @@ class Place:
     position: Floats
     reply: Reply
     inside: Sample  # the allowed point from which it was reached
+    aim: Aim | None = None  # of which it is an end
 
     def value(self, aim: Aim) -> float:
+        if aim == self.aim:  # the target lacks the term of second order
+            return self.reply.value - self.reply.gap
         if aim.quantity:
             return aim.sign * self.reply.squares[str(aim.quantity.name)]
         return float(np.dot(aim.direction, self.reply.target))
@@ -79,6 +83,7 @@ class _Solved:
     reply: Reply
     curvature: Floats  # as it was known after this solve
     is_held: bool = False  # whether the trust region stopped its step
+    ratio: float = 1  # of that step to the one before, if it had slopes of its own
 
 
 class EndSearch:
@@ -138,13 +143,15 @@ class EndSearch:
                 self._distrust()
                 if self._is_doubted(position, last, anchor):
                     continue
-            self._predictions.append(reply.value)
+            self._predictions.append(reply.guess)
             if ahead @ moved < 0 and ratio > 0.5 and is_long:
                 self._shrink(_length(ahead), last)
             elif _is_held(step, reply) and moved.any():
                 self._radius = min(_GROWTH * self._radius, 1)
+            is_fresh = moved.any() and not step.keeps_slopes
+            curvature = last.curvature if step.keeps_slopes else self._curvature(last, moved, reply)
             last = _Solved(
-                position, reply, self._curvature(last, moved, reply), _is_held(step, reply)
+                position, reply, curvature, _is_held(step, reply), ratio if is_fresh else 1
             )
             anchor = last if sample or position is anchor.position else anchor
             position = np.clip(self._beyond(reply), 0, 1)
@@ -191,7 +198,7 @@ class EndSearch:
         direction, outward = self._direction, reply.target - self._inside
         if self._aim.quantity:
             return reply.target
-        missing = reply.value + _BEYOND * self._tolerance * self._reach(reply.value)
+        missing = reply.guess + _BEYOND * self._tolerance * self._reach(reply.value)
         missing -= direction @ reply.target
         way = outward if direction @ outward > 10 * missing else direction
         return reply.target + way * missing / (direction @ way)
@@ -220,6 +227,10 @@ class EndSearch:
         if change > 0.1 or is_from_centre:
             share = max(share, _FIRST_GAP * min(change or 1, 1))
         bound = expected + _BEYOND * error if aim.quantity else np.dot(aim.direction, position)
+        moved, is_linear = (
+            _length(position - last.position) / self._way(last.reply),
+            self._trusted == math.inf,
+        )
         return Step(
             "turn" if is_first else "follow",
             position,
@@ -230,14 +241,17 @@ class EndSearch:
             share,
             # Points get short decimals, which are still fine enough for a thin island's width.
             accuracy=max(min(tolerance, 1e-3) * _length(position - self._inside) / 1000, 1e-11),
-            last=min(_length(position - last.position) / self._way(last.reply), 0.5),
-            is_projective=self._trusted < math.inf and not aim.quantity,
+            last=min(moved, 0.5),
+            is_projective=not is_linear and not aim.quantity,
+            keeps_slopes=bool(
+                is_linear and last.ratio**2 * moved < _STALE * tolerance and last.ratio < 1
+            ),
             claim=(_MOST_MARGIN * error, float(bound)),
         )
 
     def _tip(self, step: Step, reply: Reply, ratio: float) -> Tip | None:
         """Return the end if this solve settles it. Its step was ``ratio`` times the one before."""
-        predictions = [*self._predictions, reply.value]
+        predictions = [*self._predictions, reply.guess]
         gains, error = np.diff(predictions)[::-1], step.claim[0] / _MOST_MARGIN
         agreements = abs(gains[:2]) < _BEYOND * error
         is_short = _length(reply.target - step.position) < min(
@@ -245,7 +259,7 @@ class EndSearch:
         ) * self._way(reply)
         if _is_held(step, reply) or not (is_short or agreements.sum() == 2):
             return None
-        surprise = abs(reply.value - predictions[1]) / self._reach(reply.value)
+        surprise = abs(reply.guess - predictions[1]) / self._reach(reply.value)
         surprise = surprise if self._trusted == math.inf else math.inf
         beside_wall = self._tolerance * np.maximum(abs(reply.target - self._inside), SHORTEST)
         if (walls := np.minimum(reply.target, 1 - reply.target) < beside_wall).any():

@@ -33,11 +33,13 @@ def find_extents(
     statement = statement_of(searches.points.problem(space.users(first)))
     homes = {x: space.with_wards(() if isinstance(x, str) else x.wards, statement) for x in names}
     islands: dict[tuple[int | None, ...], Island] = {}
+    seed = searches.seed
     for wards in sorted({home.wards for home in homes.values()}, key=str):
         measures = [x for x in names if isinstance(x, Quantity) and homes[x].wards in ((), wards)]
-        own = Searches(searches.points, replace(space, wards=wards))
+        own = Searches(searches.points, replace(space, wards=wards), seed)
         island = islands[wards] = Island(own, first, tolerance, most, measures)
-        first = island.space.point_of(lowest_of(island.rows))
+        first = island.space.point_of(inside := lowest_of(island.rows))
+        seed = searches.points.checkpoint(inside) or seed
         for name in (name for name in names if homes[name].wards == wards):
             island.seek(island.along(name))
         island.make_sure()

@@ -9,7 +9,7 @@ It is finite for any group and spectrum, and positive exactly where the problem 
 is the paper's Sigma-navigator.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
@@ -23,16 +23,17 @@ from ...functionals.verdicts.finding import Finding
 from ...functionals.verdicts.navigator_sign import navigator_goal, sign_of
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import Problem, statement_of
+from ...solvers.embedded.starts import Restart
 from ...solvers.solution import Solution, Solver, Status
 from ...statement.statement import Statement
 from ..driver.driver import Driver, answer_of
-from ..driver.hints import Hints
+from ..driver.hints import Hints, SavedSolve
 from ..driver.records import AUXILIARY, DECIDED, DERIVATIVE, STEERS, Answer, Description, Record
 from ..driver.trial import Solve, Trial
 from ..parameters import Point
 from ..ratios.space import RatioSpace
 from ..scans.questions import Question
-from .space import Space
+from .space import Space, short_ratios
 
 VALUE = "navigator"
 # Before a parameter's name: the derivative that the last point's functional would give here.
@@ -41,6 +42,7 @@ ROUGH = 0.05  # the share of its value to which a search first needs the navigat
 
 # Small enough for a difference, and large enough to survive a double in the user's function.
 _STEP = Fraction(1, 10**10)
+_SEED_GAP = 20  # times its value, for the iterate that a navigator hands to a narrower one
 _APART = 1e-8
 _DIGITS = Context(prec=16)
 
@@ -103,6 +105,8 @@ class NavigatorQuestion(AtPoint):
     its next step. The stencil tells such a row from a full one in a store.
     """
 
+    is_seeded = False  # whether its start lacks unique externals or a Ward identity
+
     def __init__(
         self, space: Space, point: Point, share: float = 0, after: Record | None = None
     ) -> None:
@@ -124,6 +128,7 @@ class NavigatorQuestion(AtPoint):
         store: Path | None,
     ) -> tuple[Answer, Hints]:
         statements, is_lifted = self._statements(problems)
+        hints = replace(hints, solves=_as_seeds(hints.solves)) if self.is_seeded else hints
         solve = Driver(solver, hints).solve
         found = solve(Trial(statements[0], navigator_goal, refines=False, share=self._share))
         solution = found.solution
@@ -191,8 +196,27 @@ class RatioGuess(Question):
         for column in others:
             if abs(column) @ abs(gamma) < _APART * abs(column).max() * abs(gamma).max():
                 gamma = gamma + column
-        ratios = (Fraction(f"{x:.8f}") for x in gamma / gamma[abs(gamma).argmax()])
-        return Answer(STEERS, "", {f"{i}": x for i, x in enumerate(ratios)}), Hints()
+        return Answer(STEERS, "", {f"{i}": x for i, x in enumerate(short_ratios(gamma))}), Hints()
+
+
+def for_other_blocks(
+    solution: Solution, chosen: Callable[[Restart], Restart] = lambda every: every
+) -> Solution | None:
+    """Return a start for a program with other blocks, which only our own solver can use."""
+    if not isinstance(solution.restart, Restart):
+        return None
+    return replace(solution, x=None, y=None, restart=chosen(solution.restart))
+
+
+def _as_seeds(solves: Mapping[str, SavedSolve]) -> dict[str, SavedSolve]:
+    """A further assumption can change the navigator by many times its value."""
+
+    def seed(saved: SavedSolve) -> SavedSolve:
+        gap = _SEED_GAP * abs(saved.solution.dual_objective or Fraction(0))
+        start = for_other_blocks(saved.solution, lambda restart: restart.above(gap))
+        return replace(saved, solution=start or saved.solution)
+
+    return {kind: seed(saved) for kind, saved in solves.items()}
 
 
 def _plain_answer(

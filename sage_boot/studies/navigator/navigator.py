@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 from ...common.aliases import Number, ParameterBox, ParameterPoint, WholeNumber
 from ...common.calls import checked_call
@@ -27,6 +27,7 @@ from ..islands.results import IslandResults
 from ..islands.table import Extents
 from ..parameters import MOST_POINTS, Box, Point, known_name
 from ..ratios.search import RatioSearch
+from ..ratios.space import Coefficients
 from ..scans.points import Points
 from ..scans.proofs import claims_of, prove_claims
 from ..scans.questions import verdict_question
@@ -39,6 +40,9 @@ from .island import Island
 from .searches import Searches, lowest_of, why_stopped
 from .shadow import shadow
 from .space import Quantity, Space
+
+# With unique externals, a start may also give their OPE coefficients.
+Start: TypeAlias = ParameterPoint | Mapping[Name, Number]
 
 _DUALITY_GAP = "1e-12"
 _POINTS_FOR_AN_END = 100
@@ -141,7 +145,7 @@ class Navigator:
             return ScanRow(searches.ask_one(question, where))
 
     def descend(
-        self, start: ParameterPoint, *, minimum: bool = False, points: WholeNumber = 100
+        self, start: Start, *, minimum: bool = False, points: WholeNumber = 100
     ) -> ScanResults:
         """Go downhill to the first allowed point, or on to the minimum.
 
@@ -167,9 +171,9 @@ class Navigator:
             >>> path[0].verdict, path[-1].verdict
             ('excluded', 'allowed')
         """
-        first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
+        (first, given), most = self._start(start), whole(points, "points", 1, MOST_POINTS)
         with self._points.session("descending", first):
-            searches, first = self._searches(self._points, self._box, first, most)
+            searches, first = self._searches(self._points, self._box, first, given, most)
             path, sufficed = searches.descend(first, minimum, most)
         path = list(map(_shown, path))
         lowest = lowest_of(path)
@@ -180,7 +184,7 @@ class Navigator:
 
     def extents(
         self,
-        start: ParameterPoint,
+        start: Start,
         names: str | Sequence[Name] | None = None,
         *,
         tolerance: Number = "1e-3",
@@ -194,7 +198,8 @@ class Navigator:
         INPUT:
 
         - ``start`` -- a dict from the parameters' names to numbers in the box, or a row. From
-          outside the island, it descends first.
+          outside the island, it descends first. With unique externals the dict may also give
+          their OPE coefficients, up to a common factor; by default these are guessed.
         - ``names`` -- a name, or a list of them; by default all free parameters. Beside those there
           are OPE coefficients such as ``("sigma", "sigma", "epsilon")``, for their magnitudes,
           ``"central_charge"`` and ``"current_central_charge"``. Of several currents, the second is
@@ -216,13 +221,13 @@ class Navigator:
             >>> extent.lower is None, 1.4 < extent.upper < 2
             (True, True)
         """
-        first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
+        (first, given), most = self._start(start), whole(points, "points", 1, MOST_POINTS)
         share = _share(tolerance, "tolerance")
-        return self._extents(self._points, self._box, first, names, share, most)[0]
+        return self._extents(self._points, self._box, first, given, names, share, most)[0]
 
     def boundary(
         self,
-        start: ParameterPoint,
+        start: Start,
         names: Sequence[str] | None = None,
         *,
         resolution: Number = "0.02",
@@ -252,17 +257,17 @@ class Navigator:
             >>> disc.is_closed(), disc.plot().has_data()
             (True, True)
         """
-        first, most = self._box.member(start), whole(points, "points", 1, MOST_POINTS)
+        (first, given), most = self._start(start), whole(points, "points", 1, MOST_POINTS)
         share = _share(resolution, "resolution")
-        box, given = self._box, names if isinstance(names, list | tuple) else [names]
-        plane = box.free if names is None else [known_name(name, box.free) for name in given]
+        box, listed = self._box, names if isinstance(names, list | tuple) else [names]
+        plane = box.free if names is None else [known_name(name, box.free) for name in listed]
         if len(set(plane)) != 2 or len(plane) != 2:
             raise InputError(
                 f"A boundary needs ranges for two parameters, not {len(set(plane))}. Give two "
                 "names for a shadow, or fix the others in the box for a slice."
             )
         with self._points.session("boundary", first):
-            searches, inner = self._searches(self._points, box, first, most)
+            searches, inner = self._searches(self._points, box, first, given, most)
             island = Island(searches, inner, share / 4, max(most, _POINTS_FOR_AN_END))
             if len(searches.space.box.free) == 2:
                 plane, (curve, obstacle) = box.free, trace(island, share, most)
@@ -276,7 +281,7 @@ class Navigator:
 
     def climb(
         self,
-        start: ParameterPoint,
+        start: Start,
         derivatives: Sequence[WholeNumber],
         *,
         tolerance: Number = "1e-3",
@@ -304,11 +309,11 @@ class Navigator:
             >>> 1.4 < found[5]["gap"].upper < 1.6
             True
         """
-        box, first, found = self._box, self._box.member(start), {}
+        box, (first, given), found = self._box, self._start(start), {}
         share, most = _share(tolerance, "tolerance"), whole(points, "points", 1, MOST_POINTS)
         for order in checked_orders(derivatives):
             asked = Points(at_order(self._function, order), *self._settings)
-            found[order], path = self._extents(asked, box, first, None, share, most)
+            found[order], path = self._extents(asked, box, first, given, None, share, most)
             box, first = next_search(box, found[order], path[0])
         return found
 
@@ -354,16 +359,40 @@ class Navigator:
             raise InputError("names is empty. Name a parameter, or leave it out for all of them.")
         return list(dict.fromkeys(Quantity.checked(name, free, statement) for name in given))
 
-    def _searches(self, asked: Points, box: Box, first: Point, most: int) -> tuple[Searches, Point]:
+    def _start(self, start: object) -> tuple[Point, Coefficients]:
+        named = start.items() if isinstance(start, Mapping) else ()
+        if not (given := {key: x for key, x in named if isinstance(key, tuple)}):
+            return self._box.member(start), given
+        if not self._is_unique:
+            raise InputError(
+                f"The start gives the OPE coefficient {next(iter(given))}, which only a search "
+                "with verdict=sb.search_ope_ratios moves. Add that, or leave the coefficient out."
+            )
+        return self._box.member({key: x for key, x in named if key not in given}), given
+
+    def _searches(
+        self, asked: Points, box: Box, first: Point, given: Coefficients, most: int
+    ) -> tuple[Searches, Point]:
         searches = Searches(asked, Space(box))
-        return searches.with_unique_externals(first, most) if self._is_unique else (searches, first)
+        return (
+            searches.with_unique_externals(first, given, most)
+            if self._is_unique
+            else (searches, first)
+        )
 
     def _extents(
-        self, asked: Points, box: Box, first: Point, names: object, tolerance: float, most: int
+        self,
+        asked: Points,
+        box: Box,
+        first: Point,
+        given: Coefficients,
+        names: object,
+        tolerance: float,
+        most: int,
     ) -> tuple[Extents, list[Record]]:
         with asked.session("extents", first):
             along = self._chosen(names, first)
-            searches, start = self._searches(asked, box, first, most)
+            searches, start = self._searches(asked, box, first, given, most)
             extents, rows = find_extents(searches, start, along, tolerance, most)
         return keep_table(asked, box, rows, extents, self._is_unique), rows
 

@@ -12,13 +12,13 @@ from ...common.errors import SageBootError
 from ...problem import statement_of
 from ..driver.records import DERIVATIVE, Record
 from ..parameters import Floats, Point, point_text, scaled_distance
-from ..ratios.space import RatioSpace
+from ..ratios.space import Coefficients, RatioSpace
 from ..scans.dry_run import dry_run
 from ..scans.points import Points
 from ..scans.questions import Question
 from .descent import Sample, descend
 from .function import EARLIER, ROUGH, VALUE, AtPoint, NavigatorQuestion, RatioGuess
-from .space import Quantity, Space, is_allowed
+from .space import Quantity, Space, is_allowed, short_ratios
 from .steps import Reply, Step, StepQuestion
 
 ACCURACY = 1e-9  # of the box, for the decimals of the points that are solved
@@ -31,8 +31,9 @@ Found = TypeVar("Found")
 class Searches:
     """Its methods run inside a session of the points."""
 
-    def __init__(self, points: Points, space: Space) -> None:
-        self.points, self.space, own = points, space, space.own
+    def __init__(self, points: Points, space: Space, seed: bytes | None = None) -> None:
+        """``seed`` is the checkpoint of a navigator in another space, for the first solve."""
+        self.points, self.space, self.seed, own = points, space, seed, space.own
         self._distance = scaled_distance(own.free, np.diag(1 / own.widths))
 
     def ask(self, questions: Sequence[AtPoint]) -> list[Record]:
@@ -46,6 +47,8 @@ class Searches:
         """Return the question for the navigator there. A stored full solve serves for it."""
         question, full = (NavigatorQuestion(self.space, point, *x) for x in ((share, after), ()))
         question.start = self.points.checkpoint(after) if after else None
+        if self.seed:
+            question.start, question.is_seeded, self.seed = self.seed, True, None
         has, where = self.points.has_answer, self.space.users(point)
         return full if after is None and has(full, where) and not has(question, where) else question
 
@@ -106,13 +109,19 @@ class Searches:
             raise no_value(lowest, "the allowed point")
         return path
 
-    def with_unique_externals(self, first: Point, most: int) -> tuple["Searches", Point]:
+    def with_unique_externals(
+        self, first: Point, coefficients: Coefficients, most: int
+    ) -> tuple["Searches", Point]:
         """Return the searches in which the externals' OPE coefficients move too, and their start.
 
-        It is the first point that is allowed without uniqueness, or the nearest to that.
+        Without ``coefficients``, it is the first point that is allowed without uniqueness, or the
+        nearest to that.
         """
-        if not RatioSpace(statement_of(self.points.problem(first))).size:
+        if not (ratios := RatioSpace(statement_of(self.points.problem(first)))).size:
             return self, first
+        if coefficients:
+            space = replace(self.space, ratios=short_ratios(ratios.checked_direction(coefficients)))
+            return Searches(self.points, space), space.extended(first)
         relaxed = Searches(self.points, replace(self.space, is_relaxed=True))
         lowest, guess = lowest_of(relaxed.descend(first, False, most)[0]), RatioGuess()
         guess.start = self.points.checkpoint(lowest)
@@ -120,7 +129,7 @@ class Searches:
         if not answer.numbers:
             raise SageBootError(f"The externals' OPE coefficients have no guess. {answer.reason}")
         space = replace(self.space, ratios=tuple(answer.numbers.values()))
-        return Searches(self.points, space), space.extended(lowest.point)
+        return Searches(self.points, space, guess.start), space.extended(lowest.point)
 
 
 def side_by_side(

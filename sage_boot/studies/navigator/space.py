@@ -13,7 +13,7 @@ from ...common.errors import InputError, suggestion
 from ...problem import Problem, coupling_goal, statement_of
 from ...statement.statement import Statement
 from ..driver.records import AUXILIARY, STEERS, Answer, Description, Record
-from ..parameters import Box, Point, known_name
+from ..parameters import Box, Floats, Point, known_name
 from ..ratios.space import RatioSpace
 
 _ALLOWED = AUXILIARY + "allowed"
@@ -141,6 +141,10 @@ class Space:
             if is_narrowed and answer.verdict == "excluded"
             else answer
         )
+
+
+def short_ratios(gamma: Floats) -> tuple[Fraction, ...]:
+    return tuple(Fraction(f"{x:.10f}") for x in gamma / gamma[abs(gamma).argmax()])
 
 
 def is_allowed(record: Record) -> bool:

@@ -35,7 +35,7 @@ from ..driver.hints import Hints
 from ..driver.records import AUXILIARY, FAILED, STEERS, Answer, Record
 from ..driver.trial import Trial
 from ..parameters import Floats, Point
-from .function import ROUGH, AtPoint
+from .function import ROUGH, AtPoint, for_other_blocks
 from .space import Quantity, Space
 
 # The solver keeps its hot starts by relative duality gaps only if the objective is above 1.
@@ -68,6 +68,7 @@ class Step:
     accuracy: float = 1e-9  # to which its position may be rounded
     last: float = 1  # the previous step, as a share of the way from the origin
     is_projective: bool = False  # whether the unit operator's weight may change
+    keeps_slopes: bool = False  # whether those of the start will do
     claim: tuple[float, float] = (0, 0)  # a value below the second by less than the first may end
 
 
@@ -80,6 +81,11 @@ class Reply:
     gradient: Floats | None = None
     earlier_gradient: Floats | None = None
     check: float | None = None  # what the truncation may cost the claim, which fails from 1 on
+    gap: float = 0  # by which the value may be too high
+
+    @property
+    def guess(self) -> float:
+        return self.value - self.gap / 2
 
     @staticmethod
     def of(record: Record) -> "Reply | None":
@@ -94,9 +100,8 @@ class Reply:
             return None
         target, now, earlier = (np.array([*named(x).values()]) for x in ("to ", "now ", "then "))
         gradient, before = (each if len(each) else None for each in (now, earlier))
-        return Reply(
-            numbers["value"], target, named("square "), gradient, before, numbers.get("check")
-        )
+        squares, check, gap = named("square "), numbers.get("check"), numbers.get("gap", 0)
+        return Reply(numbers["value"], target, squares, gradient, before, check, gap)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +112,7 @@ class _Linearised:
     weights: Sequence[BigArray]  # at which they were taken
     start: Solution
     is_navigators: bool  # whether the start is the navigator's solve, and not a step
+    is_refined: bool = False  # whether the start has a coarser truncation
 
 
 class StepQuestion(AtPoint):
@@ -129,7 +135,7 @@ class StepQuestion(AtPoint):
         aim = step.aim and [step.aim.quantity and step.aim.quantity.name, step.aim.sign]
         asked = [
             step.kind,
-            step.is_projective,
+            [step.is_projective, step.keeps_slopes],
             # Machines differ in the last bits, and should still find each other's rows.
             [f"{x:.9g}" for x in (*numbers, *(step.aim.direction if step.aim else ()))],
             aim,
@@ -148,11 +154,11 @@ class StepQuestion(AtPoint):
     ) -> tuple[Answer, Hints]:
         statements, is_lifted = self._statements(problems)
         counted = _Counting(solver)
+        about = self._from_start(statements, hints) or self._afresh(statements, counted)
+        if isinstance(about, Solution):
+            return _without_result(about, counted.iterations), Hints()
+        move, square = self._move(about)
         while True:
-            about = self._from_start(statements, hints) or self._afresh(statements, counted)
-            if isinstance(about, Solution):
-                return _without_result(about, counted.iterations), Hints()
-            move, square = self._move(about)
             solution = self._solve(about, move, square, counted)
             truncation = about.builder.statement.truncation
             finer: Truncation | None
@@ -168,7 +174,9 @@ class StepQuestion(AtPoint):
             elif not (solution.needs_precision and (finer := truncation.with_more_bits())):
                 return _without_result(solution, counted.iterations), Hints()
             assert finer is not None
-            statements, hints = [replace(each, truncation=finer) for each in statements], Hints()
+            about = self._refined(
+                about, replace(about.builder.statement, truncation=finer), statements, solution
+            )
         verdict, reason = STEERS, solution.reason
         if numbers.get("check", 1) < 1 and not square and not is_lifted:
             verdict = "excluded"
@@ -194,7 +202,7 @@ class StepQuestion(AtPoint):
             return None
         beside, slopes = self._beside(builder, statements), hints.slopes
         weights = _weights(builder, start.solution) if is_navigators else x
-        if kind == "follow":
+        if kind == "follow" and not self._step.keeps_slopes:
             slopes = self._derivatives(crossing_change(builder, beside, x, Fraction(0)))
         if slopes.shape != (len(self._free), len(builder.components)):
             return None
@@ -216,6 +224,14 @@ class StepQuestion(AtPoint):
             found.solution,
             True,
         )
+
+    def _refined(
+        self, about: _Linearised, finer: Statement, statements: list[Statement], solution: Solution
+    ) -> _Linearised:
+        """Keep the slopes, and go on from this solve with more spins, poles or bits."""
+        builder = Builder(finer, keeps={})
+        beside = self._beside(builder, statements)
+        return _Linearised(builder, beside, about.slopes, (), solution, False, True)
 
     def _move(self, about: _Linearised) -> tuple[Move, CouplingGoal | None]:
         step, builder, widths = self._step, about.builder, self.space.box.widths
@@ -245,15 +261,15 @@ class StepQuestion(AtPoint):
         step, builder, start = self._step, about.builder, about.start
         # Only our own solver can go on from another program's iterate, or stop on its way.
         is_ours = isinstance(start.restart, Restart)
-        grown = replace(start, x=None, y=None) if is_ours else None
+        grown = for_other_blocks(start, Restart.up_to_sign)
         if step.kind == "descend":
             sigma = plus_sigma(builder, None, Fraction(1))
             program = move.program(builder, Fraction(step.origin), sigma=sigma)
-            estimate = Estimate(step.share, 0, has_grown=True)
+            estimate = Estimate(step.share, 0)
             return solver.solve(replace(program, estimate=estimate), Task.OPTIMUM, grown)
         if about.is_navigators and is_ours:
             still = replace(move, pull=0 * move.pull, curvature=0 * move.curvature)
-            estimate = Estimate(0, np.inf, is_waypoint=True, has_grown=True)
+            estimate = Estimate(0, 0, is_waypoint=True)
             program = replace(still.program(builder, Fraction(0)), estimate=estimate)
             start = solver.solve(program, Task.OPTIMUM, grown)
         if step.kind == "centre":
@@ -262,10 +278,13 @@ class StepQuestion(AtPoint):
             return replace(start, x=(*own, *(start.x or ())[len(own) :]) if is_ours else start.x)
         assert step.aim is not None
         offset = Fraction(np.dot(step.aim.direction, self._position) - step.origin) * _SCALE
+        program = move.program(builder, offset, square)
         is_turned = step.kind == "turn" or about.is_navigators
-        estimate = Estimate(step.share, np.inf if is_turned else step.last, is_turned=is_turned)
-        program = replace(move.program(builder, offset, square), estimate=estimate)
-        found = solver.solve(program, Task.OPTIMUM, start if fits(program, start) else None)
+        # With further spins, only the earliest iterate is far enough from their cones' walls.
+        is_far = is_turned or about.is_refined
+        estimate = Estimate(step.share, np.inf if is_far else step.last**2, is_turned=is_turned)
+        hot = start if fits(program, start) else for_other_blocks(start)
+        found = solver.solve(replace(program, estimate=estimate), Task.OPTIMUM, hot)
         is_solved = found.status is Status.OPTIMAL
         return replace(found, x=move.for_one_unit(found.x)) if found.x and is_solved else found
 
@@ -287,12 +306,13 @@ class StepQuestion(AtPoint):
             len(builder.components),
             step.origin - float(solution.dual_objective / _SCALE),
         )
-        is_followed = step.kind == "follow" and not about.is_navigators
+        is_followed = step.kind == "follow" and not (about.is_navigators or about.is_refined)
         for name, z in (("now", solution.z), ("then", about.start.z if is_followed else None)):
             if z is not None:
                 gradient = move.pull - (move.slopes * z[:count]).sum(1).to_float()
                 numbers |= _listed(name, gradient / _SCALE)
-        return numbers | {"value": value}
+        gap = abs((solution.primal_objective or 0) - solution.dual_objective) / _SCALE
+        return numbers | {"value": value, "gap": float(gap)}
 
     def _losses(self, about: _Linearised, solution: Solution, value: float) -> Losses | None:
         """Check the truncation, if the functional may be an end's.

@@ -1,6 +1,6 @@
 """The OPE coefficients of the externals whose ratios a statement leaves open."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -11,6 +11,7 @@ from scipy.linalg import block_diag
 from ...assembly.builder import Builder
 from ...assembly.constraints import Isolated
 from ...common.errors import InputError
+from ...common.exact import exact_or_rounded
 from ...crossing.model import Coupling
 from ...crossing.subject import NamedCoupling
 from ...functionals.polynomials import exact_products
@@ -20,6 +21,8 @@ from ...statement.known import Condition
 from ...statement.ratios import Direction
 from ...statement.statement import Statement
 from .covering import Floats, Form
+
+Coefficients = Mapping[tuple[object, ...], object]  # values, by the names that a user typed
 
 _DIGITS = 12
 # Keeps a basis from being flat where a solution has no weight.
@@ -85,6 +88,21 @@ class RatioSpace:
             return None
         values = [float(tried[named.coupling]) for named in self._names]
         return np.linalg.lstsq(self._directions.astype(float), values, rcond=None)[0]
+
+    def checked_direction(self, coefficients: Coefficients) -> Floats:
+        """Return the gamma of a user's values, which must name each free coefficient."""
+        given = {
+            (named := self.statement.coupling(key)).coupling: named.sign
+            * exact_or_rounded(x, str(named))
+            for key, x in coefficients.items()
+        }
+        leaders = self.leaders()
+        if set(given) != {coupling for coupling, _ in leaders} or not any(given.values()):
+            names = ", ".join(repr(self._named(coupling)) for coupling, _ in leaders)
+            raise InputError(
+                f"The start must give the OPE coefficients {names}, not all zero, or none at all."
+            )
+        return np.array([float(given[coupling] / factor) for coupling, factor in leaders])
 
     def form(self, found: Finding) -> Form:
         """Return the exact quadratic form of a trial's functional, in gamma."""
