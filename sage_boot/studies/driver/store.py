@@ -31,9 +31,8 @@ _OLD_CRASH = re.compile(r"SDPB (crashed|left no readable|stopped without a certi
 
 _SOLUTIONS = "CREATE TABLE IF NOT EXISTS solutions (key TEXT PRIMARY KEY, data BLOB NOT NULL)"
 _SUMMARIES = "CREATE TABLE IF NOT EXISTS summaries (key TEXT PRIMARY KEY, data TEXT NOT NULL)"
-# Which state of the user's function gave a row its mark in "current". It only saves time.
+# Whether a row holds under one state of the user's function. It only saves time.
 _MARKS = "CREATE TABLE IF NOT EXISTS marks (key TEXT PRIMARY KEY, function TEXT, current INTEGER)"
-_SAME_MARK = "marks.key = results.key AND marks.current = results.current AND function = ?"
 _IS_RESULT = f"question != '{json.dumps(STEP)}' AND verdict != '{STEERS}'"
 _SCHEMA = f"""
 PRAGMA application_id = {int.from_bytes(_APPLICATION)};
@@ -87,16 +86,20 @@ class Store:
         return self._select(f"WHERE current >= ? AND {_IS_RESULT} ORDER BY rowid", current_only)
 
     def marks(self, function: str | None) -> dict[str, bool | None]:
-        """Return whether each result is current, if that was decided by this ``function``."""
+        """Return whether each result holds, or None where this state has not been tried on it."""
         with self._transaction() as database:
             if not database.execute("PRAGMA table_info(marks)").fetchall():
                 database.execute(_MARKS.replace("TABLE", "TEMP TABLE"))  # so nothing is written
-            joined = f"results LEFT JOIN marks ON {_SAME_MARK} WHERE {_IS_RESULT}"
-            rows = database.execute(f"SELECT results.key, marks.current FROM {joined}", [function])
+            rows = database.execute(
+                "SELECT results.key, marks.current FROM results LEFT JOIN marks "
+                f"ON marks.key = results.key AND function = ? WHERE {_IS_RESULT}",
+                [function],
+            )
             return {key: None if mark is None else bool(mark) for key, mark in rows}
 
     def with_keys(self, keys: Collection[str]) -> list[Record]:
-        return self._select("WHERE key IN (SELECT value FROM json_each(?))", json.dumps([*keys]))
+        condition = "WHERE key IN (SELECT value FROM json_each(?)) ORDER BY rowid"
+        return self._select(condition, json.dumps([*keys]))
 
     def unconfirmed(self) -> set[str]:
         """Return the keys of the rows that only an earlier release has held to be current."""
@@ -157,7 +160,7 @@ class Store:
 
     def note_marks(self, function: str | None, marks: Mapping[str, bool]) -> None:
         """Remember which rows hold under one state of the user's function."""
-        rows = [(key, function, _CONFIRMED * mark) for key, mark in marks.items()]
+        rows = [(key, function, mark) for key, mark in marks.items()]
         if function and rows:
             with suppress(FileError), self._transaction() as database:
                 database.execute(_MARKS)

@@ -1,84 +1,107 @@
-"""A hash of a user's function and of all that it reads, to tell that it has not changed."""
+"""A hash of a user's function and of all that it reads, to tell that it has not changed.
 
+Only what is listed here is known to depend on nothing else. A function that meets anything more,
+such as a file, a cache or a class of the user's, has no hash.
+"""
+
+import builtins
 import dis
 import hashlib
-import io
 import pickle
+import sys
 from collections.abc import Iterator
-from functools import cache
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
-# Whose functions and classes are known by their names, since what they return depends on their
-# arguments alone.
-_PURE_LIBRARIES = {"sage_boot", "sage", "numpy", "scipy", "gmpy2", "math", "fractions", "decimal"}
-_PURE_LIBRARIES |= {"builtins", "itertools", "functools", "operator", "collections", "argparse"}
-_PURE_LIBRARIES |= {"types", "copyreg", "_functools", "_operator", "_codecs"}
-_IMPURE_BUILTINS = frozenset(["eval", "exec", "globals", "input", "open", "__import__"])
+# By package: the classes whose pickles say all about their instances.
+_VALUES = {
+    "builtins": "NoneType ellipsis bool int float str range",
+    "decimal": "Decimal",
+    "fractions": "Fraction",
+    "numpy": "float64 int64",
+    "sage": "Integer Rational RealNumber RealLiteral RationalField_with_category",
+    "sage_boot": "Problem Spectrum SpinRange CrossingSystem SumRules Group Irrep Primary",
+}
+# The functions and classes whose results depend on their arguments alone, as all of math's do.
+_CALLS = {
+    "builtins": "abs all any dict enumerate float int len list map max min range round sorted str "
+    "sum tuple zip",
+    "decimal": "Decimal",
+    "fractions": "Fraction",
+    "sage": "Integer Rational create_RealNumber",
+    "sage_boot": "Problem gap twist_gap interval point nothing spins_from CrossingSystem group "
+    "primary",
+}
+_ATTRIBUTE_STEPS = ("LOAD_ATTR", "LOAD_METHOD")
+# Other code of ours may make other problems of the same arguments.
+_INSTALLATION = [
+    sys.version,
+    *sorted(path.stat().st_mtime_ns for path in Path(__file__).parents[2].rglob("*.py")),
+]
+
+
+class _Opaque(Exception):
+    """What this gives may change unseen."""
 
 
 def state_of(function: object) -> str | None:
-    """Return None if the function may read more than can be seen, such as a file or a module."""
-    file = io.BytesIO()
+    """Return the hash, or None if the function may read more than a hash can hold."""
     try:
-        _ByValue(file).dump((_installation(), function))
-    except Exception:  # pickling runs the code of any object
-        return None
-    return hashlib.sha256(file.getvalue()).hexdigest()
-
-
-class _ByValue(pickle.Pickler):
-    """Writes the code of a user's functions, and the values that they refer to."""
-
-    def persistent_id(self, value: object) -> object:
-        if isinstance(value, CodeType):
-            return value.co_code, value.co_consts, value.co_names, value.co_varnames
-        if isinstance(value, ModuleType):
-            return _checked(value.__name__)
-        if isinstance(value, FunctionType) and not _is_pure(value.__module__):
-            cells = [cell.cell_contents for cell in value.__closure__ or ()]
-            read = {name: value.__globals__.get(name) for name in _global_names(value.__code__)}
-            return (
-                value.__code__,
-                value.__defaults__,
-                value.__kwdefaults__,
-                cells,
-                read,
-                vars(value),
-            )
-        if isinstance(value, FunctionType) and "<locals>" in value.__qualname__:
-            return value.__qualname__, [cell.cell_contents for cell in value.__closure__ or ()]
-        if hasattr(type(value), "cache_info"):  # from functools.cache
-            return [value.__wrapped__]  # type: ignore[attr-defined]
-        if callable(value):  # which may be pickled as a bare name
-            _checked(getattr(value, "__module__", None) or "builtins")
+        return hashlib.sha256(repr((_INSTALLATION, _content(function))).encode()).hexdigest()
+    except (_Opaque, RecursionError, AttributeError, ValueError):  # the last two: unbound names
         return None
 
 
-def _global_names(code: CodeType) -> Iterator[str]:
-    for step in dis.get_instructions(code):
-        if step.opname == "IMPORT_NAME":
-            _checked(step.argval)
-        elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-            if step.argval in _IMPURE_BUILTINS:
-                raise pickle.PicklingError(step.argval)
-            yield step.argval
+def _content(value: Any) -> object:
+    kind = type(value)
+    if _is_listed(kind, _VALUES):
+        return pickle.dumps(value), getattr(value, "literal", None)
+    if _is_listed(value, _CALLS) or getattr(value, "__module__", None) == "math":
+        # A wrapper of the user's may bear the same name.
+        if getattr(sys.modules[value.__module__], value.__qualname__) is not value:
+            raise _Opaque
+        return value.__module__, value.__qualname__
+    parts: list[object]
+    if kind in (tuple, list, frozenset):
+        parts = list(value)
+    elif kind is dict:
+        parts = list(value.items())
+    elif _is_listed(kind, {"argparse": "Namespace"}):
+        parts = [vars(value)]
+    elif kind is partial:
+        parts = [value.func, value.args, value.keywords, vars(value)]
+    elif kind is FunctionType:
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        read = list(_globals_read(value.__code__, vars(builtins) | value.__globals__))
+        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, vars(value), cells, read]
+    elif kind is CodeType:
+        parts = [value.co_code.hex(), value.co_exceptiontable.hex(), value.co_consts]
+        parts += [value.co_names, value.co_varnames, value.co_argcount, value.co_flags]
+    else:
+        raise _Opaque
+    return kind.__name__, list(map(_content, parts))
+
+
+def _is_listed(value: object, names: dict[str, str]) -> bool:
+    package = str(getattr(value, "__module__", None)).partition(".")[0]
+    return getattr(value, "__qualname__", None) in names.get(package, "").split()
+
+
+def _globals_read(code: CodeType, names: dict[str, object]) -> Iterator[object]:
+    """Yield the value of each global name, or for a module that of the attribute after it."""
+    for step, following in pairwise(dis.get_instructions(code)):
+        if step.opname == "LOAD_GLOBAL" and step.argval in names:
+            value = names[step.argval]
+            is_module = isinstance(value, ModuleType) and following.opname in _ATTRIBUTE_STEPS
+            yield getattr(value, following.argval) if is_module else value
+        # Any other use of a name may import, assign, open a file or reach a private part.
+        elif step.opcode in dis.hasname and (
+            step.opname not in _ATTRIBUTE_STEPS or step.argval == "load" or step.argval[0] == "_"
+        ):
+            raise _Opaque
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
-            yield from _global_names(inner)
-
-
-def _is_pure(module: str | None) -> bool:
-    return str(module).partition(".")[0] in _PURE_LIBRARIES
-
-
-def _checked(module: str) -> str:
-    if not _is_pure(module):
-        raise pickle.PicklingError(module)
-    return module
-
-
-@cache
-def _installation() -> float:
-    """Another release may make other problems of the same arguments."""
-    return max(path.stat().st_mtime for path in Path(__file__).parents[2].rglob("*.py"))
+            yield from _globals_read(inner, names)

@@ -63,7 +63,7 @@ class Points:
         self._driver = Driver(solver, None, self._store, self._checkpoints, retry)
         self._solved: dict[str, Record] = {}  # in this session
         self._has_begun = False
-        self._state: str | None = None  # of the function, as this session began
+        self._tried: dict[str, bool] = {}  # whether stored rows hold, as this session found
 
     def __str__(self) -> str:
         name = getattr(self._function, "__name__", "a function")
@@ -85,19 +85,19 @@ class Points:
 
     def current_records(self) -> list[Record]:
         """Return the rows at whose parameters the function still makes the same assumptions."""
-        return list(filter(self._is_current, self._store.records()))
+        return self._store.with_keys(self._current_keys(state_of(self._function))[0])
 
     @contextmanager
     def session(self, title: str, sample: Point, total: int | None = None) -> Iterator[None]:
         """Frame one call of the user's; ``sample`` is one of its ``total`` points."""
         self._check_function(sample)
-        self._solved, self._has_begun, self._state = {}, False, state_of(self._function)
+        self._solved, self._has_begun, state = {}, False, state_of(self._function)
         # Executors have threads in this process.
         with collector_held(), closing(self._workers), self._driver.showing(title, "point", total):
             yield
-        if self._has_begun and self._state == state_of(self._function):
-            made = (key for key, row in self._solved.items() if row.assumptions)
-            self._store.note_marks(self._state, dict.fromkeys(made, True))
+        if self._has_begun and state and state == state_of(self._function):
+            made = {key: True for key, row in self._solved.items() if row.assumptions}
+            self._store.note_marks(state, self._tried | made)
         if failures := [each for each in self._solved.values() if each.answer.verdict == FAILED]:
             warnings.warn(
                 f"{len(failures)} of the points failed; they are recorded, and the next run tries "
@@ -171,27 +171,35 @@ class Points:
     def _begin(self) -> None:
         """Set aside rows of other assumptions, once a run has an answer and so is not refused."""
         if not self._has_begun:
-            self._mark_rows()
+            keys, self._tried = self._current_keys(state_of(self._function))
+            self._store.show_only(keys)
             self._checkpoints.prune()
             self._has_begun = True
 
-    def _mark_rows(self) -> None:
-        """Run the function at each row, unless it has marked that before, and is as it was then."""
-        marks = self._store.marks(self._state)
-        known = [key for key, mark in marks.items() if mark is not None]
-        # What the state cannot show, such as a file that a library reads, changes a sample too.
-        sample = self._store.with_keys(known[:: len(known) // _SAMPLE + 1])
-        is_same = all(self._is_current(row) == marks[row.key] for row in sample)
-        doubted = [key for key, mark in marks.items() if mark is None or not is_same]
-        found = {row.key: self._is_current(row) for row in self._store.with_keys(doubted)}
-        self._store.show_only({key for key, mark in (marks | found).items() if mark})
-        self._store.note_marks(self._state, found)
+    def _current_keys(self, state: str | None) -> tuple[set[str], dict[str, bool]]:
+        """Return the keys of the rows that hold, and the marks that the store lacks.
 
-    def _is_current(self, old: Record) -> bool:
+        The function runs at each row that the store has not marked for its present ``state``.
+        """
+        marks = self._store.marks(state)
+        known = [key for key, mark in marks.items() if mark is not None]
+        # What no state shows, such as another version of GAP, changes a sample too.
+        sample = self._store.with_keys(known[:: len(known) // _SAMPLE + 1])
+        is_same = all(self._holds(row) == marks[row.key] for row in sample)
+        doubted = [key for key, mark in marks.items() if mark is None or not is_same]
+        found = {}
+        for row in self._store.with_keys(doubted):
+            if (holds := self._holds(row)) is not None:
+                found[row.key] = holds
+            marks[row.key] = row.assumptions is None if holds is None else holds
+        return {key for key, mark in marks.items() if mark}, found
+
+    def _holds(self, old: Record) -> bool | None:
+        """Return None if the function fails there, which it may not do another time."""
         try:
             now = _assumptions(self.problem(old.point), old.question)
         except Exception:
-            return old.assumptions is None
+            return None
         return canonical_json(now) == canonical_json(old.assumptions)
 
     def _keywords(self, point: Point) -> dict[str, SageRational]:

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from ising_problems import EVEN, mixed, single
 from stand_ins import Formula, begun, disc, summary
@@ -81,10 +82,8 @@ def test_an_unchanged_function_is_not_run_at_every_row_again(store, monkeypatch)
         sb.Scan(problem, store, workers=1).points({"sigma": sigma})
         return len(checked)
 
-    checked, is_current = [], points.Points._is_current
-    monkeypatch.setattr(
-        points.Points, "_is_current", lambda *x: checked.append(x) or is_current(*x)
-    )
+    checked, holds = [], points.Points._holds
+    monkeypatch.setattr(points.Points, "_holds", lambda *x: checked.append(x) or holds(*x))
     monkeypatch.setattr(points, "_SAMPLE", 2)
     sb.Scan(problem, store, workers=1).grid({"sigma": range(1, 9)})
     assert runs_for(9) == 2 + 1 and len(sb.load_scan(store)) == 9
@@ -92,12 +91,30 @@ def test_an_unchanged_function_is_not_run_at_every_row_again(store, monkeypatch)
     assert runs_for(9) == 9 and len(sb.load_scan(store)) == 8
     assert runs_for(9) == 2 and len(sb.load_scan(store)) == 8
     execute(store, "UPDATE results SET current = 1")  # as an earlier release may leave them
-    assert runs_for(9) == 9 and len(sb.load_scan(store)) == 8
+    assert runs_for(9) == 2 and len(sb.load_scan(store)) == 8
 
     state = points.state_of(problem)
     monkeypatch.setattr(points, "state_of", lambda _: state)
     odd_one_out.update(dict.fromkeys(map(float, range(9)), 2))  # unseen, but for the sample
     assert runs_for(9) > 9 and len(sb.load_scan(store)) == 1
+
+
+def test_one_changed_line_of_a_file_that_the_function_reads_hides_its_row(store, monkeypatch):
+    G, table = sb.group("Z2"), str(store.with_name("gaps.txt"))
+    base = sb.Problem(
+        sb.CrossingSystem(G, {"s": G.vector}), d=3, dimensions={"s": 1}, derivatives=1
+    )
+
+    def problem(line):
+        return base.replace(spectrum={(G.trivial, 0): sb.gap(np.loadtxt(table)[line])})
+
+    monkeypatch.setattr(points, "_SAMPLE", 1)
+    np.savetxt(table, [20, 21, 22])
+    sb.Scan(problem, store, workers=1).grid({"line": [0, 1, 2]})
+    for gaps, left in ([20, 1, 22], [0, 2]), ([20, 21, 1], [0, 1]):
+        np.savetxt(table, gaps)
+        sb.Scan(problem, store, workers=1).points({"line": 0})
+        assert [row.parameters["line"] for row in sb.load_scan(store)] == left
 
 
 @pytest.mark.parametrize(
@@ -108,7 +125,11 @@ def test_an_unchanged_function_is_not_run_at_every_row_again(store, monkeypatch)
         "from sage_boot import gap\nf = lambda x: gap({})",
         "def f(x, gap={}): return gap",
         "f = (lambda gap: lambda x: gap)({})",
-        "import functools\ng = functools.cache(lambda: {})\nf = lambda x: g()",
+        "import types\nown = types.ModuleType('own')\nown.gap = {}\nf = lambda x: own.gap",
+        "import math\ng = lambda: math.sqrt({})\nf = lambda x: g()",
+        "from ising_problems import single\np = single(derivatives={})\nf = lambda x: p.replace()",
+        "import sage_boot as sb\nG = sb.group('Z{}')\nf = lambda x: sb.CrossingSystem(G, x)",
+        "from sage.rings.real_mpfr import create_RealNumber as R\ny = R('{}')\nf = lambda x: R(y)",
         "import functools\nf = functools.partial(lambda gap, x: gap, {})",
         "import argparse\noptions = argparse.Namespace(gap={})\nf = lambda x: options.gap",
         "import sage_boot as sb\ngap = sb.gap({})\nf = lambda x: sb.point(x) | gap",
@@ -132,6 +153,17 @@ def test_a_function_is_known_by_its_code_and_all_that_it_reads(source):
         "def f(x):\n import settings\n return settings.gap",
         "class Own:\n def problem(self, x): return 3\nf = Own().problem",
         "def f(x): return f(x)",
+        "import numpy as np\nf = lambda x: np.loadtxt('gap')",
+        "import numpy as np\nf = lambda x: np.random.rand()",
+        "from numpy import load as read\nf = lambda x: read('gap.npy')",
+        "from sage.misc.persist import load as read\nf = lambda x: read('gap')",
+        "import sage_boot as sb\nf = lambda x: sb.load_scan('gaps.sqlite')",
+        "import sage_boot as sb\nf = lambda x: sb.CrossingSystem.load('system.json')",
+        "import sage_boot as sb\ng = lambda m: m.load_scan('gaps')\nf = lambda x: g(sb)",
+        "import functools\ng = functools.cache(lambda: 3)\nf = lambda x: g()",
+        "gap = 3\ndef f(x):\n global gap\n gap += 1",
+        "f = lambda x: undefined",
+        "import functools, math\nf = functools.wraps(math.exp)(lambda x: open('gap').read())",
         "from sage.misc.cachefunc import cached_function as c\n@c\ndef g(): 3\nf = lambda x: g()",
     ],
 )
