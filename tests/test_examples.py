@@ -76,6 +76,18 @@ def test_the_o2_script_scans_and_writes(tmp_path):
     assert (tmp_path / "o2.sdp" / "control.json").exists()
 
 
+@pytest.mark.slow
+@pytest.mark.ci
+def test_the_ising_table_encloses_the_one_of_a_higher_order(tmp_path):
+    run("ising_table.py", 9, "--workers", 1, "--tolerance", 0.1, folder=tmp_path)
+    with (tmp_path / "ising_table_9.csv").open() as table:
+        rows = list(csv.DictReader(table))
+    assert len(rows) == 4
+    for row in rows:
+        value = float(row["arXiv:1603.04436"].partition("(")[0])
+        assert 0.95 * value < float(row["lower"]) < value < float(row["upper"]) < 1.05 * value
+
+
 # How Sage 10.9 runs a script: under this name, and without the script's folder on the path.
 AS_SAGE_DOES = (
     "import sys; del sys.argv[0]; exec(open(sys.argv[0], 'rb').read(), {'__name__': 'sage.all'})"
