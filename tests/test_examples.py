@@ -79,8 +79,8 @@ def test_the_o2_script_scans_and_writes(tmp_path):
 @pytest.mark.slow
 @pytest.mark.ci
 def test_the_ising_table_encloses_the_one_of_a_higher_order(tmp_path):
-    run("ising_table.py", 9, "--workers", 1, "--tolerance", 0.1, folder=tmp_path)
-    with (tmp_path / "ising_table_9.csv").open() as table:
+    run("ising_table.py", 11, "--workers", 1, "--tolerance", 0.1, folder=tmp_path)
+    with (tmp_path / "ising_table_11.csv").open() as table:
         rows = list(csv.DictReader(table))
     assert len(rows) == 4
     for row in rows:
