@@ -17,7 +17,7 @@ from ..statement.spectrum import dimension
 from ..statement.statement import Statement
 from .action import Action
 from .eigen import eigenvalues
-from .zeros import minima
+from .zeros import dips_in, polynomial_matrix
 
 _STEPS = 256
 _DEFAULT_WIDTH = 12
@@ -86,8 +86,7 @@ def _dips(action: Action, key: Key) -> list[Fraction]:
     builder, dips = action.builder, []
     for index, c in enumerate(builder.constraints):
         if isinstance(c, Continuum) and c.channel.key == key:
-            rows = builder.rows(index)
-            dips += [c.lower, *map(c.delta, minima(rows, action.z, range(rows.size)))]
+            dips += [c.lower, *dips_in(c, polynomial_matrix(builder.rows(index), action.z))]
     return dips
 
 
