@@ -10,19 +10,35 @@ spinor representation of the conformal group, whose two doublets have the weight
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from gmpy2 import mpq
 
+from ...common.flint import fmpq, fmpq_poly
 from .multiplets import Pair, at_infinity, coupled, helicities, ladder, product_spins
 
 P, K = 1, -1
 Word = tuple[tuple[int, int], ...]  # each generator, with the spin after it
-# The three-point function <A_a(0) B_b(infinity) O_(-a-b)(-e)>, for each (a, b).
-ThreePoint = Mapping[Pair, mpq]
+Quotient = tuple[fmpq_poly, fmpq_poly]  # of two polynomials in the exchanged dimension
+
+_ZERO, _DELTA = fmpq_poly(), fmpq_poly([0, 1])
+
+
+class ThreePoint(Protocol):
+    """<A_a(0) B_b(infinity) O_(-a-b)(-e)> is ``polynomials[a, b] / (Delta - pole)^degree``.
+
+    It must be hashable.
+    """
+
+    @property
+    def polynomials(self) -> Mapping[Pair, tuple[mpq, ...]]: ...
+    @property
+    def pole(self) -> Fraction: ...
+    @property
+    def degree(self) -> int: ...
 
 
 class Source(NamedTuple):
@@ -32,16 +48,18 @@ class Source(NamedTuple):
     doublet: int  # twice the weight of the spinor's doublet, or 0 for a whole spin
     word: Word
 
-    def scalar_weight(self, weight: Fraction) -> Fraction:
-        return weight + Fraction(self.doublet, 2) - sum(generator for generator, _ in self.word)
 
-
-class Degenerate(Exception):
-    """At this dimension the words do not span the structures."""
+def rational(x: Fraction | mpq | int) -> fmpq:
+    return fmpq(int(x.numerator), int(x.denominator))
 
 
 def spin_after(word: Word) -> int:
     return word[-1][1] if word else 0
+
+
+def reflection(word: Word) -> int:
+    """Return the parity of a word: each generator that keeps the spin is a cross product."""
+    return (-1) ** (len(word) - spin_after(word) // 2)
 
 
 @cache
@@ -56,37 +74,55 @@ def words(total: int) -> tuple[Word, ...]:
     return (*raised((), total // 2), *raised(((K, 2), (P, 2)), total // 2 - 1))
 
 
-def longest_word(first: int, second: int) -> int:
-    total = (first + second + 1) // 2
-    return total + 1 if total else 0
+def sources(first: int, second: int) -> Iterator[Source]:
+    for total in product_spins(first, second):
+        for doublet, whole in _wholes(total):
+            yield from (Source(total, doublet, word) for word in words(whole))
 
 
+def _wholes(total: int) -> list[Pair]:
+    """Return each doublet with each whole spin that the words reach for a pair of this spin."""
+    if total % 2 == 0:
+        return [(0, total)]
+    return [(doublet, whole) for doublet in (1, -1) for whole in product_spins(total, 1)]
+
+
+@lru_cache(maxsize=1 << 12)
 def decomposed(
-    structure: ThreePoint, spins: Pair, weight: Fraction, spin: int, delta: Fraction
-) -> dict[Source, mpq]:
-    """Return a structure with the operator (``delta``, ``spin``) as a sum of sources."""
+    structure: ThreePoint, spins: Pair, weight: Fraction, spin: int
+) -> dict[Source, Quotient]:
+    """Return a structure with an operator of this spin as a sum of sources."""
+    polynomials = {
+        (a, b): fmpq_poly(list(map(rational, coefficients))) * at_infinity(spins[1], b)
+        for (a, b), coefficients in structure.polynomials.items()
+    }
+    denominator = (_DELTA - rational(structure.pole)) ** structure.degree
     found = {}
     for total in product_spins(*spins):
-        values = {
-            m: sum(
-                x * at_infinity(spins[1], b) * structure.get((a, b), 0) for (a, b), x in row.items()
-            )
-            for m, row in coupled(*spins, total).items()
-        }
-        if spin % 2 == 0:
-            parts = _in_words(values, total, mpq(weight), spin, mpq(delta))
-            found.update({Source(total, 0, word): x for word, x in parts.items()})
-            continue
-        for doublet in (1, -1):
-            for whole in product_spins(total, 1):
-                joined = {
-                    m: sum(x * values[a] * (1 if doublet > 0 else b) for (a, b), x in row.items())
-                    for m, row in coupled(total, 1, whole).items()
-                }
-                shifted = mpq(weight) + mpq(doublet, 2), spin - 1, mpq(delta) - mpq(1, 2)
-                parts = _in_words(joined, whole, *shifted)
-                found.update({Source(total, doublet, word): x for word, x in parts.items()})
+        values = _coupled(polynomials, spins, total)
+        for doublet, whole in _wholes(total):
+            joined = values
+            if doublet:
+                signs = {b: 1 if doublet > 0 else b for b in (1, -1)}
+                products = {(a, b): x * signs[b] for a, x in values.items() for b in signs}
+                joined = _coupled(products, (total, 1), whole)
+            for sign in (1, -1):
+                own = {m: (x + sign * joined[-m]) / 2 for m, x in joined.items() if 0 <= m <= spin}
+                if not any(own.values()):
+                    continue
+                inverse, divisor = _inverse(whole, sign, weight + Fraction(doublet, 2), spin)
+                for word, row in inverse.items():
+                    if top := sum((x * own[m] for m, x in row.items()), _ZERO):
+                        common = top.gcd(bottom := divisor * denominator)
+                        found[Source(total, doublet, word)] = top // common, bottom // common
     return found
+
+
+def _coupled(values: Mapping[Pair, fmpq_poly], spins: Pair, total: int) -> dict[int, fmpq_poly]:
+    return {
+        m: sum((values[pair] * rational(x) for pair, x in row.items() if pair in values), _ZERO)
+        for m, row in coupled(*spins, total).items()
+    }
 
 
 def spinor_factor(spin: int, delta: Fraction) -> mpq:
@@ -96,49 +132,50 @@ def spinor_factor(spin: int, delta: Fraction) -> mpq:
     its zeros where two of its four irreps have one Casimir.
     """
     x, below = mpq(delta) - mpq(1, 2), spin // 2
-    if x == mpq(3, 2):
-        raise Degenerate
     return (x + below) / (mpq(3, 2) - x) * ((x - 1) / (x + below - 1) if below else 1)
 
 
-def _in_words(
-    values: dict[int, mpq], total: int, weight: mpq, spin: int, delta: mpq
-) -> dict[Word, mpq]:
-    """Return the combination of words whose three-point function has these values."""
-    kept = [m for m in helicities(total) if abs(m) <= spin]
-    if not any(values[m] for m in kept):
-        return {}
-    basis = words(total)
-    columns = [_three_point(word, weight, spin, delta) for word in basis]
-    rows = [[*(column[m] for column in columns), values[m]] for m in kept]
-    pivots: dict[int, list[mpq]] = {}
-    for row in rows:
-        for place, pivot in pivots.items():
-            row = [x - row[place] * y for x, y in zip(row, pivot, strict=True)]
-        place = next((i for i, x in enumerate(row[:-1]) if x), -1)
-        if place < 0:
-            raise Degenerate
-        row = [x / row[place] for x in row]
-        for other, pivot in pivots.items():
-            pivots[other] = [x - pivot[place] * y for x, y in zip(pivot, row, strict=True)]
-        pivots[place] = row
-    return {basis[place]: row[-1] for place, row in pivots.items() if row[-1]}
+@lru_cache(maxsize=1 << 11)
+def _inverse(
+    total: int, sign: int, weight: Fraction, spin: int
+) -> tuple[dict[Word, dict[int, fmpq_poly]], fmpq_poly]:
+    """Return how much of each word of this parity each helicity holds, and a common divisor."""
+    kept = [m for m in helicities(total) if 1 - sign <= m <= spin]
+    basis = [word for word in words(total) if reflection(word) == sign]
+    columns = [_three_point(word, weight, spin) for word in basis]
+    rows = [[*(x[m] for x in columns), *(fmpq_poly([int(m == n)]) for n in kept)] for m in kept]
+    # Bareiss's elimination, in which every division is exact.
+    divisor, pivots = fmpq_poly([1]), []
+    for k in range(len(rows)):
+        pivot = rows[k]
+        place = next(i for i in range(len(basis)) if pivot[i])
+        for i, row in enumerate(rows):
+            if i != k:
+                pairs = zip(row, pivot, strict=True)
+                rows[i] = [(x * pivot[place] - y * row[place]) // divisor for x, y in pairs]
+        divisor = pivot[place]
+        pivots.append(basis[place])
+    shares = (dict(zip(kept, row[len(basis) :], strict=True)) for row in rows)
+    return dict(zip(pivots, shares, strict=True)), divisor
 
 
-@lru_cache(maxsize=1 << 14)
-def _three_point(word: Word, weight: mpq, spin: int, delta: mpq) -> dict[int, mpq]:
-    """Return a word's three-point function for each helicity of the pair, of this final weight."""
+@lru_cache(maxsize=1 << 12)
+def _three_point(word: Word, weight: Fraction, spin: int) -> dict[int, fmpq_poly]:
+    """Return a word's three-point function for each helicity of the pair, of this final weight.
+
+    For a half-integer spin, the words act on an operator whose spin and dimension are 1/2 less.
+    """
     if not word:
-        return {0: mpq(1)}
+        return {0: fmpq_poly([1])}
     (generator, total), before = word[-1], spin_after(word[:-1])
     weight -= generator
-    old = _three_point(word[:-1], weight, spin, delta)
-    new: dict[int, mpq] = defaultdict(mpq)
+    old, whole = _three_point(word[:-1], weight, spin), spin - spin % 2
+    along = generator * (_DELTA - fmpq(spin % 2, 2)) + rational(weight)
+    new: dict[int, fmpq_poly] = defaultdict(fmpq_poly)
     for m, row in coupled(2, before, total).items():
-        for (q, a), x in row.items() if abs(m) <= spin else ():
+        for (q, a), x in row.items() if abs(m) <= whole else ():
+            term = old.get(a, _ZERO) * (ladder(whole, -m, q // 2) if q else along)
             if q:
-                pair = ladder(before, a, q // 2) * old.get(a + q, 0)
-                new[m] -= x * (ladder(spin, -m, q // 2) * old.get(a, 0) + generator * pair)
-            else:
-                new[m] -= x * (generator * delta + weight) * old.get(a, 0)
+                term += old.get(a + q, _ZERO) * (generator * ladder(before, a, q // 2))
+            new[m] -= term * rational(x)
     return new

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from ...arithmetic import BigArray
 from ...blocks.cache import BoundedCache
 from ...blocks.poles import pole_count
+from ...blocks.spinning.correlator import Correlator
+from ...blocks.spinning.matrices import keep_matrices
 from ...blocks.spinning.multiplets import helicities, two_point
-from ...blocks.spinning.table import Correlator, block_table, matrix_bytes, unit_table
+from ...blocks.spinning.table import block_tables, unit_table
 from ..conformal import ConformalChannel
 from ..model import Function, Setting, Spin
 from .pairs import ExternalPair, unitarity_bound
@@ -49,8 +51,12 @@ class Side:
     is_exchanged: bool = False
 
     def at(self, spin: Spin) -> SpinStructure:
-        structure = self.family.by_spin[int(2 * spin)][self.index]
-        return structure.exchanged if self.is_exchanged else structure
+        return self.all_at(spin)[self.index]
+
+    def all_at(self, spin: Spin) -> tuple[SpinStructure, ...]:
+        """Return the whole family, with its externals in this order."""
+        own = self.family.by_spin[int(2 * spin)]
+        return tuple(each.exchanged for each in own) if self.is_exchanged else own
 
 
 @dataclass(frozen=True)
@@ -100,11 +106,15 @@ def shared_table(
     deltas: Sequence[Fraction],
     bits: int,
 ) -> BigArray:
-    key = correlator, (sides[0].at(spin), sides[1].at(spin)), int(2 * spin), tuple(deltas), bits
-    # A search comes back to every table of a program, and those are far smaller than the matrices.
-    size = matrix_bytes(correlator.spins, correlator.order, len(correlator.labels), bits)
-    _tables.reserve(size // 4)
-    return _tables.get(key, lambda: block_table(*key))
+    """Return one table. Those of all structures of the two families cost little more than one."""
+    first, second = sides
+    key = correlator, (first.all_at(spin), second.all_at(spin)), int(2 * spin), tuple(deltas), bits
+    return _tables.get(key, lambda: block_tables(*key))[first.index, second.index]
+
+
+def make_room(correlators: Collection[Correlator], precision: int) -> None:
+    """Let the caches hold one program. A search comes back to every table of it."""
+    _tables.reserve(keep_matrices(correlators, precision) // 2)
 
 
 def norms(

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 
-from ...blocks.spinning.table import TaylorLabel
+from ...blocks.spinning.correlator import TaylorLabel
 from ...common.errors import InputError
 from ...common.exact import exact_text
 from ...groups.base import Irrep

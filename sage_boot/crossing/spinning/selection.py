@@ -1,37 +1,41 @@
 """Which Taylor coefficients of the equations are independent.
 
-Permutations of equal externals, and conservation, relate the coefficients of every block in the
-same way. So the relations are read off a sample of blocks, at high precision. Leaving a coefficient
-out only narrows the search for a functional, so no mistake here could exclude a point wrongly.
+Permutations of the externals, a reflection and conservation relate the coefficients of every block
+in the same way. Lower orders are preferred, so only the highest derivatives in a relation decide
+what it determines. Those are the relations of plane waves, which a block becomes at a large
+dimension: an amplitude for each four helicities, times ``p^a q^k`` for the momentum (q, 0, p). A
+conserved operator has only its two extreme helicities along that momentum. So the relations are
+read off a sample of such waves, and no block is computed.
+
+Leaving a coefficient out only narrows the search for a functional, so no mistake here could exclude
+a point wrongly.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from functools import lru_cache, partial
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
 from ...arithmetic import BigArray
+from ...blocks.spinning.correlator import TaylorLabel
+from ...blocks.spinning.matrices import matrix_bytes
 from ...blocks.spinning.multiplets import helicities
 from ...blocks.spinning.series import monomials
-from ...blocks.spinning.table import TaylorLabel, matrix_bytes
+from ...common.caching import remembered
 from ...common.errors import TooLargeError
 from ...common.memory import bytes_available
-from ...common.threads import threaded_map
 from ..conformal import growth
-from ..model import Setting
-from ..primary import Primary
-from .conservation import determined, is_upright
-from .functions import SpinningChannel
-from .vectors import SpinningRows, SpinningVectors
+from ..primary import PARITIES
+from ..sectors import SWAPPED, equal_orders
+from .vectors import Externals, SpinningRows
 
 _BATCH = 32
+_LEAST_BITS = 256
 
 
-def candidates(spins: tuple[int, ...], order: int) -> tuple[TaylorLabel, ...]:
+def candidates(spins: Sequence[int], order: int) -> tuple[TaylorLabel, ...]:
     """Return the coefficients that are regular on the axis, for one of each two mirror images.
 
     Helicities that add up to M come with y^|M|. As for scalars, x^order is left out if it is even.
@@ -39,103 +43,160 @@ def candidates(spins: tuple[int, ...], order: int) -> tuple[TaylorLabel, ...]:
     return tuple(
         (*four, a, k)
         for four in product(*map(helicities, spins))
-        if is_upright(four)
+        if (sum(four), four) >= (-sum(four), tuple(-m for m in four))
         for a, k in monomials(order, sum(four) // 2 % 2)
         if 2 * k >= sum(four) and a <= growth(order)
     )
 
 
-@lru_cache(maxsize=64)
-def unconstrained(four: tuple[Primary, ...], order: int) -> tuple[TaylorLabel, ...]:
-    """Return the candidates that conservation does not plainly determine."""
-    every = candidates(tuple(each.doubled_spin for each in four), order)
-    if not any(each.conserved for each in four):
-        return every
-    known = determined(sorted(every, key=partial(_rank, 0)), four)
-    return tuple(label for label in every if label not in known)
-
-
 def independent_labels(rows: SpinningRows, order: int) -> tuple[tuple[TaylorLabel, ...], ...]:
     """Return the Taylor coefficients of each equation that do not follow from lower ones."""
-    setting = Setting(Fraction(3), rows.dimensions, order, 1, max(256, 150 + 7 * order))
-    fours = [tuple(rows.primaries[name] for name in names) for names in rows.correlators]
-    _check_memory(fours, setting)
-    every = [unconstrained(four, order) for four in fours]
+    _check_memory(rows, order)
     # Equations of different externals share no function.
-    groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
+    groups: dict[Externals, list[int]] = defaultdict(list)
     for number, names in enumerate(rows.correlators):
-        groups[tuple(sorted(names))][number] = len(every[number])
-    vectors = SpinningVectors(rows, setting, every)
-    spins = range(order + 4 + max(each.doubled_spin for each in rows.primaries.values()))
-    channels = list(filter(None, map(vectors.channel, rows.keys(spins))))
-    kept: list[list[TaylorLabel]] = [[] for _ in every]
-    for widths in groups.values():
-        columns = [(number, label) for number in widths for label in every[number]]
-        ranked = sorted(range(len(columns)), key=lambda k: _rank(*columns[k]))
-        samples = list(threaded_map(partial(_samples, widths=widths), channels))
-        values = BigArray.concatenate(samples)[:, ranked]
-        for number, label in (columns[ranked[k]] for k in _independent_columns(values)):
-            kept[number].append(label)
+        groups[tuple(sorted(names))].append(number)
+    kept: list[list[TaylorLabel]] = [[] for _ in rows.correlators]
+    for numbers in groups.values():
+        by_order = defaultdict(list)
+        for number in numbers:
+            for *four, a, k in candidates(_spins(rows, rows.correlators[number]), order):
+                by_order[a + k].append((k, number, *four))
+        # Prefer derivatives along the axis. Then two orders lower, a choice is the start of this.
+        chosen: dict[int, list[tuple[int, ...]]] = {}
+        for n in range(order, -1, -1):
+            if 0 < n <= growth(order) - 2:
+                chosen[n] = [column for column in chosen[n + 2] if column[0] <= n]
+            else:
+                chosen[n] = _independent(rows, sorted(by_order[n]), n)
+        for n in range(order + 1):
+            for k, number, *four in chosen[n]:
+                kept[number].append((*four, n - k, k))
     return tuple(map(tuple, kept))
 
 
-def _check_memory(fours: Sequence[tuple[Primary, ...]], setting: Setting) -> None:
-    """Refuse before any block. The sample has about as many rows as columns, in a few copies."""
-    widths: dict[frozenset[Primary], int] = defaultdict(int)
-    needed, order = 0, setting.order
-    for four in fours:
+def _spins(rows: SpinningRows, names: Externals) -> list[int]:
+    return [rows.primaries[name].doubled_spin for name in names]
+
+
+def _check_memory(rows: SpinningRows, order: int) -> None:
+    """Refuse before any work if the blocks' matrices alone cannot fit."""
+    needed = 0
+    for names in set(rows.correlators):
+        four = [rows.primaries[name] for name in names]
         # A conserved operator has two polarisations, and a reflection halves the functions.
         functions = math.prod(2 if each.conserved else each.doubled_spin + 1 for each in four) / 2
-        width = math.ceil(functions * len(monomials(order, 0)))
-        widths[frozenset(four)] += width
-        spins = tuple(each.doubled_spin for each in four)
-        # Both sides of an equation have columns, and the caches hold about three such sets.
-        needed = max(needed, 3 * matrix_bytes(spins, order, 2 * width, setting.precision))
-    width = max(widths.values())
-    needed += 3 * width**2 * (setting.precision // 8 + 8)
+        labels = functions * (order + 2) ** 2 / 4 / equal_orders(names).count(names)
+        needed += matrix_bytes(_spins(rows, names), order, math.ceil(labels), _LEAST_BITS)
     if needed > (available := bytes_available()):
         raise TooLargeError(
-            f"Choosing among {width} Taylor coefficients needs about {needed / 2**30:.0f} GiB, and "
-            f"this machine has {available / 2**30:.0f} free. Lower derivatives={order}."
+            f"The blocks of these externals need over {needed / 2**30:.0f} GiB, and this machine "
+            f"has {available / 2**30:.0f} free. Lower derivatives={order}."
         )
 
 
-def _rank(equation: int, label: TaylorLabel) -> tuple[int, ...]:
-    """Prefer a low order, and then derivatives along the axis."""
-    return label[4] + label[5], label[5], equation
+def _independent(
+    rows: SpinningRows, columns: list[tuple[int, ...]], order: int
+) -> list[tuple[int, ...]]:
+    """Return the first independent of some (k, equation, four helicities) of one order."""
+    bits, count = _LEAST_BITS + 4 * order, _BATCH
+    while columns:
+        samples = _PlaneWaves(rows, order, count, bits).coefficients(columns)
+        # Rounding leaves a share of the largest entry in all, and grows as the pivots shrink.
+        kept = independent_columns(samples, -min(bits, rows.data.precision or bits) * 5 / 8)
+        if len(kept) < count * 7 / 8:
+            return [columns[place] for place in kept]
+        count *= 2
+    return []
 
 
-def _samples(channel: SpinningChannel, widths: Mapping[int, int]) -> BigArray:
-    """Return each entry of some equations at a few dimensions, over the size of its terms."""
-    setting, special = channel.setting, channel.allowed_only_at()
-    steps = range(setting.order // 2 + 2)
-    deltas = [channel.bound + k * (k + 3) // 2 + Fraction(2 * k + 45, 128) for k in steps]
-    entries = [
-        each
-        for each in channel.vector.entries
-        if each.equation in widths and each.row not in special and each.column not in special
-    ]
-    if not (places := list(dict.fromkeys(each[:2] for each in entries))):
-        return BigArray.zeros((0, sum(widths.values())), setting.precision)
-    starts = dict(zip(widths, np.cumsum([0, *widths.values()]), strict=False))
-    shape = len(places), len(deltas), sum(widths.values())
-    values, sizes = (BigArray.zeros(shape, setting.precision) for _ in range(2))
-    for row, column, equation, function, factor in entries:
-        term = function.table(setting, channel.spin, deltas) * factor
-        columns = slice(starts[equation], starts[equation] + widths[equation])
-        where = places.index((row, column)), slice(None), columns
-        values[where], sizes[where] = values[where] + term, sizes[where] + abs(term)
-    flat = len(places) * len(deltas), shape[2]
-    weights = sizes.reshape(flat).sum(1)
-    live = np.flatnonzero(weights.signs())
-    return values.reshape(flat)[live] / weights[live].reshape((-1, 1))
+class _PlaneWaves:
+    """Random momenta, and for each a random amplitude of every function in the equations."""
+
+    def __init__(self, rows: SpinningRows, order: int, count: int, bits: int) -> None:
+        self._rows, self._order, self._count, self._bits = rows, order, count, bits
+        self._random = np.random.default_rng(0)
+        angles = self._random.uniform(0, math.pi / 2, (count, 1))
+        self._spinor = [BigArray.of(each(angles), bits) for each in (np.cos, np.sin)]
+
+    def coefficients(self, columns: Sequence[tuple[int, ...]]) -> BigArray:
+        """Return (waves, columns), of terms whose size is about one."""
+        rows, order, (u, v) = self._rows, self._order, self._spinor
+        starts, amplitudes = {}, []
+        for number in sorted({column[1] for column in columns}):
+            starts[number] = sum(each.shape[1] for each in amplitudes)
+            amplitudes.append(self._of_equation(number).reshape((self._count, -1)))
+        places = []
+        for _, number, *four in columns:
+            place = 0
+            for spin, m in zip(_spins(rows, rows.correlators[number]), four, strict=True):
+                place = place * (spin + 1) + (spin + m) // 2
+            places.append(starts[number] + place)
+        momenta = _powers(u * u - v * v, 2 * u * v, order)[:, [column[0] for column in columns]]
+        return BigArray.concatenate(amplitudes, 1)[:, places] * momenta
+
+    def _of_equation(self, number: int) -> BigArray:
+        terms = []
+        for place, sector in enumerate(self._rows.data.continuous):
+            for term in (term for term in sector.terms if term.equation == number):
+                value = term.value.fraction(self._bits)
+                amplitude = self._amplitude(place, term.row, term.column, term.externals)
+                if term.side == "X":
+                    amplitude = amplitude.transpose((0, *(1 + k for k in SWAPPED)))
+                    value *= self._rows.half_turn_sign(term.externals) * (-1) ** self._order
+                terms.append((value, amplitude))
+        largest = max(abs(value) for value, _ in terms)
+        return BigArray.stack([each * (value / largest) for value, each in terms]).sum(0)
+
+    @remembered
+    def _amplitude(self, sector: int, row: int, column: int, names: Externals) -> BigArray:
+        """Return (waves, four helicities), with the symmetries of the blocks of two tensors."""
+        rows, (a, b, c, d) = self._rows, names
+        tensors = rows.data.continuous[sector].coefficients
+        pairs = ((row, a == b), (column, c == d))
+        odd = sum(bool(tensors[k].spin_parity) for k, is_equal in pairs if is_equal)
+        turn = rows.half_turn_sign(names) * (-1) ** odd
+        total = (
+            self._free(sector, row, column, (a, b, c, d))
+            + self._free(sector, row, column, (b, a, d, c)).transpose((0, 2, 1, 4, 3)) * turn
+            + self._free(sector, column, row, (c, d, a, b)).transpose((0, 3, 4, 1, 2))
+            + self._free(sector, column, row, (d, c, b, a)).transpose((0, 4, 3, 2, 1)) * turn
+        )
+        charges = sum(np.ix_(*map(helicities, _spins(rows, names)))) // 2
+        signs = math.prod(PARITIES[rows.primaries[name].parity] for name in names)
+        mirror = BigArray.of(signs * (1 - charges % 2 * 2), self._bits)
+        return total + total[:, ::-1, ::-1, ::-1, ::-1] * mirror
+
+    @remembered
+    def _free(self, _sector: int, _row: int, _column: int, names: Externals) -> BigArray:
+        """Return a product of four random polarisations, which are new for new arguments."""
+        amplitude, (u, v) = BigArray.of([1] * self._count, self._bits), self._spinor
+        for place, primary in enumerate(map(self._rows.primaries.__getitem__, names)):
+            spin = primary.doubled_spin
+            # Conservation says nothing without a derivative. From one on, the waves span all
+            # polynomials that the divergences annihilate, as their Koszul complex shows.
+            if primary.conserved and self._order:
+                own = _powers(v, u, spin) * self._draw(1) + _powers(u, -v, spin) * self._draw(1)
+            else:
+                own = self._draw(spin + 1)
+            amplitude = amplitude[..., None] * own.reshape((self._count, *[1] * place, -1))
+        return amplitude
+
+    def _draw(self, width: int) -> BigArray:
+        return BigArray.of(self._random.normal(size=(self._count, width)), self._bits)
 
 
-def _independent_columns(samples: BigArray) -> list[int]:
-    """Return the first independent columns, of rows whose terms have a size of one."""
+def _powers(first: BigArray, second: BigArray, degree: int) -> BigArray:
+    """Return the columns ``first^(degree - k) second^k``, of two columns."""
+    powers = first * 0 + 1
+    for _ in range(degree):
+        powers = BigArray.concatenate([powers * first, powers[:, -1:] * second], 1)
+    return powers
+
+
+def independent_columns(samples: BigArray, log2_noise: float) -> list[int]:
+    """Return the first independent columns."""
     columns, width = samples.T.contiguous(), samples.shape[1]
-    # Rounding leaves a share of the largest entry in all of them, and grows as the pivots shrink.
-    threshold = -samples.precision * 5 / 8
     # Gaussian elimination with row pivoting: each kept column is 1 in its own pivot's row, and 0 in
     # those of the others.
     basis = columns[:0]
@@ -147,7 +208,7 @@ def _independent_columns(samples: BigArray) -> list[int]:
         batch = batch - batch[:, pivots] @ basis if pivots else batch.copy()
         for k in range(len(batch)):
             logs = batch[k].log2()
-            if logs.max(initial=threshold) > threshold:
+            if logs.max() > log2_noise:
                 place = int(logs.argmax())
                 pivot = batch[k] / batch[k, place]
                 others = np.array([*new, *range(k + 1, len(batch))], np.intp)

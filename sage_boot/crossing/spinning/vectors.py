@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from ...arithmetic import BigArray
-from ...blocks.spinning.table import Correlator, TaylorLabel
+from ...blocks.spinning.correlator import Correlator, TaylorLabel
 from ...common.caching import remembered
 from ...groups.base import Irrep
 from ...tensors.four_point import permuted
@@ -20,7 +20,15 @@ from ..model import Entry, Key, Setting, Vector
 from ..operators import Coefficient, as_typed
 from ..primary import PARITIES, halved
 from ..sectors import SWAPPED, Term
-from .functions import Columns, PairStructures, Side, SpinningBlock, SpinningChannel, SpinningUnit
+from .functions import (
+    Columns,
+    PairStructures,
+    Side,
+    SpinningBlock,
+    SpinningChannel,
+    SpinningUnit,
+    make_room,
+)
 from .pairs import ExternalPair, unitarity_bound
 
 Externals = tuple[str, ...]
@@ -50,6 +58,11 @@ class SpinningRows:
         """For each equation, the externals of its blocks G."""
         firsts = (equation[0][1] for equation in self.data.by_equation)
         return [_ordered(term.externals, term.side == "X") for term in firsts]
+
+    def half_turn_sign(self, names: Externals) -> int:
+        """Return the sign of a half turn, with the reflection that restores the helicities."""
+        four = (self.primaries[name] for name in names)
+        return math.prod((-1) ** math.floor(each.spin) * PARITIES[each.parity] for each in four)
 
     def keys(self, spins: Sequence[int]) -> Iterator[Key]:
         """Yield every key of these spins, rounded down, whether or not it has coefficients."""
@@ -106,14 +119,11 @@ class SpinningVectors:
             )
             for names, known in places.items()
         }
+        make_room(correlators.values(), setting.precision)
         self._columns = {}
         for (number, is_crossed), columns in taken.items():
             names = _ordered(rows.correlators[number], is_crossed)
-            # A half turn swaps the first and third point; a reflection restores the helicities.
-            sign = math.prod(
-                (-1) ** math.floor(primaries[name].spin) * PARITIES[primaries[name].parity]
-                for name in names
-            )
+            sign = rows.half_turn_sign(names)  # which swaps the first and the third point
             signs = [sign * (-1) ** (a + k) for *_, a, k in labels[number]]
             self._columns[number, is_crossed] = Columns(
                 number,

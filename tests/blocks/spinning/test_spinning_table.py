@@ -10,32 +10,33 @@ import numpy as np
 import pytest
 
 import sage_boot as sb
+from sage_boot.blocks.spinning.correlator import Correlator
 from sage_boot.blocks.spinning.multiplets import helicities
 from sage_boot.blocks.spinning.series import monomials
-from sage_boot.blocks.spinning.table import Correlator, block_table
+from sage_boot.blocks.spinning.table import block_tables
 from sage_boot.program.sampling import real, real_context
 
 BITS = 200
 
 
-@dataclass(frozen=True)
-class Constant:
-    values: tuple
-
-    def __call__(self, delta):
-        return dict(self.values)
+@dataclass(frozen=True, eq=False)
+class Structure:
+    polynomials: dict
+    pole: Fraction = Fraction(0)
+    degree: int = 0
 
 
 def seeded(rng, first, second, spin):
     pairs = product(helicities(first), helicities(second))
-    return Constant(tuple((p, rng.randint(1, 9)) for p in pairs if abs(sum(p)) <= spin))
+    return Structure({p: (rng.randint(1, 9),) for p in pairs if abs(sum(p)) <= spin})
 
 
 def series_of(spins, dimensions, couplings, spin, delta, order):
     """Return, for all helicities, the coefficients of (x - 1/2)^a y^k."""
     every = list(product(*map(helicities, spins)))
     labels = tuple((*m, *power) for m in every for power in monomials(order, sum(m) // 2 % 2))
-    table = block_table(Correlator(spins, dimensions, labels), couplings, spin, [delta], BITS)
+    sides = tuple((each,) for each in couplings)
+    table = block_tables(Correlator(spins, dimensions, labels), sides, spin, [delta], BITS)[0, 0]
     series = {m: np.zeros((order + 1, order + 1), object) for m in every}
     for (*m, a, k), value in zip(labels, table[0].mpfr(), strict=True):
         series[tuple(m)][a, k] = value * 2 ** (a + k)
@@ -125,7 +126,8 @@ def casimir(spins, dimensions, series):
         ((2, 1, 0, 3), 3, "3.1"),
         ((2, 2, 2, 0), 6, "5"),
         ((4, 0, 1, 1), 4, "40.5"),
-        pytest.param((2, 2, 2, 2), 2, "2.5", marks=pytest.mark.slow),
+        ((2, 2, 2, 2), 2, "2.5"),
+        pytest.param((4, 1, 3, 2), 7, "5.5", marks=pytest.mark.slow),
         pytest.param((4, 4, 0, 2), 8, "6.25", marks=pytest.mark.slow),
     ],
 )
@@ -149,7 +151,7 @@ def test_casimir_equation(spins, spin, delta):
 @pytest.mark.parametrize("spin, delta", [(0, "1.4"), (3, "5.5")])
 def test_scalars_have_the_scalar_block(spin, delta):
     dimensions = tuple(map(Fraction, ("0.6", "-0.6", "1.5", "0.7")))  # so that |w|^0 is left
-    one = Constant((((0, 0), 1),))
+    one = Structure({(0, 0): (1,)})
     with real_context(BITS + 64):
         [series] = series_of(
             (0,) * 4, dimensions, (one, one), 2 * spin, Fraction(delta), 6
@@ -158,3 +160,22 @@ def test_scalars_have_the_scalar_block(spin, delta):
         for (m, n), value in known.items():
             ours = series[m, 2 * n] * (-1) ** n * 2 ** real(sum(dimensions))
             assert abs(ours / gmpy2.mpfr(str(value)) - 1) < 1e-55
+
+
+@pytest.mark.parametrize(
+    "spins, spin, deltas",
+    [
+        ((2, 2, 2, 2), 2000, ["1001.01", "1300", "9000"]),
+        ((2, 2, 2, 2), 4, ["3.000000000000000000001", "4", "5", "80"]),
+        ((1, 2, 0, 1), 1, ["1.5", "2", "2.000000000000000000000000000001", "3"]),
+    ],
+)
+def test_the_guard_bits_suffice_and_structures_do_not_disturb_each_other(spins, spin, deltas):
+    rng, deltas = random.Random(spin), list(map(Fraction, deltas))
+    every = list(product(*map(helicities, spins)))[::3]
+    labels = tuple((*m, *power) for m in every for power in monomials(3, sum(m) // 2 % 2))
+    correlator = Correlator(spins, (Fraction(5, 2),) * 4, labels)
+    firsts, seconds = ([seeded(rng, *pair, spin) for _ in "ab"] for pair in (spins[:2], spins[2:]))
+    tables = block_tables(correlator, (tuple(firsts), tuple(seconds)), spin, deltas, BITS)
+    exact = block_tables(correlator, ((firsts[1],), (seconds[0],)), spin, deltas, 2 * BITS)[0, 0]
+    assert ((tables[1, 0] - exact).log2().max(1) < exact.log2().max(1) - BITS).all()

@@ -6,9 +6,7 @@ from fractions import Fraction
 import pytest
 
 import sage_boot as sb
-from sage_boot.crossing.face import equations_of
-from sage_boot.crossing.spinning import functions, selection
-from sage_boot.crossing.spinning.vectors import SpinningRows
+from sage_boot.crossing.spinning import functions
 
 slow, ci = pytest.mark.slow, pytest.mark.ci
 ONE = sb.group("Z1").trivial
@@ -58,29 +56,6 @@ def share(fermions, *names):
 )
 def test_generalised_free_fields_solve_the_equations(make):
     assert "free fields" in make().verify().checks
-
-
-@pytest.mark.parametrize(
-    "make, order",
-    [
-        (lambda: conserved(1), 5),
-        (lambda: conserved(1, "odd", s="even", p="odd"), 4),
-        (lambda: currents("O(3)"), 3),
-        pytest.param(lambda: conserved(2, s="odd"), 3, marks=slow),
-    ],
-)
-def test_the_divergences_remove_only_what_true_blocks_show_to_be_dependent(
-    monkeypatch, make, order
-):
-    system = make()
-    sectors = SpinningRows(equations_of(system))
-    quick = selection.independent_labels(sectors, order)
-
-    def every(four, order):
-        return selection.candidates(tuple(own.doubled_spin for own in four), order)
-
-    monkeypatch.setattr(selection, "unconstrained", every)
-    assert selection.independent_labels(sectors, order) == quick
 
 
 @pytest.mark.parametrize(
