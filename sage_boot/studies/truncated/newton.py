@@ -62,17 +62,26 @@ def independent(derivatives: BigArray) -> list[int]:
     return kept
 
 
-def solved(residuals: Residuals, start: Sequence[Fraction]) -> tuple[list[Fraction], int, bool]:
-    """Return the unknowns with the least residuals, the steps taken, and whether they vanish."""
+def solved(
+    residuals: Residuals, start: Sequence[Fraction], dimensions: int | None
+) -> tuple[list[Fraction], int, bool]:
+    """Return the unknowns with the least residuals, the steps taken, and whether they vanish.
+
+    If the number of ``dimensions`` is given, a failed step gets a new fit of the unknowns after
+    them, which needs no new blocks.
+    """
     unknowns, here, damping = list(start), residuals(start), _FIRST_DAMPING
     for iteration in range(_MOST_ITERATIONS):
         if here.log2().max() < _SOLVED:
             return unknowns, iteration, True
         derivatives = jacobian(residuals, unknowns)
         while True:
-            step = least_squares(derivatives, -here, damping)
-            moved = [shortened(x + dx) for x, dx in zip(unknowns, step, strict=True)]
+            moved = _moved(unknowns, least_squares(derivatives, -here, damping))
             there = _where_defined(residuals, moved)
+            # The valley of small residuals is curved, and new coefficients lead back into it.
+            if dimensions is not None and there is not None and _norm(there) >= _norm(here):
+                moved = _refitted(residuals, moved[:dimensions], moved[dimensions:], there)
+                there = residuals(moved)
             if there is not None and _norm(there) < _norm(here):
                 break
             damping += 4
@@ -86,6 +95,17 @@ def solved(residuals: Residuals, start: Sequence[Fraction]) -> tuple[list[Fracti
         f"Newton's method did not settle in {_MOST_ITERATIONS} steps. Try a closer guess, fewer "
         "operators or other components."
     )
+
+
+def _moved(unknowns: Sequence[Fraction], step: Sequence[Fraction]) -> list[Fraction]:
+    return [shortened(x + dx) for x, dx in zip(unknowns, step, strict=True)]
+
+
+def _refitted(
+    residuals: Residuals, held: list[Fraction], free: list[Fraction], here: BigArray
+) -> list[Fraction]:
+    derivatives = jacobian(lambda values: residuals([*held, *values]), free)
+    return held + _moved(free, least_squares(derivatives, -here))
 
 
 def _where_defined(residuals: Residuals, unknowns: Sequence[Fraction]) -> BigArray | None:

@@ -193,7 +193,9 @@ def truncated_crossing(
             "that the externals do not need, fix a dimension by sb.point, or give more components."
         )
     chosen = first if wanted else [columns[index] for index in kept]
-    unknowns, steps, is_exact = solved(lambda values: residuals(values)[chosen], unknowns)
+    # From a rough guess, the long steps that a new fit allows may reach a distant solution.
+    moved = len(equations.dimensions) if isinstance(operators, ExtremalSpectrum) else None
+    unknowns, steps, is_exact = solved(lambda values: residuals(values)[chosen], unknowns, moved)
     parts = equations.parts(unknowns)
     left = abs((parts.sum(0) / _sizes(parts)).to_float())
     if not is_exact and len(chosen) == count:

@@ -86,6 +86,12 @@ def test_an_extremal_spectrum_moves_to_that_of_a_nearby_bound():
     assert abs(ours - theirs) < abs(start - theirs) / 10
 
 
+def test_a_spectrum_of_many_operators_moves_in_a_few_steps():
+    given = extremal("0.53", "1.4", 11)
+    moved = sb.truncated_crossing(single_system(), 3, {"sigma": 0.5305}, given)
+    assert moved.iterations < 15 and moved.residual < 1e-20
+
+
 def test_a_lie_group_gives_the_free_vector():
     system = vector_system("O(3)")
     singlet, tensor, adjoint = (system.group.irrep(young=rows) for rows in ([], [2], [1, 1]))
