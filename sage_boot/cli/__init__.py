@@ -14,7 +14,7 @@ from ..common.errors import SageBootError
 from ..common.memory import memory_errors_explained
 from .doctor import package_version
 
-_SUBCOMMANDS = [
+SUBCOMMANDS = [
     "equations",
     "solve",
     "check",
@@ -48,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"sage_boot {package_version()}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name in _SUBCOMMANDS:
+    for name in SUBCOMMANDS:
         module = import_module(f".{name}", __name__)
         description = module.__doc__ or ""
         subparser = subparsers.add_parser(
