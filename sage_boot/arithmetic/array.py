@@ -55,6 +55,15 @@ class BigArray:
         return result
 
     @staticmethod
+    def from_floats(values: NDArray[np.float64], precision: int, powers: Any = 0) -> BigArray:
+        """Return finite doubles, times powers of 2. Unlike ``of``, this works in bulk."""
+        result, (mantissas, exponents) = BigArray.zeros(values.shape, precision), np.frexp(values)
+        head = _signs_and_exponents(result)
+        head["sign"], head["exponent"] = np.sign(values), (exponents + powers) * (values != 0)
+        result.data[..., None].view(np.uint64)[..., -1] = np.ldexp(abs(mantissas), 64)
+        return result
+
+    @staticmethod
     def identity(size: int, precision: int) -> BigArray:
         result = BigArray.zeros((size, size), precision)
         result[np.diag_indices(size)] = 1

@@ -14,6 +14,7 @@ from ..program.sampled import SampledBlock, SampledProgram, entries
 from .constraints import Continuum, Isolated
 from .elimination import Elimination, choose_pivot
 from .goals import CouplingGoal, Goal
+from .guesses import guess
 from .lazy import Lazy, LazyBlocks
 from .products import Product
 from .rows import Rows
@@ -70,13 +71,21 @@ class Builder(Sampler):
                 if index >= len(self.shapes):
                     return block(index)
                 constraint, matrices = self.constraints[index], self._matrices[index]
-                if isinstance(constraint, Isolated) or matrices.key not in factors:
+                if isinstance(constraint, Isolated):
                     return block(index)
-                samples = self.samples(index)
-                tables, factor = self._products[matrices.key].tables(samples), factors[matrices.key]
-                return FactoredBlock.of(matrices.size, samples.grid.bases, tables, factor)
+                samples, key = self.samples(index), matrices.key
+                own: SampledBlock | FactoredBlock
+                if rows is None and key in factors:
+                    tables = self._products[key].tables(samples)
+                    own = FactoredBlock.of(matrices.size, samples.grid.bases, tables, factors[key])
+                else:
+                    own = block(index)
+                return replace(
+                    own, guess=guess(constraint.channel, samples) if is_bounded else None
+                )
 
-            return Lazy(product if rows is None else block, len(sizes))
+            is_bounded = not self.statement.model.why_unbounded(self.statement.setting)
+            return Lazy(product, len(sizes))
 
         shapes = tuple(
             (size, points, len(elimination.columns(own)))

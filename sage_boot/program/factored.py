@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arithmetic import BigArray
-from .sampled import SampledBlock
+from .sampled import Guess, SampledBlock
 
 CONSTANT = -1  # in place of a column of B, this stands for c
 
@@ -68,6 +68,7 @@ class FactoredBlock:
     c: BigArray
     tables: tuple[BigArray, ...]  # for each span, (its entries * points, width)
     factor: SparseFactor
+    guess: Guess | None = None
 
     @staticmethod
     def of(
@@ -156,6 +157,6 @@ def _factored_alike(blocks: Sequence[SampledBlock]) -> list[FactoredBlock]:
         whole = BigArray.concatenate([block.B, block.c[:, None]], axis=1)
         points = len(whole) // count
         tables = (whole[a * points : b * points, own].contiguous() for (a, b), own in runs.items())
-        return FactoredBlock(size, block.bases, block.c, tuple(tables), factor)
+        return FactoredBlock(size, block.bases, block.c, tuple(tables), factor, block.guess)
 
     return [split(block) for block in blocks]

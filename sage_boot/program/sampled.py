@@ -24,6 +24,14 @@ def entries(size: int) -> list[tuple[int, int]]:
 
 
 @dataclass(frozen=True, eq=False)
+class Guess:
+    """What a block's part of a solution x may look like. A solver may start from there."""
+
+    log2_weights: NDArray[np.float64]  # (size, points): of x on the diagonal of the matrix
+    depth: float  # no weight's term is more bits than this below the largest of its sector
+
+
+@dataclass(frozen=True, eq=False)
 class SampledBlock:
     """One constraint: ``c - B y`` samples a matrix that is positive for all x >= 0."""
 
@@ -39,6 +47,7 @@ class SampledBlock:
     points: BigArray | None = None
     scalings: BigArray | None = None
     prefactor: Prefactor | None = None  # the one that an input file named; only written back
+    guess: Guess | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arithmetic import BigArray
 from ...program.factored import CONSTANT, FactoredBlock, SparseFactor, factored
-from ...program.sampled import SampledBlock
+from ...program.sampled import Guess, SampledBlock
 from ..solution import Task
 from .iterate import Iterate
 
@@ -38,7 +38,9 @@ class Search(Enum):
             return posed, b
         form = b if self is Search.RAY else _t(b)
         posed = [replace(block, c=BigArray.zeros(len(block.c), b.precision)) for block in posed]
-        return [*posed, *factored([_positive(form)])], 0 * form
+        # The weight of t's own block is that of the unit operator.
+        guess = Guess(np.zeros((1, 1)), 0) if any(block.guess for block in blocks) else None
+        return [*posed, *factored([replace(_positive(form), guess=guess)])], 0 * form
 
     def _factor(self, factor: SparseFactor, variables: int) -> SparseFactor:
         is_constant = factor.columns == CONSTANT

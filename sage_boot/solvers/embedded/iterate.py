@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
 from ...arithmetic import BigArray
 from ...common.stored import stored
 from ...program.factored import FactoredBlock
@@ -24,22 +22,6 @@ class Iterate:
     X: BigArray
     y: BigArray
     Y: BigArray
-
-    @staticmethod
-    def cold(
-        blocks: Sequence[FactoredBlock], variables: int, magnitude: int, precision: int
-    ) -> "Iterate":
-        """Return x = 0, y = 0, and for X and Y multiples of the identity that suit each block."""
-        x, X, y, Y = (BigArray.zeros(size, precision) for size in lengths(blocks, variables))
-        first = 0
-        for block in blocks:
-            scale = _scale(block)
-            values = BigArray.of([magnitude / scale, magnitude * scale], precision)
-            for size in cone_sizes([block]):
-                diagonal = slice(first, first + size**2, size + 1)
-                X[diagonal], Y[diagonal] = values
-                first += size**2
-        return Iterate(x, X, y, Y)
 
     @property
     def parts(self) -> tuple[BigArray, ...]:
@@ -66,12 +48,3 @@ def lengths(blocks: Sequence[FactoredBlock], variables: int) -> list[int]:
     """Return those of an iterate's parts."""
     area = sum(size**2 for size in cone_sizes(blocks))
     return [sum(len(block.c) for block in blocks), area, variables, area]
-
-
-def _scale(block: FactoredBlock) -> Fraction:
-    """Return about the size of a Y that balances the block's B and c."""
-    data = max(sizes.max(initial=-np.inf) for sizes in (block.term_sizes, block.c.log2()))
-    basis = max(basis.largest_log2().max() for basis in block.bases)
-    return (
-        Fraction(2) ** round(data - 2 * basis) if np.isfinite([data, basis]).all() else Fraction(1)
-    )

@@ -12,6 +12,7 @@ from ...program.factored import FactoredBlock
 from ...program.sampled import Estimate
 from ..solution import Solution, Task
 from .carrying import Label, carried
+from .cold import cold_iterate
 from .iterate import Iterate
 from .state import History, State
 from .steps import Kind, Step
@@ -189,4 +190,4 @@ class Starts:
         least, most = self.precisions[0], self.precisions[-1]
         if index >= 0:
             return hot_starts[index].copy(min(max(least, hot_starts[index].precision), most))
-        return Iterate.cold(self.blocks, self.variables, _COLD_SIZES[self.task][-index - 1], least)
+        return cold_iterate(self.blocks, self.variables, _COLD_SIZES[self.task][-index - 1], least)
