@@ -23,10 +23,12 @@ JOBS = {
     "ends": "The island's four ends, from an allowed point",
     "table": "The table of six quantities",
     "ladder": "The ladder of even scalars",
+    "rung": "Its third rung alone, from a cold start",
     "curve": "That ladder at five points",
 }
 SSE, EEE = ("sigma", "sigma", "epsilon"), ("epsilon", "epsilon", "epsilon")
 PUBLISHED = {"sigma": "0.5181489", "epsilon": "1.412625"}  # arXiv:1603.04436
+SECOND_RUNG = "6.9776"  # at Lambda = 27
 BOX = {"sigma": (0.51, 0.54), "epsilon": (1.3, 1.5)}
 
 
@@ -68,6 +70,9 @@ def run(job, derivatives):
             table() if job == "table" else sb.Navigator(ising, BOX, workers=1).extents(PUBLISHED)
         )
         answer = [end for each in found.values() for end in (each.lower, each.upper)]
+    elif job == "rung":
+        above_two = {(even, 0): sb.interval(3, SECOND_RUNG) | sb.gap(7)}
+        answer = sb.ladder(ising(**PUBLISHED, gaps=above_two), even, 0, rungs=1).rungs
     else:
         across = ["1.4126"] if job == "ladder" else [f"1.412{digit}" for digit in range(4, 9)]
         rows = sb.Scan(ising, workers=1).curve(

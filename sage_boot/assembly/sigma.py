@@ -14,10 +14,15 @@ from ..program.sampled import entries
 from .builder import Builder
 from .components import entry_places
 from .constraints import Continuum, Isolated
+from .goals import Goal
 
 VERSION = 1  # changes whenever Sigma does, so that stored values are never mixed
 
 _ISOLATED_WEIGHT = Fraction(1, 8)
+
+
+def navigator_goal(builder: Builder) -> Goal:
+    return Goal(plus_sigma(builder, None, Fraction(1)), builder.unit)
 
 
 def plus_sigma(

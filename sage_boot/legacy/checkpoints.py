@@ -66,7 +66,7 @@ def hints(pickled: bytes) -> Hints:
         Turn(_built(x["allowed"]), _built(x["excluded"]), x["proof"] and _solve(x["proof"]))
         for x in brackets
     )
-    return Hints({"plain": _solve(effort["last"])}, None, "", turns, effort["by_navigator"])
+    return Hints({"plain": _solve(effort["last"])}, None, "", turns)
 
 
 def _solve(found: _Call) -> SavedSolve:

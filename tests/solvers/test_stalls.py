@@ -9,7 +9,7 @@ from ising_problems import mixed, single
 
 import sage_boot as sb
 from sage_boot.assembly.builder import Builder
-from sage_boot.functionals.verdicts.navigator_sign import navigator_goal
+from sage_boot.assembly.sigma import navigator_goal
 from sage_boot.problem import statement_of
 from sage_boot.solvers.embedded.starts import Starts
 from sage_boot.solvers.solution import Status, Task

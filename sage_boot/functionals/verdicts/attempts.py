@@ -14,9 +14,8 @@ from .arguments import checked_solver
 from .failed_checks import is_negligible_lower_bound, with_failed_check, with_zero_functional
 from .finding import UNDECIDED, Finding
 from .idle_externals import IdleExternals
-from .navigator_sign import NavigatorSign
 from .subsystems import functional_of_part, solve_whole_or_part
-from .tally import Aim, Tally, builder_for
+from .tally import Aim, Tables, Tally
 from .truncation_check import truncation_losses
 
 # A solve that a limit stopped sooner than this has not stalled.
@@ -26,13 +25,13 @@ _STALLED_ITERATIONS = 100
 class Attempts:
     """Solves that count as one: each finding has the iterations and seconds of all so far.
 
-    With ``sign``, a verdict is first sought from the navigator.
+    ``tables`` keeps the conformal blocks for later solves.
     """
 
     def __init__(
-        self, solver: Solver | None, start: Finding | None, sign: NavigatorSign | None = None
+        self, solver: Solver | None, start: Finding | None, tables: Tables | None = None
     ) -> None:
-        self._tally = Tally(checked_solver(solver), start, sign)
+        self._tally = Tally(checked_solver(solver), start, tables)
 
     @memory_errors_explained()
     def solve(
@@ -54,6 +53,7 @@ class Attempts:
             truncation = found.statement.truncation.refined(*losses)
             if truncation == found.statement.truncation:
                 return with_failed_check(found, losses)
+            self._tally.start = found
 
     @memory_errors_explained()
     def solve_truncated(self, statement: Statement, aim: Aim) -> Finding:
@@ -66,5 +66,5 @@ class Attempts:
             found = functional_of_part(tally, idle.subsystem(), aim) or found
         while found.solution.needs_precision and (more := statement.truncation.with_more_bits()):
             statement, tally.start = replace(statement, truncation=more), found
-            found = tally.solve(builder_for(statement, aim), aim)
+            found = tally.solve(tally.builder(statement, aim), aim)
         return found

@@ -4,7 +4,7 @@ from ...assembly.goals import CouplingGoal
 from ...statement.statement import Statement
 from .finding import Finding
 from .idle_externals import IdleExternals
-from .tally import Aim, Tally, builder_for
+from .tally import Aim, Tally
 
 
 def solve_whole_or_part(
@@ -18,17 +18,9 @@ def solve_whole_or_part(
         of_part = of_part or functional_of_part(tally, idle.subsystem(iterations), aim)
         return of_part is not None
 
-    def is_answered_or_idle(iterations: int) -> bool:
-        """With an idle external the navigator has no interior, whatever the verdict is."""
-        return is_answered(iterations) or bool(idle.names)
-
-    of_whole = None
-    if not is_answered(0):
-        builder = builder_for(statement, aim)
-        if not idle.names:
-            of_whole = tally.solve_by_sign(builder, aim, is_answered_or_idle)
-        if of_part is None and of_whole is None:
-            of_whole = tally.solve(builder, aim, is_answered)
+    of_whole = (
+        None if is_answered(0) else tally.solve(tally.builder(statement, aim), aim, is_answered)
+    )
     answer = of_part or of_whole
     assert answer is not None
     return tally.with_totals(answer)
@@ -38,8 +30,8 @@ def functional_of_part(tally: Tally, part: Statement | None, aim: Aim) -> Findin
     """Return a functional of fewer equations, which is one of the whole system too."""
     if part is None:
         return None
-    tally.had_idle, builder = True, builder_for(part, aim)
+    tally.had_idle, builder = True, tally.builder(part, aim)
     if isinstance(aim, CouplingGoal) and not builder.weights(aim):
         return None
-    found = tally.solve_by_sign(builder, aim) or tally.solve(builder, aim)
+    found = tally.solve(builder, aim)
     return found if found.has_functional else None

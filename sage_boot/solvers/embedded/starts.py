@@ -3,7 +3,7 @@
 Verdicts rest on certificates, so a start changes the time that a solve takes and nothing else.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -53,6 +53,15 @@ class Restart:
             return self
         earlier = self.above(self.signed.complementarity).iterates
         return replace(self, iterates=(*earlier, self.signed))
+
+
+def for_other_blocks(
+    solution: Solution, chosen: Callable[[Restart], Restart] = lambda every: every
+) -> Solution | None:
+    """Return a start for a program with other blocks, which only our own solver can use."""
+    if not isinstance(solution.restart, Restart):
+        return None
+    return replace(solution, x=None, y=None, restart=chosen(solution.restart))
 
 
 @dataclass(frozen=True)

@@ -181,7 +181,7 @@ def max_gap(
 
     hints = hints_of(start).about(key)
     with searching(f"gap in {key_text(key)}", solver, hints, store) as driver:
-        search = GapSearch(statement, key, within, driver.solve, driver.is_navigating)
+        search = GapSearch(statement, key, within, driver.solve)
         found = search.bracket(below, (low, high), next(iter(hints.turns), None), check_ends)
     return GapBound(problem, key, found, driver.effort)
 

@@ -171,7 +171,7 @@ def ladder(
 
     hints = hints_of(start).about(key)
     with searching(f"ladder in {key_text(key)}", solver, hints, store) as driver:
-        search = GapSearch(statement, key, within, driver.solve, driver.is_navigating)
+        search = GapSearch(statement, key, within, driver.solve)
         below, top, earlier = fixed, foot, hints.turns
         while len(brackets) < most:
             guide = _above(top, earlier) if brackets else next(iter(earlier), None)

@@ -2,7 +2,8 @@
 
 The gap moves along one interior-point path: each solve goes on from the last iterate of the one
 before, and stops at its first certificate, so that halving the bracket takes a few iterations.
-Inside a small island such starts fail, and the search goes over to the navigator's sign.
+A long move, above all one far into the excluded side, spoils that iterate for good. So the gap
+rises in strides, which are as long as a few iterations can bridge.
 """
 
 import math
@@ -32,8 +33,13 @@ _LEAST_TOLERANCE = Fraction(1, 10**40)
 _CUTS = (Fraction(1, 2), Fraction(1, 4), Fraction(3, 4))
 # So many widening steps are taken before asking whether the gap is bounded at all.
 _HOPEFUL_STEPS = 3
-_STRIDE_GROWTH = 8  # of the steps away from an earlier answer
-_LONGEST_WALK = 8  # in steps of 1, within a widening step
+_STEP_GROWTH = 8  # of the steps away from an earlier answer
+_FIRST_STRIDE = Fraction(1, 2)
+_ROUNDED = Fraction(9, 8)  # by which the short decimals of a cut may lengthen a stride
+# A stride doubles if it took no more iterations than this, or is below this share of the way.
+_EASY_ITERATIONS, _LEAST_STRIDE = 3, Fraction(1, 6)
+
+Ends = tuple[Fraction, Fraction | None]  # of a search, which may be open above
 
 
 @stored("bracket")
@@ -83,7 +89,7 @@ class Brackets(Evidence):
             for each in self._brackets
         )
         solves = super()._hints().solves
-        return Hints(solves, None, key_text(self._key), turns, self._effort.by_navigator)
+        return Hints(solves, None, key_text(self._key), turns)
 
 
 def checked_tolerance(tolerance: Number) -> Fraction:
@@ -106,26 +112,28 @@ class GapSearch:
         key: Key,
         tolerance: Fraction,
         solve: Solve,
-        needs_short_steps: Callable[[], bool] = lambda: False,
     ) -> None:
         self._statement, self._key, self._tolerance = statement, key, tolerance
-        self._solve, self._needs_short_steps = solve, needs_short_steps
+        self._solve = solve
         self._near: SavedSolve | None = None  # for the next trial
         self._below = Spectrum()
+        self._ends: Ends = Fraction(0), None
+        self._stride = _FIRST_STRIDE
         self._known: dict[Fraction | float, Finding] = {}  # by gap; an infinite one allows nothing
         self._checks_each = False
 
     def bracket(
         self,
         below: Spectrum,
-        ends: tuple[Fraction, Fraction | None],
+        ends: Ends,
         earlier: Turn | None,
         check_ends: Callable[[], None],
     ) -> Bracket:
         """Find where the verdict turns between ``ends``, with ``below`` allowed throughout."""
-        self._below, self._known = below, {}
+        self._below, self._ends, self._known = below, ends, {}
+        self._stride = _FIRST_STRIDE
         if earlier is not None:
-            self._enclose(ends, earlier)
+            self._enclose(earlier)
         low, high = ends
         while True:
             check_ends()
@@ -149,6 +157,7 @@ class GapSearch:
 
     def decide(self, lowest: Fraction | float) -> Finding:
         """Return a solve that settles this gap, where nothing can go on without a verdict."""
+        self._walk_towards(lowest)
         result = self._settle(lowest)
         if result.verdict == UNDECIDED:
             allowed = result.statement.allowed(self._key)
@@ -166,6 +175,17 @@ class GapSearch:
         """Forget those that were not checked, and check every one from now on."""
         self._checks_each = True
         self._known = {x: own for x, own in self._known.items() if own.verdict == ALLOWED}
+
+    def _walk_towards(self, lowest: Fraction | float) -> None:
+        """Raise the highest allowed gap in strides, until one is excluded or this one is next."""
+        gap = next((x for x, own in self._known.items() if own.verdict == ALLOWED), math.inf)
+        while gap < lowest < math.inf:
+            gap = self._bracket_top(Fraction(gap), self._stride * _ROUNDED)
+            if gap >= lowest or (found := self._settle(gap)).verdict != ALLOWED:
+                return
+            is_short = self._stride < _LEAST_STRIDE * (gap - self._ends[0])
+            if is_short or found.solution.iterations <= _EASY_ITERATIONS:
+                self._stride *= 2
 
     def _settle(self, lowest: Fraction | float, leads: tuple[str, ...] = Trial.leads) -> Finding:
         for other, found in self._known.items():
@@ -187,32 +207,30 @@ class GapSearch:
             self._known = others | {lowest: result}
         return result
 
-    def _enclose(self, ends: tuple[Fraction, Fraction | None], earlier: Turn) -> None:
+    def _enclose(self, earlier: Turn) -> None:
         """Step away from an earlier answer, ever further, until the verdict turns."""
-        low, high = ends
+        low, high = self._ends
         if earlier.excluded is None:
             if high is None:
                 self._settle(math.inf)
             return
         self._near = earlier.proof
-        guess, stride, first = (earlier.allowed + earlier.excluded) / 2, self._tolerance, None
-        while low < guess < (high or LARGEST_DIMENSION // 2) and stride < _STRIDE_GROWTH:
-            verdict = self._settle(self._final_bracket_top(ends, guess)).verdict
+        guess, step, first = (earlier.allowed + earlier.excluded) / 2, self._tolerance, None
+        while low < guess < (high or LARGEST_DIMENSION // 2) and step < _STEP_GROWTH:
+            verdict = self._settle(self._bracket_top(guess)).verdict
             if verdict == UNDECIDED or verdict != (first := first or verdict):
                 return
-            guess += stride if verdict == ALLOWED else -stride
-            stride *= _STRIDE_GROWTH
+            guess += step if verdict == ALLOWED else -step
+            step *= _STEP_GROWTH
 
-    def _final_bracket_top(
-        self, ends: tuple[Fraction, Fraction | None], turn: Fraction
-    ) -> Fraction:
-        """Return the excluded gap at which bisection would end, if the verdict turned there."""
-        (low, high), step = ends, 1
+    def _bracket_top(self, turn: Fraction, width: Fraction = Fraction(0)) -> Fraction:
+        """Return the top of bisection's last bracket around ``turn``, or its first this narrow."""
+        (low, high), step = self._ends, 1
         if high is None:
             while low + step <= turn:
                 low, step = low + step, 2 * step
             high = low + step
-        while high - low > self._tolerance:
+        while high - low > max(width, self._tolerance):
             trial = self._cut(low, high, _CUTS[0])
             low, high = (trial, high) if trial <= turn else (low, trial)
         return high
@@ -220,9 +238,6 @@ class GapSearch:
     def _widen(self, allowed: Fraction) -> Bracket:
         step = 1
         while allowed + step <= LARGEST_DIMENSION:
-            # Far beyond the turn the navigator is so large that no start from before it helps.
-            for nearer in range(1, min(step, _LONGEST_WALK) if self._needs_short_steps() else 1):
-                self._settle(allowed + nearer)
             if self.decide(allowed + step).verdict == EXCLUDED:
                 return Bracket(allowed, allowed + step)
             allowed, step = allowed + step, 2 * step

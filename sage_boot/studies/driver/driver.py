@@ -11,6 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from ...common.files import PathLike
 from ...common.garbage import collect_if_due
@@ -19,9 +20,8 @@ from ...common.stored import stored
 from ...functionals.verdicts.arguments import checked_solver
 from ...functionals.verdicts.attempts import Attempts
 from ...functionals.verdicts.finding import UNDECIDED, Finding
-from ...functionals.verdicts.navigator_sign import NavigatorSign
+from ...functionals.verdicts.tally import Tables
 from ...program.sampled import Estimate, SampledProgram
-from ...solvers.embedded import EmbeddedSolver
 from ...solvers.solution import Solution, Solver, Task
 from ..parameters import Distance
 from .checkpoints import Checkpoints
@@ -37,8 +37,6 @@ from .workers import Workers
 _ATTEMPTS = 2  # for a job whose process dies
 _POLL_SECONDS = 2  # how soon new workers of a cluster get jobs
 _STEP_CHECKPOINTS = 4  # a search's next start is nearly always among so many latest solves
-# The navigator's sign takes about 20 iterations, so it pays if plain solves in a row take more.
-_SLOW_SOLVES, _SLOW_MEAN_ITERATIONS = 4, 30
 # A step changes an estimate by about its last value. A hot start goes back to this multiple.
 _START_GAP = 10
 
@@ -51,11 +49,15 @@ class Effort:
     last: Finding | None
     solves: int = 0
     iterations: int = 0
-    by_navigator: bool = False  # whether plain solves have proved too slow
     has_failed: bool = False  # whether the solver crashed in some solve
 
     def __str__(self) -> str:
         return f"{self.solves} solves, {self.iterations} iterations"
+
+
+def restored_effort(by_navigator: bool = False, **fields: Any) -> Effort:
+    """Up to version 2, the data also said how gaps were decided."""
+    return Effort(**fields)
 
 
 class Driver:
@@ -69,10 +71,9 @@ class Driver:
     ) -> None:
         self.solver, self._hints = checked_solver(solver), hints or Hints()
         self._store, self._checkpoints, self._retry = store, checkpoints, retry
-        self.effort = Effort(None, by_navigator=self._hints.by_navigator)
+        self.effort = Effort(None)
         self._starts: dict[str, Finding] = {}  # by the kind of trial
-        self._sign: NavigatorSign | None = None
-        self._iterations: list[int] = []
+        self.tables: Tables = {}  # a moving gap leaves nearly all conformal blocks as they are
         self._asked: Counter[str] = Counter()
         self._bar = progress_bar("", show=False)
 
@@ -101,10 +102,6 @@ class Driver:
         self._bar.set_postfix_str(where + found.verdict, refresh=False)
         self._bar.update()
         return found
-
-    def is_navigating(self) -> bool:
-        """Tell whether gaps are decided by the navigator's sign, which needs our own solver."""
-        return self.effort.by_navigator and isinstance(self.solver, EmbeddedSolver)
 
     def run(
         self, jobs: Sequence[Job], workers: Workers, distance: Distance, keeps: bool = True
@@ -170,14 +167,12 @@ class Driver:
         return start
 
     def _solve(self, trial: Trial, start: Finding | None) -> Finding:
-        solver, sign = self.solver, None
+        solver = self.solver
         if trial.share:
             value = start and start.solution.dual_objective
             start_gap = _START_GAP * float(abs(value or 0))
             solver = _Estimating(solver, Estimate(trial.share, start_gap, will_grow=True))
-        if trial.moves and self.is_navigating():
-            sign = self._sign = self._sign or NavigatorSign(trial.moves)
-        attempts = Attempts(solver, start, sign)
+        attempts = Attempts(solver, start, self.tables if trial.moves else None)
         if not trial.refines:
             return attempts.solve_truncated(trial.statement, trial.goal)
         assert not callable(trial.goal)
@@ -213,11 +208,9 @@ class Driver:
         effort = self.effort
         if found.verdict != UNDECIDED and (trial.leads or effort.last is None):
             effort.last = found
-        self._iterations.append(found.solution.iterations)
-        effort.solves, effort.iterations = len(self._iterations), sum(self._iterations)
+        effort.solves += 1
+        effort.iterations += found.solution.iterations
         effort.has_failed |= found.solution.has_failed
-        recent = self._iterations[1:][-_SLOW_SOLVES:]  # the first may have been cold
-        effort.by_navigator |= sum(recent) >= _SLOW_SOLVES * _SLOW_MEAN_ITERATIONS
 
 
 @contextmanager
@@ -233,6 +226,7 @@ def searching(
     driver = Driver(solver, hints, store, checkpoints)
     with driver.showing(title, "solve"):
         yield driver
+    driver.tables.clear()  # the findings would keep them alive
 
 
 def answer_of(found: Finding) -> Answer:

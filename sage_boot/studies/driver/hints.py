@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...arithmetic import BigArray
 from ...common.stored import stored
@@ -74,7 +74,6 @@ class Hints:
     ratio: Direction | None = None  # of the externals' OPE coefficients, which was allowed
     channel: str = ""  # the text of the key in which a gap moved, if it may be another one
     turns: tuple[Turn, ...] = ()  # of that gap, rung by rung
-    by_navigator: bool = False  # whether plain solves proved too slow for it
     slopes: BigArray | None = None  # of crossing along each parameter, at the last solve's point
 
     def then(self, findings: Iterable[Finding]) -> Hints:
@@ -95,6 +94,11 @@ class Hints:
         """Return the solve of this kind, or by default the last, as a start for ``statement``."""
         saved = self.solves.get(kind or next(reversed(list(self.solves)), ""))
         return None if saved is None else saved.as_start(statement)
+
+
+def restored_hints(by_navigator: bool = False, **fields: Any) -> Hints:
+    """Up to version 2, the data also said how gaps were decided."""
+    return Hints(**fields)
 
 
 def program_kind(statement: Statement) -> str:

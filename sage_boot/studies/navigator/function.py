@@ -9,7 +9,7 @@ It is finite for any group and spectrum, and positive exactly where the problem 
 is the paper's Sigma-navigator.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
@@ -18,12 +18,11 @@ from pathlib import Path
 from ...arithmetic import BigArray
 from ...assembly.builder import Builder
 from ...assembly.moves import crossing_change
-from ...assembly.sigma import VERSION
+from ...assembly.sigma import VERSION, navigator_goal
 from ...functionals.verdicts.finding import Finding
-from ...functionals.verdicts.navigator_sign import navigator_goal, sign_of
 from ...functionals.verdicts.truncation_check import truncation_losses
 from ...problem import Problem, statement_of
-from ...solvers.embedded.starts import Restart
+from ...solvers.embedded.starts import for_other_blocks
 from ...solvers.solution import Solution, Solver, Status
 from ...statement.statement import Statement
 from ..driver.driver import Driver, answer_of
@@ -199,15 +198,6 @@ class RatioGuess(Question):
         return Answer(STEERS, "", {f"{i}": x for i, x in enumerate(short_ratios(gamma))}), Hints()
 
 
-def for_other_blocks(
-    solution: Solution, chosen: Callable[[Restart], Restart] = lambda every: every
-) -> Solution | None:
-    """Return a start for a program with other blocks, which only our own solver can use."""
-    if not isinstance(solution.restart, Restart):
-        return None
-    return replace(solution, x=None, y=None, restart=chosen(solution.restart))
-
-
 def _as_seeds(solves: Mapping[str, SavedSolve]) -> dict[str, SavedSolve]:
     """A further assumption can change the navigator by many times its value."""
 
@@ -230,9 +220,12 @@ def _plain_answer(
 
 
 def _verdict(solution: Solution) -> tuple[str, str]:
-    if (sign := sign_of(solution)) > 0:
+    """The optimum lies between the two objectives."""
+    assert solution.dual_objective is not None and solution.primal_objective is not None
+    low, high = sorted([solution.dual_objective, solution.primal_objective])
+    if low > 0:
         return "excluded", "The navigator is positive."
-    if sign < 0:
+    if high < 0:
         return "allowed", "The navigator is negative."
     return "undecided", "The navigator is zero within the duality gap. Lower the solver's."
 

@@ -17,14 +17,13 @@ from ...assembly.builder import Builder
 from ...assembly.constraints import Isolated
 from ...assembly.goals import CouplingGoal
 from ...assembly.moves import Move, crossing_change, isolated_weight, square_in
-from ...assembly.sigma import plus_sigma, sigma_weights
+from ...assembly.sigma import navigator_goal, plus_sigma, sigma_weights
 from ...functionals.action import Action
 from ...functionals.verdicts.finding import Finding
-from ...functionals.verdicts.navigator_sign import navigator_goal
 from ...functionals.verdicts.truncation_check import Losses, TruncationCheck
 from ...problem import Problem
 from ...program.sampled import Estimate, SampledProgram
-from ...solvers.embedded.starts import Restart
+from ...solvers.embedded.starts import Restart, for_other_blocks
 from ...solvers.solution import Solution, Solver, Status, Task
 from ...solvers.structure import fits
 from ...statement.printout import caveat
@@ -35,7 +34,7 @@ from ..driver.hints import Hints
 from ..driver.records import AUXILIARY, FAILED, STEERS, Answer, Record
 from ..driver.trial import Trial
 from ..parameters import Floats, Point
-from .function import ROUGH, AtPoint, for_other_blocks
+from .function import ROUGH, AtPoint
 from .space import Quantity, Space
 
 # The solver keeps its hot starts by relative duality gaps only if the objective is above 1.

@@ -98,13 +98,13 @@ def test_undecided_is_never_a_verdict():
     truth = sb.max_gap(problem, EVEN, 0, (1, 2), "1e-4")
     patchy = sb.max_gap(problem, EVEN, 0, (1, 2), 0.01, solver=Undecided({3, 5, 6}))
     assert_within(patchy, truth.allowed, truth.excluded)
-    stuck = sb.max_gap(problem, EVEN, 0, (1, 2), 0.01, solver=Undecided(range(4, 99)))
+    stuck = sb.max_gap(problem, EVEN, 0, (1, 2), 0.01, solver=Undecided(range(3, 99)))
     assert not stuck.converged
     assert (stuck.excluded - stuck.allowed) * 2 == 1
     assert "the node crashed" in repr(stuck)
     for end in (1, 2):
         with pytest.raises(sb.SageBootError, match="undecided: the node crashed"):
-            sb.max_gap(problem, EVEN, 0, (1, 2), solver=Undecided({end}))
+            sb.max_gap(problem, EVEN, 0, (1, 2), solver=Undecided(range(end, 99)))
 
 
 @pytest.mark.parametrize(
@@ -147,16 +147,35 @@ def test_an_earlier_bound_hides_no_wrong_bracket():
             sb.max_gap(problem, EVEN, 0, bracket, start=start)
 
 
-def test_the_search_needs_only_a_function_that_decides():
-    statement = statement_of(single(derivatives=3))
-    key, turn = statement.key(EVEN, 0), Fraction(22, 7)
+def bracket_around(turn, iterations=0, high=None):
+    """Search with a function that decides, and return the bracket and the gaps that it tried."""
+    statement, tried = statement_of(single(derivatives=3)), []
+    key = statement.key(EVEN, 0)
 
     def solve(trial):
         _, gap = trial.statement.allowed(key).without_gap()
+        tried.extend([gap] if gap else [])
         status = Status.INFEASIBLE if gap is not None and gap < turn else Status.FEASIBLE
-        return Finding(trial.statement, Solution(status, "", 0, 0.0))
+        return Finding(trial.statement, Solution(status, "", iterations, 0.0))
+
+    def check_ends():
+        for end in filter(None, (Fraction(1), high)):
+            search.decide(end)
 
     search = GapSearch(statement, key, Fraction(1, 1000), solve)
-    found = search.bracket(sb.nothing(), (Fraction(1), None), None, lambda: None)
+    return search.bracket(sb.nothing(), (Fraction(1), high), None, check_ends), tried
+
+
+def test_the_search_needs_only_a_function_that_decides():
+    found, _ = bracket_around(turn := Fraction(22, 7))
     assert turn - Fraction(1, 1000) <= found.allowed < turn <= found.excluded
     assert found.excluded - found.allowed <= Fraction(1, 1000)
+
+
+@pytest.mark.parametrize("high", [None, Fraction(129)])
+def test_slow_solves_shorten_the_strides_and_leave_the_bracket(high):
+    turn = Fraction(29, 7)
+    (quick, far), (slow, near) = (bracket_around(turn, count, high) for count in (1, 20))
+    assert (slow.allowed, slow.excluded) == (quick.allowed, quick.excluded)
+    assert max(near) == 4.5 < max(far)
+    assert len(bracket_around(Fraction(701, 7), 20, high)[1]) < 45

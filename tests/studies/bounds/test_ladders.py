@@ -94,3 +94,17 @@ def test_a_rung_that_needs_more_spins_gets_them_alone(monkeypatch):
     for ladder in (found, sb.ladder(problem, EVEN, 0, rungs=2, tolerance=0.1, start=found)):
         proofs = [turn.proof for turn in hints_of(ladder).turns]
         assert [proof.truncation.levels for proof in proofs] == [(1, 0), (0, 0)]
+
+
+def test_a_ladder_has_one_cold_solve_although_a_rung_adds_a_range():
+    starts = []
+
+    class Recording(sb.EmbeddedSolver):
+        def solve(self, program, task, start=None):
+            starts.append(start)
+            return super().solve(program, task, start)
+
+    problem = single("0.125", sb.point(1) | sb.gap(2), d=2, derivatives=13)
+    found = sb.ladder(problem, EVEN, 0, rungs=2, tolerance=0.1, solver=Recording())
+    assert starts[0] is None and None not in starts[1:]
+    assert [each.proved for each in found.certify()] == [True, True]

@@ -1,7 +1,7 @@
 """An end encloses its island, whatever the quantity is. Plain solves and bounds are the judges."""
 
 import pytest
-from ising_problems import EEE, SSE, mixed, single
+from ising_problems import EEE, LAMBDA_EEE, LAMBDA_SSE, SSE, mixed, single
 
 import sage_boot as sb
 
@@ -124,3 +124,45 @@ def test_a_current_central_charge_ranges_down_to_its_bound():
     firsts = (low + (high - low) * k / 4 for k in (0.05, 1, 2, 3, 3.95))
     least = min(sb.min_current_central_charge(problem(first)).value for first in firsts)
     assert least - 0.01 < table["current_central_charge"].lower <= least
+
+
+@pytest.mark.slow
+@pytest.mark.ci
+def test_a_start_with_ope_coefficients_needs_one_cold_solve_for_all_ends():
+    cold = []
+
+    class Counting(sb.EmbeddedSolver):
+        def solve(self, program, task, start=None):
+            cold.append(start is None)
+            return super().solve(program, task, start)
+
+    def ends(start, solver=None):
+        navigator = sb.Navigator(
+            lambda epsilon: mixed(epsilon=epsilon, derivatives=11),
+            {"epsilon": (1.3, 1.5)},
+            verdict=sb.search_ope_ratios,
+            solver=solver,
+            workers=1,
+        )
+        extent = navigator.extents({"epsilon": 1.412625} | start, tolerance=0.01)["epsilon"]
+        return [float(extent.lower), float(extent.upper)]
+
+    given = ends({SSE: LAMBDA_SSE, EEE: LAMBDA_EEE}, Counting())
+    assert sum(cold) == 1
+    assert given == pytest.approx(ends({}), abs=(given[1] - given[0]) / 50)
+
+
+@pytest.mark.parametrize(
+    ("verdict", "coefficients", "message"),
+    [
+        (None, {SSE: 1, EEE: 1}, "Add that, or leave the coefficient out"),
+        (sb.search_ope_ratios, {SSE: 1}, "must give the OPE coefficients"),
+        (sb.search_ope_ratios, {SSE: 0, EEE: 0}, "not all zero"),
+    ],
+)
+def test_wrong_coefficients_in_a_start_are_refused(verdict, coefficients, message, monkeypatch):
+    monkeypatch.setattr(sb.EmbeddedSolver, "solve", None)
+    box = {"epsilon": (1.3, 1.5)}
+    navigator = sb.Navigator(lambda epsilon: mixed(epsilon=epsilon), box, verdict=verdict)
+    with pytest.raises(sb.SageBootError, match=message):
+        navigator.extents({"epsilon": 1.4} | coefficients)
