@@ -37,6 +37,6 @@ for name, marker, even, odd in [
 axes.set_xlabel(r"$\Delta_+$")
 axes.set_ylabel(r"$\Delta_-$")
 axes.set_title(rf"One current, $\Lambda = {options.derivatives}$")
-axes.legend()
+axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 axes.figure.savefig("current.png", dpi=150)
 print("Drew current.png.")

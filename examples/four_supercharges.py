@@ -63,6 +63,6 @@ if __name__ in ("__main__", "sage.all"):  # the second is its name under Sage 10
     axes.plot(2 / 3, 1.910, "*", color="black", markersize=9, label="Wess-Zumino model")
     axes.set_ylabel(r"$\Delta_{\bar\Phi \Phi}$")
     axes.set_title(rf"Four supercharges, $\Lambda = {options.derivatives}$")
-    axes.legend()
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     axes.figure.savefig("four_supercharges.png", dpi=150)
     print("Drew four_supercharges.png.")

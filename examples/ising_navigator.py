@@ -36,6 +36,6 @@ print(f"{len(navigator.results)} solves in all.")
 axes = navigator.results.plot()
 steps = [[float(row.parameters[name]) for row in path] for name in ("sigma", "epsilon")]
 axes.plot(*steps, color="black", linewidth=0.7, label="descent")
-axes.legend()
+axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 axes.figure.savefig("ising_navigator.png", dpi=150)
 print("Drew ising_navigator.png.")

@@ -58,7 +58,7 @@ def o2_slices(figure, order):
     for t, own in grouped(table(f"o2_slices_{order}.csv"), "t").items():
         axes.fill(numbers(own, "phi"), numbers(own, "s"), alpha=0.4, label=rf"$\Delta_t$ = {t}")
     axes.set(xlabel=r"$\Delta_\phi$", ylabel=r"$\Delta_s$")
-    axes.legend()
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 for draw in (ising_island, ising_ladders, o2_slices):
