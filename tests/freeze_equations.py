@@ -3,7 +3,8 @@
     python tests/freeze_equations.py tests/stored/equations_2
 
 Commit d170376 wrote all cases but those of revision 3, whose programs were corrected after it.
-Commit 5c3581b wrote those, with the option --revised.
+Commit 5c3581b wrote those, with the option --revised. The option --tied writes the facts of
+revision 4, where externals with spin have tied coefficients, and leaves their older pickles.
 """
 
 import gzip
@@ -192,11 +193,27 @@ def freeze(folder, is_revised):
         objects["typed sectors"] = dict(system("shifted").sectors)
         objects["verification"] = system("ising").verify()
     stem = "revised" if is_revised else "released"
-    lines = (f" {json.dumps(name)}: {json.dumps(own)}" for name, own in facts.items())
-    (folder / f"{stem}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    write_facts(folder / f"{stem}.json", facts)
     pickles = {name: pickle.dumps(each) for name, each in objects.items()}
     (folder / f"{stem}.pickles.gz").write_bytes(gzip.compress(pickle.dumps(pickles), mtime=0))
 
 
+def freeze_tied(folder):
+    facts = {
+        f"problem {name}": {"description": description(stated), "program": program_hash(stated)}
+        for name in ("yukawa", "parity")
+        for stated in [problem(name)]
+    }
+    write_facts(folder / "tied.json", facts)
+
+
+def write_facts(path, facts):
+    lines = (f" {json.dumps(name)}: {json.dumps(own)}" for name, own in facts.items())
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
 if __name__ == "__main__":
-    freeze(Path(sys.argv[1]), "--revised" in sys.argv)
+    if "--tied" in sys.argv:
+        freeze_tied(Path(sys.argv[1]))
+    else:
+        freeze(Path(sys.argv[1]), "--revised" in sys.argv)

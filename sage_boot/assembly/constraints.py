@@ -85,7 +85,12 @@ def allowed_in(
         # A named point without ratios already holds every operator of its dimension.
         whole = {delta for delta, name in allowed.points if name and name not in tied}
         points = [(delta, name) for delta, name in allowed.points if name or delta not in whole]
-        exchanges += [channel.exchange(*point) for point in points]
+        exchanges += [
+            statement.model.point(channel, delta, name)
+            if name and (channel.key, delta) in statement.named_places
+            else channel.exchange(delta, name)
+            for delta, name in points
+        ]
         special = set(filter(allowed.covers, set().union(*only_at.values())))
         stated = {delta for delta, name in points if name not in added}
         special |= statement.short_dimensions(channel.key) - stated

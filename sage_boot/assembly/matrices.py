@@ -9,9 +9,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
 
-from ..crossing.model import Entry, Function
+from ..crossing.model import Entry, Function, mixed
 from ..statement.statement import Statement
 from .constraints import Isolated
 
@@ -70,17 +69,7 @@ class Matrices:
 def isolated_matrices(statement: Statement, isolated: Isolated) -> Matrices:
     """Return the matrices in the basis of ``isolated``'s directions."""
     weights = [[(i, x) for i, x in enumerate(row) if x] for row in isolated.directions]
-
-    def entries() -> Iterator[Entry]:
-        for row, column, equation, function, factor in _direct_sum(isolated):
-            for (i, left), (j, right) in product(weights[row], weights[column]):
-                # Two entries of the old matrix meet on the diagonal of the new one.
-                count = 2 if i == j and row != column else 1
-                if row != column or i <= j:
-                    value = count * left * right * factor
-                    yield Entry(min(i, j), max(i, j), equation, function, value)
-
-    return Matrices.of(statement, isolated.size, entries())
+    return Matrices.of(statement, isolated.size, mixed(_direct_sum(isolated), weights))
 
 
 def without_dead_directions(statement: Statement, isolated: Isolated) -> Isolated:

@@ -60,6 +60,18 @@ class StressTensor(NamedTuple):
     scale: Tree
 
 
+class Tie(NamedTuple):
+    """The group's tensor ``source`` of three externals a, b, c holds ``value`` times ``target``.
+
+    The first is a tensor of a and b in the sector of c, and the second one of c and a in that of b.
+    """
+
+    externals: tuple[str, str, str]
+    source: Coefficient
+    target: Coefficient
+    value: Surd
+
+
 ExactSector = Sector[Coefficient, Surd]
 Equation = list[Monomial]
 
@@ -84,6 +96,8 @@ class Equations:
     stress_tensor: StressTensor | None = None
     n: Fraction | None = None  # the value of the group's symbol N, if it has been given one
     is_unitary: bool = True  # False at a non-integer N
+    # With primaries, in place of discrete sectors, whose coefficients depend on the dimensions.
+    ties: tuple[Tie, ...] = ()
 
     @property
     def is_typed(self) -> bool:

@@ -1,7 +1,8 @@
 """Finding an OPE coefficient or a block by its operators."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ..common.errors import InputError, suggestion
@@ -9,10 +10,74 @@ from ..common.exact import whole
 from ..groups.base import Irrep
 from ..tensors.arguments import check_irrep
 from .equations import ConformalBlock, Equations
-from .operators import DUAL_MARK, Coefficient, Operator, fits
+from .operators import DUAL_MARK, Coefficient, Operator, as_typed, fits
 
 _MOST_LISTED = 12
 _SIDES = ("G", "X", "Gt", "Xt")
+_EXAMPLE = '("sigma", "sigma", "epsilon")'
+_PARTS = ("Re", "Im")
+
+
+@dataclass(frozen=True)
+class TypedCoefficient:
+    """An OPE coefficient as a problem takes it: three operators, and what may follow them."""
+
+    names: tuple[str, ...]
+    point: str | None  # the one of them that is no external
+    index: int | None
+    part: str | None
+    label: str | None  # of a spin structure
+
+    @staticmethod
+    def checked(data: Equations, points: Collection[str], typed: Any) -> "TypedCoefficient":
+        """In typed rules a coefficient's own name serves too, alone or with a named point."""
+        if isinstance(typed, Coefficient) and typed.spin_parity is None:
+            typed = as_typed(typed)
+        parts = [typed] if isinstance(typed, str) else typed
+        is_listed = isinstance(parts, tuple | list) and all(isinstance(x, str) for x in parts[:3])
+        texts = [x for x in parts[3:] if isinstance(x, str)] if is_listed else []
+        numbers = [x for x in parts[3:] if not isinstance(x, str)] if is_listed else []
+        labels = [x for x in texts if x not in _PARTS and data.primaries]
+        texts = [x for x in texts if x not in labels]
+        if (
+            not is_listed
+            or len(parts) < (1 if data.is_typed else 3)
+            or max(map(len, (texts, numbers, labels))) > 1
+        ):
+            raise InputError(
+                f"An OPE coefficient is named by its three operators, as in {_EXAMPLE}, not by "
+                f"{typed!r}."
+            )
+        names, known = tuple(parts[:3]), [*data.names, *points]
+        operators = names[len(names) < 3 :]
+        for name in operators:
+            if name not in points and name.removesuffix(DUAL_MARK) not in data.names:
+                raise InputError(
+                    f"There is no operator {name!r}, only "
+                    f"{', '.join(known)}.{suggestion(name, known)} "
+                    "An exchanged one gets its name from sb.point(delta, name=...) in the spectrum."
+                )
+        index = whole(numbers[0], "An OPE coefficient's index", 1) if numbers else None
+        point, *others = [name for name in operators if name in points] or [None]
+        given = TypedCoefficient(
+            names, point, index, *(next(iter(x), None) for x in (texts, labels))
+        )
+        if others:
+            raise InputError(
+                f"The OPE coefficient {given.key!r} is in no equation: two of its operators must "
+                "be externals."
+            )
+        return given
+
+    @property
+    def key(self) -> tuple[str | int, ...]:
+        return *self.names, *filter(None, [self.index, self.part, self.label])
+
+    @property
+    def externals(self) -> tuple[str, ...]:
+        """All of its names but the point's."""
+        place = None if self.point is None else self.names.index(self.point)
+        return tuple(name for k, name in enumerate(self.names) if k != place)
 
 
 def find_coefficient(
@@ -26,8 +91,10 @@ def find_coefficient(
             "An OPE coefficient is named by three externals, or by two externals and an irrep, "
             f"not by {operators!r}."
         )
-    candidates = _by_operators(data, operators, spin)
-    if part not in (None, "Re", "Im"):
+    parity = _spin_parity(data, operators[2], spin)
+    same_spin = [each for each in data.coefficients if each.spin_parity == parity]
+    candidates = with_operators(data, same_spin, operators)
+    if part not in (None, *_PARTS):
         raise InputError(f"part must be 'Re' or 'Im', not {part!r}.")
     number = None if index is None else whole(index, "index", least=1)
     chosen = [each for each in candidates if fits(each, number, part)]
@@ -37,7 +104,7 @@ def find_coefficient(
     if not candidates:
         raise InputError(f"There is no OPE coefficient {what}: symmetry makes it vanish.")
     raise InputError(
-        f"{what} has the coefficients {_listed(candidates)}. Choose one with index=, part= or "
+        f"{what} has the coefficients {listed(candidates)}. Choose one with index=, part= or "
         f"a {DUAL_MARK} on a dual's name, or give its whole name."
     )
 
@@ -96,19 +163,19 @@ def _by_name(data: Equations, name: str) -> Coefficient:
     return known[name]
 
 
-def _by_operators(data: Equations, given: tuple[Any, ...], spin: object) -> list[Coefficient]:
+def with_operators(
+    data: Equations, among: Sequence[Coefficient], given: tuple[Any, ...]
+) -> list[Coefficient]:
     """Return the coefficients of these operators, or if there are none, of any of their duals."""
-    parity = _spin_parity(data, given[2], spin)
-    third = _external(data, given[2]) if parity is None else Operator(None, given[2])
+    third = Operator(None, given[2]) if isinstance(given[2], Irrep) else _external(data, given[2])
     wanted = _external(data, given[0]), _external(data, given[1]), third
-    same_spin = [each for each in data.coefficients if each.spin_parity == parity]
     patterns = [_pattern(wanted), _pattern(operator.dual for operator in wanted)]
     for pattern in patterns:
-        if found := [each for each in same_spin if _pattern(each.operators) == pattern]:
+        if found := [each for each in among if _pattern(each.operators) == pattern]:
             return found
     if any(operator.is_dual for operator in wanted):
         return []
-    return [each for each in same_spin if _without_duals(each.operators) == _without_duals(wanted)]
+    return [each for each in among if _without_duals(each.operators) == _without_duals(wanted)]
 
 
 def _external(data: Equations, name: object) -> Operator:
@@ -116,7 +183,7 @@ def _external(data: Equations, name: object) -> Operator:
     partner = name.removesuffix(DUAL_MARK) if isinstance(name, str) else None
     if partner is None or partner not in externals:
         raise InputError(
-            f"{name!r} is not an external of this system, which has {_listed(externals)}."
+            f"{name!r} is not an external of this system, which has {listed(externals)}."
             + suggestion(name, externals)
         )
     operator = Operator(partner, externals[partner])
@@ -131,6 +198,6 @@ def _without_duals(operators: Iterable[Operator]) -> Counter[object]:
     return Counter(each.name or min(each.irrep, each.irrep.dual) for each in operators)
 
 
-def _listed(items: Iterable[object]) -> str:
+def listed(items: Iterable[object]) -> str:
     texts = [str(item) for item in items]
     return ", ".join(texts[:_MOST_LISTED]) + (", ..." if len(texts) > _MOST_LISTED else "")

@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import product
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -107,6 +108,18 @@ class Entry(NamedTuple):
     factor: Fraction = Fraction(1)
 
 
+def mixed(
+    entries: Iterable[Entry], weights: Sequence[Sequence[tuple[int, Fraction]]]
+) -> Iterator[Entry]:
+    """Yield the entries in other coefficients. Each old row is the sum of some, with weights."""
+    for row, column, equation, function, factor in entries:
+        for (i, left), (j, right) in product(weights[row], weights[column]):
+            # Two entries of the old matrix meet on the diagonal of the new one.
+            count = 2 if i == j and row != column else 1
+            if row != column or i <= j:
+                yield Entry(min(i, j), max(i, j), equation, function, count * left * right * factor)
+
+
 @dataclass(frozen=True, eq=False)
 class Vector:
     """A V. The spins of a sector should share one, which saves work."""
@@ -119,6 +132,14 @@ class Vector:
     def restricted(self, rows: Sequence[int]) -> "Vector":
         """Return this with all other coefficients set to zero."""
         return self if len(rows) == len(self.coefficients) else self._on_rows(*rows)
+
+    def in_basis(self, basis: Mapping[str, Mapping[str, Fraction]]) -> "Vector":
+        """Return this in other coefficients, given what each of them adds to our rows."""
+        weights = [
+            [(k, own[row]) for k, own in enumerate(basis.values()) if row in own]
+            for row in self.coefficients
+        ]
+        return Vector(tuple(basis), tuple(mixed(self.entries, weights)))
 
     @remembered
     def _on_rows(self, *rows: int) -> "Vector":
@@ -306,6 +327,10 @@ class Model(ABC):
     def exchanges(self, setting: Setting) -> Iterable[Exchange]:
         """Return the operators that are always allowed, such as exchanged externals."""
         return ()
+
+    def point(self, channel: Channel, delta: Fraction, name: str) -> Exchange:
+        """Return the operators at a point that the user named, in the coefficients with names."""
+        return channel.exchange(delta, name)
 
     def why_unbounded(self, setting: Setting) -> str:
         """Return why the size of an operator's term has no bound, or nothing if it has one."""

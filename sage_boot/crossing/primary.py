@@ -53,10 +53,10 @@ def primary(
     INPUT:
 
     - ``irrep`` -- its irrep of the global symmetry. A fermion in a real one is Majorana.
-    - ``spin`` -- (default: ``0``) or ``"1/2"``; or 1 for a current, and 2 for the stress tensor.
+    - ``spin`` -- (default: ``0``), ``"1/2"``, 1, ``"3/2"`` or 2.
     - ``parity`` -- (default: ``"even"``) or ``"odd"``. A polar vector is even.
-    - ``conserved`` -- (default: ``False``) True for a current or the stress tensor, which then
-      takes no dimension.
+    - ``conserved`` -- (default: ``False``) True for a current or the stress tensor, of spin 1 or 2,
+      which then takes no dimension.
 
     OUTPUT: a value with the attributes ``irrep``, ``spin``, ``parity`` and ``conserved``.
 

@@ -13,7 +13,7 @@ from ..groups.base import Group, Irrep
 from ..groups.storage import describe_group, describe_irrep, restore_group, restore_irrep
 from .canonical import Tree
 from .display.notation import TexNames, checked_tex_names
-from .equations import Equations, ExactSector, StressTensor
+from .equations import Equations, ExactSector, StressTensor, Tie
 from .operators import Coefficient, Operator
 from .primary import Primary
 from .records import Format, Record
@@ -59,6 +59,10 @@ def describe_equations(data: Equations, tex_names: TexNames) -> Record:
             "terms": list(map(term, each.terms)),
         } | ({} if each.spectrum == USUAL_SPECTRUM else {"spectrum": list(each.spectrum)})
 
+    def tie(each: Tie) -> list[Any]:
+        tensors = map(describe_coefficient, (each.source, each.target))
+        return [list(each.externals), *tensors, number(each.value)]
+
     unusual = {
         "N": data.n is not None and str(data.n),
         "primaries": [[str(each.spin), each.parity, each.conserved] for each in data.primaries],
@@ -76,6 +80,7 @@ def describe_equations(data: Equations, tex_names: TexNames) -> Record:
             [describe_irrep(current.irrep), current.free_field, couplings(current.couplings)]
             for current in data.currents
         ],
+        **({"ties": list(map(tie, data.ties))} if data.primaries else {}),
         # As text, since JSON readers round or refuse long integers.
         "numbers": [
             [x.sign, [str(mpz(c)) for c in x.polynomial], x.root, x.precision]
@@ -118,6 +123,10 @@ def restore_equations(record: Record) -> Equations:
             SectorSpectrum(*frozen(each.get("spectrum", ()))),
         )
 
+    def tie(names: list[str], source: list[Any], target: list[Any], value: int) -> Tie:
+        tensors = restore_coefficient(group, *source), restore_coefficient(group, *target)
+        return Tie(frozen(names), *tensors, numbers[value])
+
     n, tensor = Fraction(record["N"]) if "N" in record else None, record.get("stress_tensor")
     spins = zip(externals, record.get("primaries", ()), strict=False)
     return Equations(
@@ -134,6 +143,7 @@ def restore_equations(record: Record) -> Equations:
         tensor and StressTensor(*frozen(tensor)),
         n,
         "not_unitary" not in record and (n is None or n.denominator == 1),
+        tuple(tie(*each) for each in record.get("ties", ())),
     )
 
 

@@ -6,7 +6,8 @@ The classes here suit the plainest model, and each kind of system extends them.
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self
 
 from ..blocks.family import has_spin, unitarity_bound
 from ..common.errors import InputError
@@ -29,19 +30,16 @@ class NamedCoupling:
     key: tuple[Any, ...]
     coupling: Coupling
     sign: int
-    delta: Fraction | None = None  # if the name holds only for an operator of this dimension
 
     def __repr__(self) -> str:
         return f"lambda({', '.join(map(str, self.key))})"
 
-    def at(self, delta: Fraction | None) -> "NamedCoupling":
-        """Return this, if it holds for an operator of this dimension; None is an external's."""
-        if None not in (delta, self.delta) and delta != self.delta:
-            raise InputError(
-                f"{self} names a coefficient of a conserved operator only. Put the operator at "
-                f"the dimension {self.delta}."
-            )
-        return self
+    @staticmethod
+    def restored(
+        key: tuple[Any, ...], coupling: Coupling, sign: int, **_: object
+    ) -> "NamedCoupling":
+        """Version 1 also had the dimension at which the name held."""
+        return NamedCoupling(key, coupling, sign)
 
 
 class Names:
@@ -49,6 +47,10 @@ class Names:
 
     def __init__(self, model: Model) -> None:
         self.model = model
+
+    def at(self, dimensions: Mapping[str, Fraction]) -> Self:
+        """Return the names where the externals and the named points have these dimensions."""
+        return self
 
     def key(self, typed: tuple[Any, ...]) -> Key:
         """Return the key that a user means, or raise an error that says why there is none."""
@@ -63,6 +65,11 @@ class Names:
             return NamedCoupling(tuple(typed), (typed[1], typed[0]), 1)
         raise InputError(f"An OPE coefficient is named by its row and a point, not by {typed!r}.")
 
+    def in_rows(self, points: Mapping[str, Key], typed: object) -> Mapping[str, Fraction]:
+        """Return a point's coefficient as a sum of the rows of its channel."""
+        named = self.coupling(points, typed)
+        return {named.coupling[1]: Fraction(named.sign)}
+
     def as_typed(self, coefficient: str) -> object:
         """Return a name that ``coupling`` takes for a coefficient of the exchanged externals."""
         return coefficient
@@ -76,9 +83,15 @@ class Conserved(NamedTuple):
     scale: Fraction
     reference: str = "one free real scalar"  # the free theory in which c is 1
     external: str | None = None  # the external that is this operator
+    # The couplings in place of those of the rows: of the external, or else of a ``Model.point``.
+    named: Mapping[str, Fraction] | None = None
+    rivals: tuple[str, ...] = ()  # conserved externals of its key, none of which need be it
 
 
 class WardIdentities:
+    # The externals that are the stress tensor, with None, or the current with this place.
+    of_externals: Mapping[str, int | None] = MappingProxyType({})
+
     def stress_tensor(self, setting: Setting) -> Conserved | None:
         return None
 
@@ -126,3 +139,5 @@ class Subject:
     tex: Callable[[Any], str] | None = None  # of a sector
     papers: Sequence[str] = ()  # to cite, as keys of functionals/citations.py
     has_typed_spectrum: bool = False  # whether a sector has shifted blocks, or typed spins or bound
+    has_spin: bool = False  # whether its externals come from ``sb.primary``
+    has_ties: bool = False  # whether they are also several, or one that is in its own OPE

@@ -28,7 +28,11 @@ def subject_of(system: object) -> Subject:
         facts = [("symmetry", f"{data.group} and parity"), *conserved]
         parts = SpinningNames(spinning), SpinningWards(spinning), SpinningDomain(spinning)
         papers = ["1612.08987", "1706.07813", "1903.10522"]
-        return Subject(system, spinning, *parts, facts, spinning.primaries, tex, papers)
+        labels, rows = spinning.primaries, spinning.generic
+        has_ties = len(data.names) > 1 or bool(rows.of(rows.key_of(data.names[0])))
+        return Subject(
+            system, spinning, *parts, facts, labels, tex, papers, has_spin=True, has_ties=has_ties
+        )
     model = ScalarModel(data, system.fingerprint)
     names = (RuleNames if data.is_typed else DerivedNames)(model)
     if data.is_typed:

@@ -513,6 +513,9 @@ class CrossingSystem(EquationsFace):
         if "family" in record:
             family = Family(dict(storage.restore_externals(record)), record["family"])
         data = family.data if family else storage.restore_equations(record)
+        if data.primaries and "ties" not in record:  # as first saved
+            externals = dict(data.externals)
+            data = derive(correlators_of(externals, data.precision, data.named_primaries))
         return face_of(
             cls, data, _tex_names=storage.restore_tex_names(data, record), _family=family
         )

@@ -49,6 +49,8 @@ def description(premises: Premises, isolated: IsolatedOperators) -> dict[str, An
 
 def _revision(premises: Premises, isolated: IsolatedOperators) -> int:
     """Return a number that sets aside stored rows which an earlier release may have got wrong."""
+    if has_other_blocks(premises):
+        return 4
     points = [x.coupling[0] for x in premises.values if x.coupling[0] in isolated.degenerate]
     if (
         len(set(points)) < len(points)
@@ -59,6 +61,12 @@ def _revision(premises: Premises, isolated: IsolatedOperators) -> int:
     ):
         return 3
     return 2 * may_be_false(premises.d, premises.dimensions.values())
+
+
+def has_other_blocks(premises: Premises) -> bool:
+    """Tell whether the ties, or a point's named coefficients, changed a problem with spin."""
+    subject = premises.subject
+    return subject.has_ties or (subject.has_spin and bool(premises.named_places))
 
 
 def revision_of_bounds(premises: Premises, isolated: IsolatedOperators) -> int:

@@ -4,7 +4,9 @@ from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import starmap
 
+from ..common.errors import InputError
 from ..crossing.model import Coupling, Exchange, Key
 from .known import (
     Condition,
@@ -28,7 +30,8 @@ class IsolatedOperators:
     def __init__(self, premises: Premises) -> None:
         self._premises = premises
         self.known_wards = list(map(self.ward_of, premises.charges))  # whose charges are known
-        self.wards = list(dict.fromkeys((*premises.wards, *self.known_wards)))
+        externals = starmap(Ward, premises.subject.wards.of_externals.items())
+        self.wards = list(dict.fromkeys((*premises.wards, *self.known_wards, *externals)))
         # The named points that may hold several operators.
         self.degenerate = set(premises.points) - {ward.name for ward in self.wards}
 
@@ -40,12 +43,19 @@ class IsolatedOperators:
         premises, key = self._premises, self.key_of(current)
         if external := premises.conserved(current).external:
             return Ward(external, current)
+        if rivals := premises.conserved(current).rivals:
+            raise InputError(
+                f"{' and '.join(rivals)} may overlap with {Ward.added(current).name} in any way, "
+                "so its central charge is not covered. That takes one current or stress tensor in "
+                "the irrep, and at most one conserved external."
+            )
         names = [
             name for x, name in premises.assumed(key).points if name and x == premises.bound(key)
         ]
-        rivals = sum(each.key == key for each in premises.currents) > 1
+        is_shared = sum(each.key == key for each in premises.currents) > 1
         # An unnamed point there may be some other operator.
-        return Ward(names[0], current) if len(names) == 1 and not rivals else Ward.added(current)
+        is_named = len(names) == 1 and not is_shared
+        return Ward(names[0], current) if is_named else Ward.added(current)
 
     def allowed(self, key: Key) -> Spectrum:
         """Return a channel's dimensions, with the conserved operators whose charges are known."""
@@ -68,10 +78,12 @@ class IsolatedOperators:
             ("ope_values", x) for x in exact_directions(self.separate_values, self.degenerate)
         ]
         for ward in (ward for ward in self.wards if ward not in shared):
-            couplings = premises.conserved(ward.current).couplings.items()
-            named.append(("the Ward identities", {(ward.name, key): x for key, x in couplings}))
+            named.append(("the Ward identities", premises.ward_couplings(ward)))
         if trial and premises.trial:
-            named.append(("the search", direction(premises.trial)))
+            # It is a mixture of the directions that it covers, in which some may have no share.
+            tried = direction(premises.trial)
+            named = [each for each in named if not each[1].keys() <= tried.keys()]
+            named.append(("the search", tried))
         return [x for each in self.shared_currents for x in each.directions()] + joined(named)
 
     @cached_property
@@ -122,7 +134,7 @@ class IsolatedOperators:
             if not any(other in each.entries_of for each in self._exchanges):
                 total.append(((other, coefficient), (other, coefficient), Fraction(1)))
                 continue
-            square = external_square(model, setting, other, self._places[other][0], coefficient)
+            square = external_square(model, setting, other, *self._places[other], coefficient)
             if square is None:
                 return None
             total += square

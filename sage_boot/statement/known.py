@@ -11,7 +11,7 @@ from ..common.exact import exact_or_rounded, exact_text, is_list, is_plus_infini
 from ..common.stored import stored
 from ..crossing.model import Coupling
 from ..crossing.subject import NamedCoupling
-from .ratios import AGREEMENT, Direction
+from .ratios import AGREEMENT, Direction, twice
 
 # Two coefficients of one operator, and a factor.
 CouplingProduct = tuple[Coupling, Coupling, Fraction]
@@ -102,9 +102,10 @@ def checked_values(typed: object, look_up: Callable[[object], NamedCoupling]) ->
     values: dict[NamedCoupling, Window] = {}
     for key, value in typed.items():
         named = look_up(key)
-        if any(named.coupling == other.coupling for other in values):
-            raise InputError(f"ope_values names {named} twice.")
-        values[named] = Window.checked(value, f"The value of {named}")
+        window = Window.checked(value, f"The value of {named}")
+        first = next((each for each in values if each.coupling == named.coupling), named)
+        if values.setdefault(first, window) != window or first.sign != named.sign:
+            raise InputError(f"ope_values names {twice(first, named)}. Leave one out.")
     return values
 
 

@@ -5,19 +5,17 @@ part of what is exchanged there.
 """
 
 from collections import defaultdict
-from collections.abc import Container, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations_with_replacement
-from typing import TypeVar
 
+from ..common.rounded import reduced_rows
 from ..crossing.model import Coupling, Entry, Exchange, Key, Model, Setting
 from .known import Condition, CouplingProduct
 from .premises import Premises
 from .ratios import Direction, Ward
-
-Column = TypeVar("Column", bound=Hashable)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +44,7 @@ class SharedCurrents:
     def conditions(self) -> Iterator[Condition]:
         for ward in self.wards:
             current, _ = self.premises.largest_coefficient(ward)
-            charges = self.premises.conserved(ward.current).couplings
+            charges = self._charges(ward)
             for a, b in combinations_with_replacement(self._basis, 2):
                 products = (
                     ((self.name, a), (self.name, b), Fraction(1)),
@@ -55,10 +53,13 @@ class SharedCurrents:
                 )
                 yield Condition(products, Fraction(0), is_equality=True)
 
+    def _charges(self, ward: Ward) -> dict[str, Fraction]:
+        return {name: x for (_, name), x in self.premises.ward_couplings(ward).items()}
+
     @cached_property
     def _basis(self) -> dict[str, dict[str, Fraction]]:
-        charges = [self.premises.conserved(ward.current).couplings for ward in self.wards]
-        return _reduced_rows(charges, charges[0], self.premises.setting.precision)
+        charges = list(map(self._charges, self.wards))
+        return reduced_rows(charges, charges[0], self.premises.setting.precision)
 
 
 def _rest(ward: Ward) -> str:
@@ -66,7 +67,7 @@ def _rest(ward: Ward) -> str:
 
 
 def external_square(
-    model: Model, setting: Setting, external: str, key: Key, coefficient: str
+    model: Model, setting: Setting, external: str, key: Key, delta: Fraction, coefficient: str
 ) -> list[CouplingProduct] | None:
     """Return the square of a channel's coefficient, where the operator is an external.
 
@@ -74,9 +75,9 @@ def external_square(
     equations. None means that the equations do not determine it.
     """
     exchange = next(each for each in model.exchanges(setting) if external in each.entries_of)
-    channels = model.channels(setting, [key.spin])
-    channel = next(c for c in channels if c.key == key and coefficient in c.vector.coefficients)
-    point = channel.exchange(setting.dimensions[external], external)
+    channels = (each for each in model.channels(setting, [int(key.spin)]) if each.key == key)
+    points = (model.point(channel, delta, external) for channel in channels)
+    point = next(each for each in points if coefficient in each.vector.coefficients)
     by_term: dict[Hashable, dict[tuple[Coupling, Coupling], Fraction]] = defaultdict(dict)
     for side, entries in ((point, point.vector.entries), (exchange, exchange.entries_of[external])):
         for entry, pair, factor in _products(side, entries):
@@ -84,7 +85,7 @@ def external_square(
             row[pair] = row.get(pair, 0) + factor
     unknown = set(combinations_with_replacement(point.coefficients, 2))
     wanted = ((external, coefficient),) * 2
-    solved = _reduced_rows(by_term.values(), unknown, setting.precision).get(wanted, {})
+    solved = reduced_rows(by_term.values(), unknown, setting.precision).get(wanted, {})
     rounding = Fraction(1, 2 ** (setting.precision // 2))
     if [pair for pair in unknown if abs(solved.get(pair, Fraction(0))) > rounding] != [wanted]:
         return None
@@ -97,27 +98,3 @@ def _products(
     names = exchange.coefficients
     for each in entries:
         yield each, (names[each.row], names[each.column]), each.factor * len(set(each[:2]))
-
-
-def _reduced_rows(
-    rows: Iterable[Mapping[Column, Fraction]], pivots: Container[Column], bits: int
-) -> dict[Column, dict[Column, Fraction]]:
-    """Return the reduced echelon form by its pivots, for entries that are rounded to ``bits``."""
-
-    def less(
-        row: Mapping[Column, Fraction], pivot: Column, other: Mapping[Column, Fraction]
-    ) -> dict[Column, Fraction]:
-        factor = row.get(pivot, Fraction(0))
-        return {k: row.get(k, 0) - factor * other.get(k, 0) for k in {**row, **other}}
-
-    basis: dict[Column, dict[Column, Fraction]] = {}
-    for row in rows:
-        size = max(map(abs, row.values()))
-        for known in basis.items():
-            row = less(row, *known)
-        sizes = {k: abs(x) for k, x in row.items() if k in pivots}
-        if sizes and max(sizes.values()) * 2 ** (bits // 2) > size:
-            pivot = max(sizes, key=sizes.__getitem__)
-            row = {k: x / row[pivot] for k, x in row.items()}
-            basis = {k: less(other, pivot, row) for k, other in basis.items()} | {pivot: row}
-    return basis

@@ -12,10 +12,10 @@ from ..common.caching import remembered
 from ..common.errors import InputError
 from ..common.exact import whole
 from ..crossing.model import Coupling, Key, Model, Setting, key_text
-from ..crossing.subject import Conserved, NamedCoupling, Subject
+from ..crossing.subject import Conserved, NamedCoupling, Names, Subject
 from .known import Charges, Condition, Values
 from .patterns import SpinRange, covers, is_pattern, lowest_spin, narrowest, spins_from
-from .ratios import Ratio, Ward
+from .ratios import Direction, Ratio, Ward
 from .spectrum import Spectrum
 from .truncation import Truncation, spins_text
 
@@ -143,9 +143,24 @@ class Premises:
         return points
 
     def coupling(self, typed: object) -> NamedCoupling:
-        named = self.subject.names.coupling(self.points, typed)
+        return self.names.coupling(self.points, typed)
+
+    @cached_property
+    def names(self) -> Names:
         points = (point for allowed in self.spectrum.values() for point in allowed.points)
-        return named.at(next((x for x, name in points if name and name == named.coupling[0]), None))
+        return self.subject.names.at({**self.dimensions, **{name: x for x, name in points if name}})
+
+    @cached_property
+    def named_places(self) -> set[tuple[Key, Fraction]]:
+        """The channel and dimension of each point whose coefficients the user can name."""
+        used = {x.coupling[0] for each in (*self.ratios, self.values) for x in each}
+        added = {ward.name for ward in self.wards if ward.is_added} - used
+        return {
+            (key, x)
+            for key, allowed in self.by_channel.items()
+            for x, name in allowed.points
+            if name and name not in added
+        }
 
     def has(self, name: str) -> bool:
         """Tell whether a named point or a conserved external has this name."""
@@ -172,11 +187,18 @@ class Premises:
             )
         return tensor
 
+    def ward_couplings(self, ward: Ward) -> Direction:
+        """Return a conserved operator's coefficients, up to a factor."""
+        own = self.conserved(ward.current)
+        is_named = own.external or (own.key, self.bound(own.key)) in self.named_places
+        couplings = own.named if is_named and own.named is not None else own.couplings
+        return {(None if own.external else ward.name, key): x for key, x in couplings.items()}
+
     def largest_coefficient(self, ward: Ward) -> tuple[Coupling, Fraction]:
         """Return a conserved operator's largest coefficient, and its square where c is 1."""
-        _, couplings, scale, *_ = self.conserved(ward.current)
-        name = max(couplings, key=lambda each: abs(couplings[each]))
-        return (ward.name, name), couplings[name] ** 2 * scale
+        couplings = self.ward_couplings(ward)
+        largest = max(couplings, key=lambda each: abs(couplings[each]))
+        return largest, couplings[largest] ** 2 * self.conserved(ward.current).scale
 
     def charge_name(self, ward: Ward) -> str:
         name = "c_T" if ward.current is None else "c_J"

@@ -25,6 +25,7 @@ def facts(
     if premises.equations is not None:
         numbers = ", ".join(str(equation + 1) for equation in sorted(premises.equations))
         truncation += f"; only equations {numbers}"
+    wards = [*(ward.name for ward in premises.wards), *premises.subject.wards.of_externals]
     return [
         *premises.subject.facts,
         ("d", exact_text(premises.d)),
@@ -44,7 +45,7 @@ def facts(
         ),
         *((repr(named), str(window)) for named, window in premises.values.items()),
         *[("OPE ratio", "within one arc of a search")] * bool(premises.arc),
-        *(("Ward identity", f"for every coefficient of {ward.name}") for ward in premises.wards),
+        *(("Ward identity", f"for every coefficient of {name}") for name in dict.fromkeys(wards)),
         *(("assumed", text) for text in _assumptions(premises, isolated)),
         (
             "truncation",
@@ -59,7 +60,8 @@ def _assumptions(premises: Premises, isolated: IsolatedOperators) -> Iterator[st
     if premises.d == 1:
         yield "a reflection, under which the externals are even"
     labels = premises.subject.labels
-    for (a, x), (b, y) in combinations(premises.dimensions.items(), 2):
+    externals = dict.fromkeys(premises.model.conserved_externals) | dict(premises.dimensions)
+    for (a, x), (b, y) in combinations(externals.items(), 2):
         if x == y and labels.get(a) == labels.get(b):
             yield f"{a} and {b} are orthogonal"
     for name in filter(premises.free_fields().__contains__, premises.dimensions):

@@ -25,16 +25,20 @@ def checked_ratios(ratios: object, look_up: Callable[[object], NamedCoupling]) -
             'ope_ratios must be a dict such as {("sigma", "sigma", "epsilon"): 1, '
             f'("epsilon", "epsilon", "epsilon"): 1.457}}, or a list of them, not {ratios!r}.'
         )
-    seen: set[Coupling] = set()
+    seen: dict[Coupling, NamedCoupling] = {}
     checked = []
     for group in filter(None, groups):
         ratio: Ratio = {}
         for key, value in group.items():
             named = look_up(key)
             if named.coupling in seen:
-                raise InputError(f"ope_ratios names {named} twice. Put all its ratios in one dict.")
-            seen.add(named.coupling)
+                raise InputError(
+                    f"ope_ratios names {twice(seen[named.coupling], named)}. Put all its ratios "
+                    "in one dict."
+                )
             ratio[named] = exact_or_rounded(value, f"The ratio for {named}")
+        seen |= {named.coupling: named for named in ratio}
+        direction(ratio)  # refuses two numbers for one coefficient
         if len(ratio) == 1 and any(ratio.values()):
             raise InputError(
                 f"ope_ratios fixes ratios, and {named} alone has none. Add a second coefficient."
@@ -44,7 +48,20 @@ def checked_ratios(ratios: object, look_up: Callable[[object], NamedCoupling]) -
 
 
 def direction(ratio: Ratio) -> Direction:
-    return {named.coupling: named.sign * value for named, value in ratio.items()}
+    found: Direction = {}
+    for named, value in ratio.items():
+        if found.setdefault(named.coupling, named.sign * value) != named.sign * value:
+            first = next(each for each in ratio if each.coupling == named.coupling)
+            raise InputError(
+                f"ope_ratios names {twice(first, named)}, with unequal numbers. Leave one out."
+            )
+    return found
+
+
+def twice(first: NamedCoupling, second: NamedCoupling) -> str:
+    if first.key == second.key:
+        return f"{first} twice"
+    return f"one coefficient twice, as {first} and as {second}"
 
 
 def joined(named: Iterable[tuple[str, Direction]]) -> list[Direction]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +12,7 @@ from ..common.errors import InputError, suggestion
 from ..common.stored import stored
 from ..crossing.display.report import Fact
 from ..crossing.model import Key, Setting
-from ..crossing.subject import Allowed
+from ..crossing.subject import Allowed, NamedCoupling
 from ..crossing.subjects import subject_of
 from . import checks, identity, printout
 from .isolated import IsolatedOperators
@@ -155,4 +156,16 @@ class Statement(Premises):
 
     @staticmethod
     def restored(model: object, **data: Any) -> "Statement":
-        return Statement(subject_of(model), **data)
+        statement = Statement(subject_of(model), **data)
+        if not statement.subject.has_spin:
+            return statement
+
+        def renamed(old: NamedCoupling) -> NamedCoupling:
+            """A release that did not tie these coefficients had other rows for the same names."""
+            with suppress(InputError):
+                return statement.coupling(old.key)
+            return old
+
+        ratios = tuple({renamed(k): x for k, x in each.items()} for each in statement.ratios)
+        values = {renamed(k): x for k, x in statement.values.items()}
+        return replace(statement, ratios=ratios, values=values)

@@ -131,7 +131,7 @@ def test_ratios_that_agree_with_the_ward_identities_are_no_error():
         ({"central_charge": (2, 1)}, "empty range"),
         ({"central_charge": -1}, "must be positive"),
         ({"current_central_charge": 1}, "no current"),
-        ({"ope_values": {SSE: 1, ("sigma", "epsilon", "sigma"): 1}}, "twice"),
+        ({"ope_values": {SSE: 1, ("sigma", "epsilon", "sigma"): 2}}, "twice"),
     ],
 )
 def test_a_contradiction_is_refused_when_the_problem_is_made(options, message):

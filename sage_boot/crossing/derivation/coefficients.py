@@ -36,7 +36,7 @@ def all_directions(ope: OperatorProducts, has_helicities: bool = False) -> list[
 
     With helicities these are only the group's tensors, each of which takes several spin structures.
     Those use up the exchanged operator's phase, and the sign for swapping two different externals.
-    The three-point functions of externals are then not tied to each other.
+    The three-point functions of externals are then these tensors too, which ``ties`` relates.
     """
     directions = [Direction(None, ope.unit_coupling(), ope.scalars.one)]
     for irrep, parity in product(ope.exchanged, (0, 1)):

@@ -1,6 +1,7 @@
 """The crossing equations, from the 6j symbols to their reduced row echelon form."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import product as pairs_of
 
@@ -15,6 +16,7 @@ from ..surd import surd_of
 from .correlators import Correlators, Quadruple
 from .normalisation import Reduced, Row
 from .ope import OperatorProducts
+from .ties import ties
 from .ward import free_currents, unit_couplings
 
 # A number in a four-point function, by columns, in its own channel and in the crossed one.
@@ -51,7 +53,9 @@ def recoupled(correlators: Correlators, same: list[Quadruple]) -> Iterator[Sides
 def derive(correlators: Correlators, method: Method = recoupled) -> Equations:
     """Return the system of all four-point functions of the externals."""
     scalars = correlators.ope.scalars
-    return reduced(correlators, method).normalised(partial(surd_of, scalars), scalars.precision)
+    data = reduced(correlators, method).normalised(partial(surd_of, scalars), scalars.precision)
+    found = ties(correlators.ope, correlators.directions, correlators.primaries)
+    return replace(data, ties=tuple(found))
 
 
 def reduced(correlators: Correlators, method: Method = recoupled) -> Reduced:

@@ -13,8 +13,7 @@ from .counting import equation_counts
 
 MAX_EQUATIONS = 1000
 
-# The doubled spins that are tested against free fields, each with whether it is conserved.
-_COVERED = {(0, False), (1, False), (2, True), (4, True)}
+_HIGHEST_SPIN = 2  # that is tested against free fields
 _LONGEST_NAME = 64
 _RESERVED = re.compile(r"[\s,:()\[\]]")
 
@@ -42,17 +41,11 @@ def checked_primaries(group: Group, externals: Mapping[str, Irrep | Primary]) ->
         raise InputError(f"Externals from sb.primary need a number for N in {group}.")
     primaries = {str(k): x if isinstance(x, Primary) else primary(x) for k, x in externals.items()}
     for name, each in primaries.items():
-        if (each.doubled_spin, each.conserved) not in _COVERED:
+        if each.spin > _HIGHEST_SPIN or (each.conserved and each.spin.denominator > 1):
             raise InputError(
-                f"{name} has spin {each.spin}, and an external must be a scalar, have spin 1/2, "
-                "or have spin 1 or 2 with conserved=True."
+                f"{name} has spin {each.spin}{' and is conserved' * each.conserved}. An external's "
+                f"spin must be at most {_HIGHEST_SPIN}, and that of a conserved one 1 or 2."
             )
-    conserved = [name for name, each in primaries.items() if each.conserved]
-    if conserved and sum(each.spin > 0 for each in primaries.values()) > 1:
-        raise InputError(
-            f"Beside the conserved {conserved[0]}, every external must be a scalar. Other "
-            "systems with a conserved operator are not covered."
-        )
     return primaries
 
 

@@ -7,14 +7,12 @@ from typing import Any
 from ...common.errors import InputError, suggestion
 from ...common.exact import whole
 from ...groups.base import Irrep
-from ..lookup import find_coefficient, sector_of
+from ..lookup import TypedCoefficient, find_coefficient, sector_of
 from ..model import Key
 from ..operators import DUAL_MARK, Coefficient, as_typed, fits
 from ..sectors import title_of
 from ..subject import NamedCoupling, Names
 from .model import ScalarModel
-
-_EXAMPLE = '("sigma", "sigma", "epsilon")'
 
 
 class _ScalarNames(Names, ABC):
@@ -22,48 +20,15 @@ class _ScalarNames(Names, ABC):
         self.model, self._data = model, model.data
 
     def coupling(self, points: Mapping[str, Key], typed: Any) -> NamedCoupling:
-        """Look up three operators, which an index and "Re" or "Im" may follow.
-
-        In typed rules a coefficient's own name serves too, alone or with a named point.
-        """
-        if isinstance(typed, Coefficient) and typed.spin_parity is None:
-            typed = as_typed(typed)
-        parts = [typed] if isinstance(typed, str) else typed
-        is_listed = isinstance(parts, tuple | list) and all(isinstance(x, str) for x in parts[:3])
-        if not is_listed or not (1 if self._data.is_typed else 3) <= len(parts) <= 5:
-            raise InputError(
-                f"An OPE coefficient is named by its three operators, as in {_EXAMPLE}, not by "
-                f"{typed!r}."
-            )
-        names, known = list(parts[:3]), [*self._data.names, *points]
-        operators = names[len(names) < 3 :]
-        for name in operators:
-            if name not in points and name.removesuffix(DUAL_MARK) not in self._data.names:
-                raise InputError(
-                    f"There is no operator {name!r}, only "
-                    f"{', '.join(known)}.{suggestion(name, known)} "
-                    "An exchanged one gets its name from sb.point(delta, name=...) in the spectrum."
-                )
-        part = next((x for x in parts[3:] if isinstance(x, str)), None)
-        indices = (
-            whole(x, "An OPE coefficient's index", 1) for x in parts[3:] if not isinstance(x, str)
-        )
-        index = next(indices, None)
-        key = (*names, *filter(None, [index, part]))
-        point, *others = [name for name in operators if name in points] or [None]
-        if others:
-            raise InputError(
-                f"The OPE coefficient {key!r} is in no equation: two of its operators must be "
-                "externals."
-            )
+        given = TypedCoefficient.checked(self._data, points, typed)
+        names, point = list(given.externals), given.point
         if point is None:
-            return NamedCoupling(key, (None, self._find(names, None, index, part).name), 1)
-        names.remove(point)
-        found = self._find(names, points[point], index, part)
+            found = self._find(names, None, given.index, given.part)
+            return NamedCoupling(given.key, (None, found.name), 1)
+        found = self._find(names, points[point], given.index, given.part)
         is_swapped = found.operators[0].name != names[0].removesuffix(DUAL_MARK)
-        return NamedCoupling(
-            key, (point, found.name), (-1) ** points[point].spin if is_swapped else 1
-        )
+        sign = (-1) ** points[point].spin if is_swapped else 1
+        return NamedCoupling(given.key, (point, found.name), sign)
 
     def as_typed(self, coefficient: str) -> object:
         return next(as_typed(each) for each in self._data.coefficients if each.name == coefficient)

@@ -144,13 +144,17 @@ def norms(
 @dataclass(frozen=True, eq=False)
 class SpinningChannel(ConformalChannel):
     sides: dict[str, Side]  # of each coefficient, also of those that a restriction left out
+    charged: frozenset[str]  # the coefficients that a Ward identity leaves to the externals
 
     def _kept_sides(self) -> list[Side]:
         return [self.sides[name] for name in self.vector.coefficients]
 
     def allowed_only_at(self) -> dict[int, set[Fraction]]:
-        places = (side.at(self.spin).only_at for side in self._kept_sides())
-        return {row: {place} for row, place in enumerate(places) if place is not None}
+        return {
+            row: set() if name in self.charged else {place}
+            for row, name in enumerate(self.vector.coefficients)
+            if (place := self.sides[name].at(self.spin).only_at) is not None
+        }
 
     def poles(self, functions: Collection[Function]) -> tuple[Fraction, ...]:
         spin, sides = int(2 * self.spin), self._kept_sides()

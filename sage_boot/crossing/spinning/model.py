@@ -1,24 +1,23 @@
 """Equations of operators with spin, behind the interface of every model."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import product
+from itertools import chain, product
 
 from ...blocks.spinning.correlator import TaylorLabel
 from ...common.errors import InputError
 from ...common.exact import exact_text
 from ...groups.base import Irrep
 from ..equations import Equations
-from ..lookup import sector_of
-from ..model import Channel, Component, Exchange, Key, Model, Setting, Tower, Vector
-from ..operators import Coefficient
-from ..primary import PARITIES, halved
-from ..subject import Conserved, Domain, WardIdentities
-from ..surd import Surd
+from ..model import Channel, Component, Exchange, Exchanged, Key, Model, Setting, Tower, Vector
+from ..primary import PARITIES
+from ..sectors import connected_rows
+from ..subject import Allowed, Conserved, Domain, WardIdentities
+from .coefficients import point_coefficients
 from .pairs import unitarity_bound
 from .selection import independent_labels
+from .ties import TiedCoefficient, tied_coefficients
 from .vectors import SpinningRows, SpinningVectors, keys_of
 
 
@@ -46,19 +45,48 @@ class SpinningModel(Model):
         return _vectors(self, setting).unit()
 
     def exchanges(self, setting: Setting) -> Iterator[Exchange]:
-        vectors = _vectors(self, setting)
-        for name, delta in vectors.rows.dimensions.items():
-            if channel := vectors.channel(self.key_of(name)):
-                yield replace(channel.exchange(delta, name), channel=None)
+        """Yield each set of three-point functions that the externals' channels join."""
+        tied, names = self.tied(setting), list(self.primaries)
+        links = (
+            (names.index(x), names.index(y)) for c in tied for x in c.channels for y in c.channels
+        )
+        for joined in ([names[k] for k in block] for block in connected_rows(links)):
+            own = [each for each in tied if each.channels.keys() <= set(joined)]
+            yield self._exchange(setting, joined, own)
+
+    def point(self, channel: Channel, delta: Fraction, name: str) -> Exchange:
+        rows, bits = self.rows(channel.setting), self.bits(channel.setting)
+        basis = {x.name: x.rows for x in point_coefficients(rows, channel.key, delta, bits)}
+        vector = channel.exchange(delta).vector.in_basis(basis)
+        operator = Exchanged(channel.key, delta, name, vector.coefficients)
+        return Exchange(vector, (operator,), name, channel=channel)
 
     def why_unbounded(self, setting: Setting) -> str:
         return ""
 
-    def key_of(self, external: str) -> Key:
-        primary = self.primaries[external]
-        return Key(
-            sector_of(self.data, primary.irrep), halved(primary.doubled_spin), primary.parity
-        )
+    def rows(self, setting: Setting) -> SpinningRows:
+        return _rows(self, tuple(map(setting.dimensions.get, self.externals)))
+
+    def bits(self, setting: Setting) -> int:
+        """Return the precision of the group's numbers."""
+        return min(setting.precision, self.data.precision or setting.precision)
+
+    def tied(self, setting: Setting) -> list[TiedCoefficient]:
+        return _tied(self.rows(setting), self.bits(setting))
+
+    def _exchange(
+        self, setting: Setting, externals: Sequence[str], tied: Sequence[TiedCoefficient]
+    ) -> Exchange:
+        vectors, entries_of, operators = _vectors(self, setting), {}, []
+        for name in externals:
+            key, delta = vectors.rows.key_of(name), vectors.rows.dimensions[name]
+            basis = {each.named.name: each.channels.get(name, {}) for each in tied}
+            channel = vectors.channel(key)
+            assert channel is not None
+            entries_of[name] = channel.exchange(delta).vector.in_basis(basis).entries
+            operators.append(Exchanged(key, delta, name, tuple(x for x in basis if basis[x])))
+        vector = Vector(tuple(basis), tuple(chain(*entries_of.values())))
+        return Exchange(vector, tuple(operators), entries_of=entries_of)
 
 
 class _Tower(Tower):
@@ -87,6 +115,17 @@ class SpinningDomain(Domain):
         if d != 3:
             raise InputError(f"Externals from sb.primary need d = 3, not {exact_text(d)}.")
 
+    def check_allowed(
+        self, setting: Setting, spins: Sequence[int], allowed: Callable[[Key], Allowed]
+    ) -> None:
+        for name, delta in setting.dimensions.items():
+            bound, spin = self.external_bound(setting.d, name)
+            if delta == bound and spin >= 1:
+                raise InputError(
+                    f"At the dimension {exact_text(bound)}, {name} is conserved. Give it a larger "
+                    "one, or for spin 1 or 2 use sb.primary(..., conserved=True)."
+                )
+
     def external_bound(self, d: Fraction, name: str) -> tuple[Fraction, Fraction]:
         primary = self._model.primaries[name]
         return unitarity_bound(primary.doubled_spin), primary.spin
@@ -102,36 +141,31 @@ class SpinningDomain(Domain):
 
 class SpinningWards(WardIdentities):
     def __init__(self, model: SpinningModel) -> None:
-        self._model, self._data = model, model.data
+        self._model, self.of_externals = model, model.generic.ward_externals
 
     def stress_tensor(self, setting: Setting) -> Conserved:
-        key = Key(self._data.group.trivial, 2, "even")
-        couplings = self._couplings(setting, key, self._data.unit_couplings)
-        return Conserved(key, couplings, Fraction(3, 2), external=self._external_at(key))
+        return self._conserved(setting, None, Fraction(3, 2))
 
     def currents(self, setting: Setting) -> list[Conserved]:
-        irreps, found = [each.irrep for each in self._data.currents], []
-        for each in self._data.currents:
-            key, free = Key(each.irrep, 1, "even"), f"free scalars like {each.free_field}"
-            couplings = self._couplings(setting, key, each.couplings)
-            external = self._external_at(key) if irreps.count(each.irrep) == 1 else None
-            found.append(Conserved(key, couplings, Fraction(1, 2), free, external))
-        return found
+        return [
+            self._conserved(setting, place, Fraction(1, 2))._replace(
+                reference=f"free scalars like {each.free_field}"
+            )
+            for place, each in enumerate(self._model.data.currents)
+        ]
 
-    def _couplings(
-        self, setting: Setting, key: Key, values: Mapping[Coefficient, Surd]
-    ) -> dict[str, Fraction]:
-        """Leave out the structures that carry no charge, whose coefficients stay free."""
-        return {
-            name: ward * (values[tensor].fraction(setting.precision) if tensor in values else 0)
-            for name, (tensor, side) in SpinningRows(self._data, setting.dimensions).of(key).items()
-            if (ward := side.at(key.spin).ward) is not None
-        }
-
-    def _external_at(self, key: Key) -> str | None:
-        """Return the conserved external of this channel, if there is just one."""
-        names = [x for x in self._model.conserved_externals if self._model.key_of(x) == key]
-        return names[0] if len(names) == 1 else None
+    def _conserved(self, setting: Setting, current: int | None, scale: Fraction) -> Conserved:
+        model = self._model
+        rows, bits = model.rows(setting), model.bits(setting)
+        key, couplings = rows.ward_key(current), rows.ward_couplings(current, setting.precision)
+        names = rows.conserved_in(key)
+        if names and names[0] in self.of_externals:
+            tied = (x for x in model.tied(setting) if x.named.typed[2] == names[0])
+            named = {each.named.name: each.ward for each in tied if each.ward}
+            return Conserved(key, couplings, scale, external=names[0], named=named)
+        found = point_coefficients(rows, key, unitarity_bound(2 * key.spin), bits)
+        named = {each.name: each.ward_value(couplings) for each in found if each.is_charge}
+        return Conserved(key, couplings, scale, named=named, rivals=tuple(names))
 
 
 @lru_cache(maxsize=32)
@@ -143,4 +177,13 @@ def _components(model: SpinningModel, order: int) -> list[dict[TaylorLabel, Frac
 @lru_cache(maxsize=16)
 def _vectors(model: SpinningModel, setting: Setting) -> SpinningVectors:
     labels = list(map(tuple, model.components(setting)))
-    return SpinningVectors(SpinningRows(model.data, setting.dimensions), setting, labels)
+    return SpinningVectors(model.rows(setting), setting, labels)
+
+
+@lru_cache(maxsize=16)
+def _rows(model: SpinningModel, dimensions: tuple[Fraction | None, ...]) -> SpinningRows:
+    given = zip(model.externals, dimensions, strict=True)
+    return SpinningRows(model.data, {name: x for name, x in given if x is not None})
+
+
+_tied = lru_cache(maxsize=16)(tied_coefficients)

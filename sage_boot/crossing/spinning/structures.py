@@ -124,7 +124,7 @@ def _structures(pair: ExternalPair, spin: int) -> tuple[SpinStructure, ...]:
             is_singular.append(False)
 
     wards = Wards({})
-    if spin in (2, 4) and pair.parity == 1:
+    if spin in (2, 4) and (pair.parity == 1 or not pair.symmetry):
         conserved = [k for k, x in enumerate(places) if x in (None, bound) and not is_singular[k]]
         values = [_at(rows[k], bound) / (bound - pole) ** degree for k in conserved]
         shares, wards = ward_basis(dict(zip(conserved, values, strict=True)), basis, pair, spin)

@@ -12,14 +12,17 @@ import numpy as np
 from ...arithmetic import BigArray
 from ...blocks.spinning.correlator import Correlator, TaylorLabel
 from ...common.caching import remembered
+from ...common.rounded import rank
 from ...groups.base import Irrep
 from ...tensors.four_point import permuted
 from ..conformal import growth, radial_inverse_decay
 from ..equations import Equations, ExactSector
+from ..lookup import sector_of
 from ..model import Entry, Key, Setting, Vector
 from ..operators import Coefficient, as_typed
 from ..primary import PARITIES, halved
 from ..sectors import SWAPPED, Term
+from ..surd import rounded
 from .functions import (
     Columns,
     PairStructures,
@@ -30,8 +33,11 @@ from .functions import (
     make_room,
 )
 from .pairs import ExternalPair, unitarity_bound
+from .ward import charges_of_one
 
 Externals = tuple[str, ...]
+
+_EXACT_BITS = 1024  # for an elimination in which nothing is rounded
 
 
 def externals_of(tensor: Coefficient) -> Externals:
@@ -74,20 +80,83 @@ class SpinningRows:
         (irrep, spin, parity), found = key, {}
         kind = f"{irrep}{'+-'[math.floor(spin) % 2]}{parity}"
         for tensor in self.sectors[irrep].coefficients if irrep in self.sectors else ():
-            a, b = externals_of(tensor)
-            first, second = self.primaries[a], self.primaries[b]
-            pair = ExternalPair(
-                (first.doubled_spin, second.doubled_spin),
-                (self.dimensions[a], self.dimensions[b]),
-                PARITIES[parity] * PARITIES[first.parity] * PARITIES[second.parity],
-                (-1) ** bool(tensor.spin_parity) if a == b else 0,
-            )
+            pair = self.pair_of(tensor, parity)
             family = self._families.setdefault(pair, PairStructures(pair))
             name = ",".join(map(str, as_typed(tensor)))
             for index in range(len(family.load(int(2 * spin)))):
                 mark = "a" * (pair.symmetry < 0)
                 found[f"lambda({name},O:{kind})_{mark}{index + 1}"] = tensor, Side(family, index)
         return found
+
+    def pair_of(self, tensor: Coefficient, parity: str) -> ExternalPair:
+        a, b = externals_of(tensor)
+        first, second = self.primaries[a], self.primaries[b]
+        return ExternalPair(
+            (first.doubled_spin, second.doubled_spin),
+            (self.dimensions[a], self.dimensions[b]),
+            PARITIES[parity] * PARITIES[first.parity] * PARITIES[second.parity],
+            (-1) ** bool(tensor.spin_parity) if a == b else 0,
+        )
+
+    def key_of(self, external: str) -> Key:
+        primary = self.primaries[external]
+        sector = sector_of(self.data, primary.irrep)
+        return Key(sector, halved(primary.doubled_spin), primary.parity)
+
+    def ward_key(self, current: int | None) -> Key:
+        """Return the channel of the stress tensor, or of the current with this place."""
+        if current is None:
+            return Key(self.data.group.trivial, 2, "even")
+        return Key(self.data.currents[current].irrep, 1, "even")
+
+    def conserved_in(self, key: Key) -> list[str]:
+        return [x for x, each in self.primaries.items() if each.conserved and self.key_of(x) == key]
+
+    @cached_property
+    def ward_externals(self) -> dict[str, int | None]:
+        """A conserved external is the operator of a Ward identity if neither has a rival."""
+        keys = {each: self.ward_key(each) for each in (None, *range(len(self.data.currents)))}
+        return {
+            names[0]: current
+            for current, key in keys.items()
+            if len(names := self.conserved_in(key)) == list(keys.values()).count(key) == 1
+        }
+
+    def ward_couplings(self, current: int | None, bits: int) -> dict[str, Fraction]:
+        """Leave out the structures that carry no charge, whose coefficients stay free."""
+        key, data = self.ward_key(current), self.data
+        values = data.unit_couplings if current is None else data.currents[current].couplings
+        return {
+            name: ward * (rounded(values[tensor], bits) if tensor in values else 0)
+            for name, (tensor, side) in self.of(key).items()
+            if (ward := side.at(key.spin).ward) is not None
+        }
+
+    def charged(self, key: Key) -> frozenset[str]:
+        """Return the rows that only an external can have, by the Ward identity of another.
+
+        A charge turns an operator into itself and its descendants. That takes a special dimension.
+        """
+        fluxes: dict[object, dict[str, dict[object, Fraction]]] = defaultdict(dict)
+        for row, (tensor, side) in self.of(key).items() if self.ward_externals else ():
+            structure, names = side.at(key.spin), externals_of(tensor)
+            if structure.only_at is not None:
+                spins, values = (
+                    (*side.family.pair.spins, int(2 * key.spin)),
+                    structure(structure.only_at),
+                )
+                fluxes[tensor, structure.only_at][row] = {
+                    (place, label): x
+                    for place in (k for k, name in enumerate(names) if name in self.ward_externals)
+                    for label, x in charges_of_one(values, spins, place).items()
+                    if x
+                }
+        return frozenset(
+            row
+            for own in fluxes.values()
+            if all(own.values()) and rank(list(own.values()), _EXACT_BITS) == len(own)
+            for row in own
+        )
 
 
 def keys_of(irrep: object, parity: str | None, spins: Sequence[int]) -> list[Key]:
@@ -157,6 +226,7 @@ class SpinningVectors:
             growth(self._setting.order),
             radial_inverse_decay(key.spin),
             {name: side for name, (_, side) in names.items()},
+            self.rows.charged(key),
         )
 
     @remembered

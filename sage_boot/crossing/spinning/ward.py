@@ -19,6 +19,7 @@ from ...blocks.spinning.multiplets import (
     coupled,
     helicities,
     ladder,
+    product_spins,
     two_point,
 )
 from ...common import sage  # noqa: F401
@@ -32,6 +33,8 @@ from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
+
+SPIN = "spin"
 
 Mixing = dict[int, dict[int, Any]]  # for each structure that changes, its share of each old one
 
@@ -50,25 +53,22 @@ def ward_basis(
 
     Only the structures of one external with itself get nonzero values.
     """
-    on_basis = matrix(QQ, [_charges(orbit, pair, spin) for orbit in basis])
+    on_basis = matrix(QQ, [_charge_vector(orbit, pair, spin) for orbit in basis])
     charged: dict[int, SageVector] = {}
     mixing: Mixing = {}
     for k, row in rows.items():
-        charges = row * on_basis
-        known = matrix(QQ, len(charged), len(charges), list(charged.values()))
-        if known.stack(charges).rank() > len(charged):
-            charged[k] = charges
-        elif charges:
-            shares = zip(charged, known.solve_left(charges), strict=True)
+        own = row * on_basis
+        known = matrix(QQ, len(charged), len(own), list(charged.values()))
+        if known.stack(own).rank() > len(charged):
+            charged[k] = own
+        elif own:
+            shares = zip(charged, known.solve_left(own), strict=True)
             mixing[k] = {k: 1} | {earlier: -x for earlier, x in shares}
     if pair.symmetry != (-1) ** (spin // 2):
         return mixing, Wards(dict.fromkeys(charged, Fraction(0)))
 
     j, weight = pair.spins[0], pair.dimensions[0] if spin == 4 else Fraction(1)
-    wanted = {(a, -a): mpq(weight) * two_point(j, a) for a in helicities(j)}
-    for a in helicities(j)[:-1]:
-        wanted[a, -a - 2] = mpq(3, 2) * ladder(j, a, 1) * two_point(j, a + 2)
-    target = _charges(wanted, pair, spin)
+    target = vector(QQ, [sage_rational(weight), QQ((3 * j, 2))][: on_basis.ncols()])
     if j < 2 or not pair.nulls[0]:
         values = matrix(list(charged.values())).solve_left(target)
         return mixing, Wards(dict(zip(charged, map(as_fraction, values), strict=True)))
@@ -87,17 +87,39 @@ def ward_basis(
     return mixing, Wards({first: weight}, second)
 
 
-def _charges(values: Mapping[Pair, mpq], pair: ExternalPair, spin: int) -> SageVector:
-    j, other = pair.spins
-    totals = [total for total in (0, 2)[: spin // 2] if abs(j - other) <= total <= j + other]
-    sums = (
-        sum(
-            x * at_infinity(other, b) * values.get((a, b), 0)
-            for (a, b), x in coupled(j, other, total)[-total].items()
-        )
-        for total in totals
-    )
-    return vector(QQ, [sage_rational(as_fraction(x)) for x in sums])
+def charges(values: Mapping[Pair, mpq | Fraction], spins: Pair, spin: int) -> dict[str, Fraction]:
+    """Return the charges that a three-point function gives a current or a stress tensor.
+
+    Between equal spins j, a Ward identity makes the first one the charge or the dimension, and the
+    second one 3j, both times one factor.
+    """
+    (j, other), found = spins, {}
+    unit = {(a, -a): two_point(j, a) for a in helicities(j)}
+    for a in helicities(j)[:-1]:
+        unit[a, -a - 2] = ladder(j, a, 1) * two_point(j, a + 2) / j
+    for total, label in [(0, ""), (2, SPIN)][: spin // 2]:
+        if total in product_spins(j, other):
+            lowest = coupled(j, other, total)[-total].items()
+            flux, size = (
+                sum(x * at_infinity(other, b) * mpq(own.get((a, b), 0)) for (a, b), x in lowest)
+                for own in (values, unit)
+            )
+            found[label] = as_fraction(flux / size if j == other else flux)
+    return found
+
+
+def charges_of_one(
+    values: Mapping[Pair, mpq | Fraction], spins: Sequence[int], place: int
+) -> dict[str, Fraction]:
+    """Return the ``charges`` where the conserved operator has any of the three places."""
+    first, second = (place + 1) % 3, (place + 2) % 3
+    threes = {(a, b, -a - b): x for (a, b), x in values.items()}
+    cycled = {(three[first], three[second]): x for three, x in threes.items()}
+    return charges(cycled, (spins[first], spins[second]), spins[place])
+
+
+def _charge_vector(values: Mapping[Pair, int], pair: ExternalPair, spin: int) -> SageVector:
+    return vector(QQ, list(map(sage_rational, charges(values, pair.spins, spin).values())))
 
 
 def _free_fields(spins: tuple[int, int, int], is_fermion: bool) -> dict[Pair, SageRational]:

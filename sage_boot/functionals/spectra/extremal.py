@@ -173,9 +173,11 @@ def _central_charge(
         for each in operators
         if key_of(each) == tensor.key and each.delta <= highest
     ]
+    named = tensor.named or {}
+    couplings = named if any(named.keys() & own.keys() for own in conserved) else tensor.couplings
     wanted = {
         name: float(value)
-        for name, value in tensor.couplings.items()
+        for name, value in couplings.items()
         if any(own.get(name) is not None for own in conserved)
     }
     if not any(wanted.values()):

@@ -59,9 +59,17 @@ class ExtremalOperator:
     coefficients: Mapping[str, SageReal | None]
     _system: Any = field(kw_only=True)
     parity: str | None = field(default=None, kw_only=True)
+    # The exact dimensions of the externals and of this operator, on which names can depend.
+    _dimensions: Mapping[str, Fraction] = field(default_factory=dict, kw_only=True)
 
     def coefficient(
-        self, first: str, second: str, *, index: WholeNumber | None = None, part: str | None = None
+        self,
+        first: str,
+        second: str,
+        *,
+        index: WholeNumber | None = None,
+        part: str | None = None,
+        structure: str | None = None,
     ) -> SageReal:
         """Return the OPE coefficient of this operator with two externals.
 
@@ -71,6 +79,8 @@ class ExtremalOperator:
         - ``index`` -- which invariant tensor, counted from 1; needed only where the operators have
           several.
         - ``part`` -- ``"Re"`` or ``"Im"``; needed only where the coefficient is complex.
+        - ``structure`` -- the label of a spin structure, such as ``"[1/2,-1/2,0]"``; needed only
+          where operators from ``sb.primary`` have several.
 
         OUTPUT: a Sage real. A coefficient that the bound does not fix raises an error.
 
@@ -84,17 +94,24 @@ class ExtremalOperator:
             True
         """
         subject = subject_of(self._system)
+        names = subject.names.at({_UNNAMED: Fraction(float(self.delta)), **self._dimensions})
         is_external = self.name in {*subject.model.externals, *subject.model.conserved_externals}
-        points = {} if is_external else {_UNNAMED: key_of(self)}
-        extras = [extra for extra in (index, part) if extra is not None]
-        named = subject.names.coupling(
-            points, (first, second, self.name if is_external else _UNNAMED, *extras)
-        ).at(Fraction(float(self.delta)))
-        # A coefficient that never meets this operator's own in an equation is another operator's.
-        value = self.coefficients.get(named.coupling[1], sage_real(Fraction(0), VALUE_BITS))
-        if value is None:
-            raise InputError(f"This bound does not fix {named}: its functional vanishes there.")
-        return value if named.sign > 0 else -value
+        # Where the externals had spin, earlier releases gave them the rows of their channels.
+        is_tied = is_external and bool(self._dimensions or not self.parity)
+        points = {} if is_tied else {_UNNAMED: key_of(self)}
+        extras = [extra for extra in (index, part, structure) if extra is not None]
+        typed = (first, second, self.name if is_tied else _UNNAMED, *extras)
+        named = names.coupling(points, typed)
+        shares: Mapping[str, Fraction] = {named.coupling[1]: Fraction(named.sign)}
+        if not is_tied and named.coupling[1] not in self.coefficients:
+            shares = names.in_rows(points, typed)
+        total = sage_real(Fraction(0), VALUE_BITS)
+        for name, share in shares.items():
+            # One that never meets this operator's own in an equation is another operator's.
+            if share and (value := self.coefficients.get(name, 0)) is None:
+                raise InputError(f"This bound does not fix {named}: its functional vanishes there.")
+            total += share and value * sage_real(share, VALUE_BITS)
+        return total
 
     def __repr__(self) -> str:
         remark = self.name or {INTERIOR: "", EDGE: "edge", ISOLATED: "isolated"}[self.kind]
@@ -138,6 +155,7 @@ def operators_at(
             values,
             _system=statement.subject.system,
             parity=place.key.parity,
+            _dimensions={**statement.dimensions, _UNNAMED: place.delta},
         )
 
 

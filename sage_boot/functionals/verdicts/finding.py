@@ -1,14 +1,16 @@
 """A solution, with the statement that it is about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from ...assembly.builder import Builder
 from ...assembly.goals import CouplingGoal, Goal, has_objective
 from ...common.errors import InputError
 from ...common.stored import stored
 from ...solvers.solution import Solution, Status
+from ...statement.identity import has_other_blocks
 from ...statement.printout import caveat
 from ...statement.statement import Statement
 from ..action import Action
@@ -34,6 +36,19 @@ class Finding:
     goal: Goal | CouplingGoal | None = None
     had_idle: bool = False  # whether some external was too heavy for Lambda; see idle_externals.py
     failed_check: str = ""  # of a truncation that the user fixed
+
+    def __getstate__(self) -> dict[str, Any]:
+        data = {each.name: getattr(self, each.name) for each in fields(self)}
+        return data | {"is_tied": True}
+
+    @staticmethod
+    def restored(
+        statement: Statement, solution: Solution, is_tied: bool = False, **rest: Any
+    ) -> "Finding":
+        """Version 1 did not tie externals with spin, so its weights belong to other blocks."""
+        if not is_tied and has_other_blocks(statement):
+            solution = replace(solution, x=None, restart=None)
+        return Finding(statement, solution, **rest)
 
     @property
     def verdict(self) -> str:

@@ -76,7 +76,7 @@ class RatioSpace:
         A solution can add further operators at the externals' dimensions, but hardly any that
         couple to the lightest. So the first column is the best guess at the true direction.
         """
-        dimensions = self.statement.dimensions
+        dimensions = {k: x for k, (_, x) in self.statement.isolated.exchanged_externals.items()}
         weights = [sum(dimensions.get(str(x).rstrip("*"), 0) for x in n.key) for n in self._names]
         lightest = [min(weights[row] for row in np.flatnonzero(c)) for c in self._directions.T]
         order = np.argsort(np.array(lightest, float), kind="stable")
@@ -136,12 +136,7 @@ class RatioSpace:
     def _named(self, coupling: Coupling) -> NamedCoupling:
         statement = self.statement
         if coupling[0] is None:
-            return statement.coupling(statement.subject.names.as_typed(coupling[1]))
-        if coupling[0] in {*statement.model.externals, *statement.model.conserved_externals}:
-            raise InputError(
-                f"The search does not cover the coefficients of {coupling[0]} in a system from "
-                "sb.primary. Scan ope_ratios instead."
-            )
+            return statement.coupling(statement.names.as_typed(coupling[1]))
         for named in (named for ratio in statement.ratios for named in ratio):
             if named.coupling == coupling:
                 return named

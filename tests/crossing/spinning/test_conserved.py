@@ -142,20 +142,20 @@ def test_a_current_with_a_charged_scalar():
 
 def test_mistakes(monkeypatch):
     system, ratio = conserved(1), share(0, "J", "J", "T")
-    fermion = sb.primary(ONE, spin="1/2")
 
     def with_point(delta, name="T", **more):
         return problem(system, 3, {(ONE, 2, "even"): sb.point(delta, name=name)}, **more)
 
     for mistake, message in [
-        (lambda: with_point(3.5, ope_ratios=ratio), "at the dimension 3"),
-        (lambda: with_point(3.5, ope_values={("J", "J", "T"): 1}), "at the dimension 3"),
-        (lambda: sb.max_ope_coefficient(with_point(4), ("J", "J", "T")), "at the dimension 3"),
-        (lambda: with_point(3, ope_values={("J", "J", "T", "bosonic"): 1}), "is named by"),
+        (lambda: with_point(3.5, ope_ratios=ratio), "names several"),
+        (lambda: with_point(3.5, ope_values={("J", "J", "T"): 1}), r"coefficients .*\[1,0,-1\]"),
+        (
+            lambda: sb.max_ope_coefficient(with_point(4), ("J", "J", "T")),
+            r"coefficients .*\[1,0,-1\]",
+        ),
+        (lambda: with_point(3, ope_values={("J", "J", "T", "bosonic"): 1}), "names none"),
         (lambda: with_point(3, "J"), "belongs to an external"),
-        (lambda: sb.CrossingSystem(ONE.group, {**system.externals, "psi": fermion}), "a scalar"),
         (lambda: sb.CrossingSystem(ONE.group, {"W": sb.primary(ONE, 3, conserved=True)}), "1 or 2"),
-        (lambda: sb.search_ope_ratios(problem(conserved(2), 1)), "Scan ope_ratios"),
     ]:
         with pytest.raises(sb.SageBootError, match=message):
             mistake()

@@ -170,6 +170,10 @@ def test_sdpb_gives_the_same_verdicts(sdpb):
 def test_mistakes():
     system = majorana()
     one = system.group.trivial
+
+    def with_external(**kind):
+        return sb.CrossingSystem(one.group, {"V": sb.primary(one, **kind)})
+
     for mistake, message in [
         (lambda: problem(system, psi=1.2).replace(d=4), "need d = 3"),
         (lambda: problem(system, psi=0.9), "unitarity bound 1 for spin 1/2"),
@@ -179,7 +183,10 @@ def test_mistakes():
         (lambda: sb.max_gap(problem(system, psi=1.2), one, 0), "has a parity"),
         (lambda: sb.primary(one, spin="1/3"), "0, 1/2, 1"),
         (lambda: sb.primary(one, spin="1/2", conserved=True), "no divergence"),
-        (lambda: sb.CrossingSystem(one.group, {"V": sb.primary(one, spin=1)}), "conserved=True"),
+        (lambda: problem(with_external(spin=1), V=2), "conserved=True"),
+        (lambda: problem(with_external(spin=2), V=2.5), "unitarity bound 3 for spin 2"),
+        (lambda: with_external(spin="5/2"), "at most 2"),
+        (lambda: with_external(spin="3/2", conserved=True), "1 or 2"),
         (lambda: majorana("O(N)"), "a number for N"),
     ]:
         with pytest.raises(sb.SageBootError, match=message):
