@@ -4,7 +4,8 @@
 
 Commit d170376 wrote all cases but those of revision 3, whose programs were corrected after it.
 Commit 5c3581b wrote those, with the option --revised. The option --tied writes the facts of
-revision 4, where externals with spin have tied coefficients, and leaves their older pickles.
+revision 4, where externals with spin have tied coefficients, and leaves their older pickles. Of the
+other problems with spin it writes only the program, whose last bits differ from the release's.
 """
 
 import gzip
@@ -204,6 +205,8 @@ def freeze_tied(folder):
         for name in ("yukawa", "parity")
         for stated in [problem(name)]
     }
+    for name in ("majorana", "free fermion", "dirac", "current"):
+        facts[f"problem {name}"] = {"program": program_hash(problem(name))}
     write_facts(folder / "tied.json", facts)
 
 

@@ -15,7 +15,8 @@ FACTS, PICKLES = {}, {}
 for stem in ("released", "revised"):
     FACTS |= json.loads((FROZEN / f"{stem}.json").read_text())
     PICKLES |= pickle.loads(gzip.decompress((FROZEN / f"{stem}.pickles.gz").read_bytes()))
-FACTS |= json.loads((FROZEN / "tied.json").read_text())
+for case, newer in json.loads((FROZEN / "tied.json").read_text()).items():
+    FACTS[case] |= newer
 
 
 def unpickled(name):

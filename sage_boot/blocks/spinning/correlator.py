@@ -1,7 +1,7 @@
 """What is wanted of a correlator, in terms of the multiplets of its two pairs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 
@@ -23,13 +23,15 @@ class Correlator:
     spins: tuple[int, ...]
     dimensions: tuple[Fraction, ...]
     labels: tuple[TaylorLabel, ...]
+    # For each label, the factor with which its ``crossed`` one is added to it. By default all 0.
+    crossings: tuple[int, ...] = ()
 
     def __hash__(self) -> int:
         return self._hash
 
     @cached_property
     def _hash(self) -> int:
-        return hash((self.spins, self.dimensions, self.labels))
+        return hash((self.spins, self.dimensions, self.labels, self.crossings))
 
     @cached_property
     def order(self) -> int:
@@ -41,12 +43,26 @@ class Correlator:
         return a - b, c - d
 
 
+def crossed(label: TaylorLabel) -> TaylorLabel:
+    """Swap the helicities of A and C."""
+    return *label[2::-1], *label[3:]
+
+
 def wanted_of(correlator: Correlator, totals: Pair, bits: int) -> Wanted:
     """Return what the labels ask of the multiplet in which the pairs have these spins."""
+    labels, factors = correlator.labels, np.array(correlator.crossings)
+    added = np.flatnonzero(factors)
+    terms = (*labels, *(crossed(labels[k]) for k in added))
+    matrix = _of_labels(replace(correlator, labels=terms, crossings=()), totals, bits)
+    sums, others = matrix[:, : len(labels)].copy(), matrix[:, len(labels) :]
+    sums[:, added] = sums[:, added] + others * BigArray.of(factors[added], bits)
+    return Wanted(sums, Multiplet(totals, 0), correlator.order, correlator.weights)
+
+
+def _of_labels(correlator: Correlator, totals: Pair, bits: int) -> BigArray:
     (j1, j2, j3, j4), order = correlator.spins, correlator.order
     right, left = uncoupled(j1, j2, totals[0]), uncoupled(j3, j4, totals[1])
-    multiplet = Multiplet(totals, 0)
-    places, _, counts = layout(multiplet, order)
+    places, _, counts = layout(Multiplet(totals, 0), order)
     fours, which = np.unique(np.array(correlator.labels)[:, :4], axis=0, return_inverse=True)
     which, (a, k) = which.ravel(), np.array(list(monomials(order, None))).T
     matrix = BigArray.zeros((counts[order], len(which)), bits)
@@ -62,7 +78,7 @@ def wanted_of(correlator: Correlator, totals: Pair, bits: int) -> Wanted:
         columns = used[label]
         factors = BigArray.of(shares, bits)[which[columns]]
         matrix[rows[label, monomial], columns] = series[monomial, columns] * factors
-    return Wanted(matrix, multiplet, order, correlator.weights)
+    return matrix
 
 
 @lru_cache(maxsize=8)
@@ -70,7 +86,7 @@ def _turned(correlator: Correlator, bits: int) -> list[BigArray]:
     """Return (monomials of b, labels) for each helicity that B has at infinity."""
     spin, order, dimensions = correlator.spins[1], correlator.order, correlator.dimensions
     power = power_series(-dimensions[1] - Fraction(spin, 2), 0, None, order, bits)
-    scaling = multiplication(power * power_of_two(-sum(dimensions), bits), None, order)
+    scaling = multiplication(power * power_of_two(-sum(dimensions, Fraction()), bits), None, order)
     powers = monomials(order, None)
     own = np.array([(spin + label[1]) // 2 for label in correlator.labels])
     divisors = quotients(order, None)[

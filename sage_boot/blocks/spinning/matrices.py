@@ -4,6 +4,7 @@ The matrices depend on neither the exchanged dimension nor the exchanged spin. T
 the labels backwards, so that words with one ending share the steps that have the most components.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -18,12 +19,14 @@ from .correlator import Correlator, wanted_of
 from .multiplets import Pair
 from .radial import Multiplet, Wanted, Weights
 from .series import inversion, monomials, multiplication, power_series
-from .shifts import Source, Word, reflection, sources, spin_after, words
+from .shifts import Source, Word, net_shift, reflection, sources, spin_after, words
 
 # Nearly all tables need no more guard bits than this, so they share one set of matrices.
-_GUARD = 128
+_GUARD = 96
+_FURTHER_GUARD = 256
+# The kernel has code of its own for these precisions, which is up to three times as fast.
+_FAST_BITS = (208, 256, 312, 364, 416, 448, 512)
 _SPARE_BYTES = 64 * 2**20
-_DIGIT_BITS = 52  # the kernel's products cost the same up to a multiple of this
 
 
 class Shifted(NamedTuple):
@@ -40,16 +43,19 @@ _groups: BoundedCache[_Group] = BoundedCache(
 )
 
 
-def matrix_bits(precision: int, guard: int = 0) -> int:
-    """Return the precision of matrices that have at least these guard bits."""
-    bits = precision + _GUARD
-    bits += -bits % _DIGIT_BITS
-    return bits + max(0, -((bits - precision - guard) // (4 * _DIGIT_BITS))) * 4 * _DIGIT_BITS
+def matrix_bits(precision: int, order: int, guard: int = 0) -> int:
+    """Return the precision of matrices that have at least these guard bits.
+
+    The way from w to b and back loses two bits for each order, as measured up to order 35.
+    """
+    needed = precision + 2 * order
+    bits = next((x for x in _FAST_BITS if x >= needed + _GUARD), needed + _GUARD)
+    return bits + math.ceil(max(0, needed + guard - bits) / _FURTHER_GUARD) * _FURTHER_GUARD
 
 
 def matrix_bytes(spins: Sequence[int], order: int, labels: int, precision: int) -> int:
     """Return the size of all the matrices of one correlator of definite parity."""
-    return _rows(tuple(spins), order) * labels * (matrix_bits(precision) // 8 + 16)
+    return _rows(tuple(spins), order) * labels * (matrix_bits(precision, order) // 8 + 12)
 
 
 @cache
@@ -87,7 +93,8 @@ def _group(
 ) -> _Group:
     """Return the matrices of all pairs of words that end in this multiplet."""
     wanted = wanted_of(correlator, totals, bits).before_spinors(doublets, multiplet)
-    rights, lefts = map(words, multiplet.spins)
+    nets = map(net_shift, (correlator.spins[:2], correlator.spins[2:]), doublets)
+    rights, lefts = map(words, multiplet.spins, nets)
     partners = {
         left: [x for x in rights if reflection(x) * reflection(left) == multiplet.reflection]
         for left in lefts

@@ -10,10 +10,10 @@ before the shift.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -103,14 +103,14 @@ class Wanted:
             reflection * (-1) ** ((2 + spin - self.multiplet.spins[side]) // 2),
         )
         weights = self.weights[0] - generator * (1 - side), self.weights[1] - generator * side
-        return self._before((_shift, side, generator), before, self.order + 1, weights)
+        return self._before(_Shift(side, generator), before, self.order + 1, weights)
 
     def before_spinors(self, doublets: Pair, before: Multiplet) -> "Wanted":
         """Undo the contraction of two spinors. With doublets of 0, only use the reflection."""
         first, second = (w + Fraction(x, 2) for w, x in zip(self.weights, doublets, strict=True))
-        return self._before((_contraction, doublets), before, self.order, (first, second))
+        return self._before(_Contraction(*doublets), before, self.order, (first, second))
 
-    def _before(self, step: tuple, before: Multiplet, order: int, weights: Weights) -> "Wanted":
+    def _before(self, step: "_Step", before: Multiplet, order: int, weights: Weights) -> "Wanted":
         bits = self.matrix.precision
         shared = order + -order % _ORDERS_SHARED
         pattern, parts = _transposed(step, self.multiplet, before, shared, bits)
@@ -121,14 +121,11 @@ class Wanted:
 
 @lru_cache(maxsize=1024)
 def _transposed(
-    step: tuple, after: Multiplet, before: Multiplet, order: int, bits: int
+    step: "_Step", after: Multiplet, before: Multiplet, order: int, bits: int
 ) -> tuple[Pattern, BigArray]:
-    """Return a step's matrix, with each value as its factors of the two weights and of 1.
-
-    ``step`` has a function that yields the pieces of a component, and its first arguments.
-    """
+    """Return a step's matrix, with each value as its factors of the two weights and of 1."""
     sources, targets = layout(before, order), layout(after, order)
-    pieces = list(_placed(partial(*step, after.spins, before.spins), targets, after, before))
+    pieces = list(_placed(step, targets, after, before))
     denominator = math.lcm(*(int(piece.factor.denominator) for *_, piece in pieces))
     found = [np.zeros((4, 0), np.intp)]
     for target, source, (factor, operator, place, weight) in pieces:
@@ -152,14 +149,11 @@ def _transposed(
 
 
 def _placed(
-    pieces_of: Callable[[int, int], Iterable[Piece]],
-    targets: Layout,
-    after: Multiplet,
-    before: Multiplet,
+    step: "_Step", targets: Layout, after: Multiplet, before: Multiplet
 ) -> Iterator[tuple[Pair, Pair, Piece]]:
     """Yield the pieces that count, with the positions of their target and of their source."""
     for (i, a), (j, b) in product(*(enumerate(helicities(spin)) for spin in after.spins)):
-        for piece in () if targets.signs[i, j] else pieces_of(a, b):
+        for piece in () if targets.signs[i, j] else step.pieces(after.spins, before.spins, a, b):
             (m, n), (first, second) = piece.place, before.spins
             if piece.factor and abs(m) <= first and abs(n) <= second:
                 yield (i, j), ((first + m) // 2, (second + n) // 2), piece
@@ -179,11 +173,19 @@ def _entries(operator: Operator, charge: int, order: int) -> Indices:
     return entries[:, (values != 0) & (k >= abs(charge)) & (new_k >= 0) & (new_a + new_k <= order)]
 
 
-def _shift(side: int, generator: int, after: Pair, before: Pair, a: int, b: int) -> Iterator[Piece]:
-    """Yield the component (a, b) of a generator on one side, coupled to a new spin."""
-    for (q, m), x in coupled(2, before[side], after[side])[b if side else a].items():
-        for piece in _generator(side, generator, q // 2, before, *((a, m) if side else (m, b))):
-            yield piece._replace(factor=x * piece.factor)
+@dataclass(frozen=True)
+class _Shift:
+    """A generator on one side, coupled to a new spin."""
+
+    side: int
+    generator: int
+
+    def pieces(self, after: Pair, before: Pair, a: int, b: int) -> Iterator[Piece]:
+        side = self.side
+        for (q, m), x in coupled(2, before[side], after[side])[b if side else a].items():
+            place = (a, m) if side else (m, b)
+            for piece in _generator(side, self.generator, q // 2, before, *place):
+                yield piece._replace(factor=x * piece.factor)
 
 
 def _generator(side: int, generator: int, q: int, spins: Pair, a: int, b: int) -> Iterator[Piece]:
@@ -229,23 +231,34 @@ def _translation(sign: int, q: int, spins: Pair, a: int, b: int) -> Iterator[Pie
         yield Piece(-sign, _ONE, (a, b), weight=1)
 
 
-def _contraction(doublets: Pair, totals: Pair, wholes: Pair, a: int, b: int) -> Iterator[Piece]:
-    """Yield the contraction with the invariant of two spinors, each taken into its pair's frame."""
-    right, left = doublets
-    if not right:
-        yield Piece(1, _ONE, (a, b))
-        return
-    shares = [uncoupled(total, 1, whole) for total, whole in zip(totals, wholes, strict=True)]
-    for doublet, alpha in product((1, -1), repeat=2):
-        # The invariant has alpha * (doublet, alpha) on L, times (-doublet, -alpha) on R.
-        if left == doublet:
-            factor = alpha * shares[1].get((b, alpha), 0)
-        else:
-            factor = -shares[1].get((b, alpha), 0) if doublet < 0 else 0
-        moved = []
-        if right == -doublet:
-            moved = [(1, _ONE, -alpha)]
-        elif doublet < 0:
-            moved = [(alpha, _X, -alpha), (-1, _Y, alpha)]
-        for x, operator, beta in moved:
-            yield Piece(factor * x * shares[0].get((a, beta), 0), operator, (a + beta, b + alpha))
+@dataclass(frozen=True)
+class _Contraction:
+    """That of two spinors' doublets with their invariant, each taken into its pair's frame."""
+
+    right: int
+    left: int
+
+    def pieces(self, totals: Pair, wholes: Pair, a: int, b: int) -> Iterator[Piece]:
+        right, left = self.right, self.left
+        if not right:
+            yield Piece(1, _ONE, (a, b))
+            return
+        shares = [uncoupled(total, 1, whole) for total, whole in zip(totals, wholes, strict=True)]
+        for doublet, alpha in product((1, -1), repeat=2):
+            # The invariant has alpha * (doublet, alpha) on L, times (-doublet, -alpha) on R.
+            if left == doublet:
+                factor = alpha * shares[1].get((b, alpha), 0)
+            else:
+                factor = -shares[1].get((b, alpha), 0) if doublet < 0 else 0
+            moved = []
+            if right == -doublet:
+                moved = [(1, _ONE, -alpha)]
+            elif doublet < 0:
+                moved = [(alpha, _X, -alpha), (-1, _Y, alpha)]
+            for x, operator, beta in moved:
+                yield Piece(
+                    factor * x * shares[0].get((a, beta), 0), operator, (a + beta, b + alpha)
+                )
+
+
+_Step = _Shift | _Contraction

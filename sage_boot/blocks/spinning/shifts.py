@@ -10,7 +10,7 @@ spinor representation of the conformal group, whose two doublets have the weight
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import NamedTuple, Protocol
@@ -28,11 +28,9 @@ _ZERO, _DELTA = fmpq_poly(), fmpq_poly([0, 1])
 
 
 class ThreePoint(Protocol):
-    """<A_a(0) B_b(infinity) O_(-a-b)(-e)> is ``polynomials[a, b] / (Delta - pole)^degree``.
+    """<A_a(0) B_b(infinity) O_(-a-b)(-e)> is ``polynomials[a, b] / (Delta - pole)^degree``."""
 
-    It must be hashable.
-    """
-
+    def __hash__(self) -> int: ...
     @property
     def polynomials(self) -> Mapping[Pair, tuple[mpq, ...]]: ...
     @property
@@ -63,21 +61,41 @@ def reflection(word: Word) -> int:
 
 
 @cache
-def words(total: int) -> tuple[Word, ...]:
-    """Return ``total + 1`` words: products of P and K, and such products times P x K."""
+def words(total: int, net: int) -> tuple[Word, ...]:
+    """Return ``total + 1`` words: products of P and K, and such products times P x K.
+
+    With a ``net`` of 1 or -1, each begins with so many P^2 or K^2 that it moves the weight by that
+    or by 0.
+    """
 
     def raised(start: Word, count: int) -> list[Word]:
         chains = ([P] * (count - k) + [K] * k for k in range(count + 1))
         spins = range(spin_after(start) + 2, total + 1, 2)
         return [(*start, *zip(chain, spins, strict=True)) for chain in chains]
 
-    return (*raised((), total // 2), *raised(((K, 2), (P, 2)), total // 2 - 1))
+    def balanced(word: Word) -> Word:
+        moved = sum(generator for generator, _ in word)
+        missing = net * (moved % 2) - moved if net else 0
+        generator = P if missing > 0 else K
+        return ((generator, 2), (generator, 0)) * (abs(missing) // 2) + word
+
+    return tuple(map(balanced, raised((), total // 2) + raised(((K, 2), (P, 2)), total // 2 - 1)))
+
+
+def net_shift(spins: Sequence[int], doublet: int) -> int:
+    """Return the ``net`` of a pair's words.
+
+    Balanced words share their scalar blocks, but need more derivatives of them. That pays beside a
+    scalar, where each of those blocks would otherwise serve only one word.
+    """
+    return (doublet or 1) if 0 in spins else 0
 
 
 def sources(first: int, second: int) -> Iterator[Source]:
     for total in product_spins(first, second):
         for doublet, whole in _wholes(total):
-            yield from (Source(total, doublet, word) for word in words(whole))
+            own = words(whole, net_shift((first, second), doublet))
+            yield from (Source(total, doublet, word) for word in own)
 
 
 def _wholes(total: int) -> list[Pair]:
@@ -110,7 +128,8 @@ def decomposed(
                 own = {m: (x + sign * joined[-m]) / 2 for m, x in joined.items() if 0 <= m <= spin}
                 if not any(own.values()):
                     continue
-                inverse, divisor = _inverse(whole, sign, weight + Fraction(doublet, 2), spin)
+                basis = words(whole, net_shift(spins, doublet))
+                inverse, divisor = _inverse(basis, sign, weight + Fraction(doublet, 2), spin)
                 for word, row in inverse.items():
                     if top := sum((x * own[m] for m, x in row.items()), _ZERO):
                         common = top.gcd(bottom := divisor * denominator)
@@ -137,11 +156,11 @@ def spinor_factor(spin: int, delta: Fraction) -> mpq:
 
 @lru_cache(maxsize=1 << 11)
 def _inverse(
-    total: int, sign: int, weight: Fraction, spin: int
+    every: tuple[Word, ...], sign: int, weight: Fraction, spin: int
 ) -> tuple[dict[Word, dict[int, fmpq_poly]], fmpq_poly]:
     """Return how much of each word of this parity each helicity holds, and a common divisor."""
-    kept = [m for m in helicities(total) if 1 - sign <= m <= spin]
-    basis = [word for word in words(total) if reflection(word) == sign]
+    kept = [m for m in helicities(spin_after(every[0])) if 1 - sign <= m <= spin]
+    basis = [word for word in every if reflection(word) == sign]
     columns = [_three_point(word, weight, spin) for word in basis]
     rows = [[*(x[m] for x in columns), *(fmpq_poly([int(m == n)]) for n in kept)] for m in kept]
     # Bareiss's elimination, in which every division is exact.

@@ -39,7 +39,6 @@ def block_tables(
     For scalars it is ``|w|^(-Delta_A - Delta_B)`` times their block. At a removable singularity it
     is the limit, and at a pole it has no meaning.
     """
-    keep_matrices([correlator], precision)
     spins, weights = correlator.spins, correlator.weights
     sides = (
         _side(structures[0], spins[:2], weights[0], spin),
@@ -64,7 +63,7 @@ def unit_table(correlator: Correlator, precision: int) -> BigArray:
     # The singlet of a pair is the sum of its two-point function times each component's inverse.
     shares = [uncoupled(j, j, 0)[j, -j] * at_infinity(j, -j) for j in (first, third)]
     scale = two_point(first, first) * two_point(third, third) / math.prod(shares)
-    constant = wanted_of(correlator, (0, 0), matrix_bits(precision)).matrix[:1]
+    constant = wanted_of(correlator, (0, 0), matrix_bits(precision, correlator.order)).matrix[:1]
     return (constant * scale).with_precision(precision)
 
 
@@ -117,7 +116,8 @@ def _limit(
     shrinking = 8 + precision // 32
     reach = next(n for n in count(1) if 2 * (n * shrinking - _log2_factorial(n)) > precision + 16)
     nodes = [k for k in range(-reach, reach + 1) if k]
-    distance = min(_above_bound(spin, delta) or 1, Fraction(1, 2))
+    above, half = _above_bound(spin, delta), Fraction(1, 2)
+    distance = min(above, half) if above > 0 else min(above % half, -above % half) or half
     for bits in count(shrinking + 2 - _rough_log2(distance)):
         near = tuple(delta + Fraction(k, 2**bits) for k in nodes)
         if all(_is_regular(sides, spin, x) for x in near):
@@ -135,8 +135,11 @@ def _sum_sources(
     precision: int,
 ) -> BigArray:
     """Return the tables with their guard bits."""
-    guard = _cancelled_bits(sides, spin, deltas, matrix_bits(precision))
-    bits = matrix_bits(precision, guard)
+    usual = matrix_bits(precision, correlator.order)
+    guard = _cancelled_bits(sides, spin, deltas, usual)
+    bits = matrix_bits(precision, correlator.order, guard)
+    # Longer matrices must not push out the usual ones.
+    keep_matrices([correlator] * (1 if bits == usual else 3), precision)
     right, left = (_factors(side, deltas, bits) for side in sides)
     if spin % 2:
         left = left * BigArray.of([spinor_factor(spin, x) for x in deltas], bits)
@@ -169,7 +172,7 @@ def _cancelled_bits(
     for side in sides:
         lengths = np.array([[len(source.word)] for source in side.sources])
         lost += (_factors(side, deltas, bits).log2() + lengths * growth).max((0, 1), initial=0)
-    return 16 + math.ceil(lost.max())
+    return 8 + math.ceil(lost.max())
 
 
 def _log2_factorial(n: int) -> float:

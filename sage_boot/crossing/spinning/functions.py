@@ -18,12 +18,13 @@ from ...blocks.spinning.multiplets import helicities, two_point
 from ...blocks.spinning.table import block_tables, unit_table
 from ..conformal import ConformalChannel
 from ..model import Function, Setting, Spin
+from .columns import Columns
 from .pairs import ExternalPair, unitarity_bound
 from .structures import SpinStructure, structures, symmetric_basis
 
 # The sectors and equations of a group share their blocks, and so do nearby points of a scan.
 _tables: BoundedCache[BigArray] = BoundedCache(256 * 2**20, lambda t: t.data.nbytes + 4096)
-_SIZE_BITS = 128
+_SIZE_BITS = 64
 
 
 @dataclass(frozen=True)
@@ -57,22 +58,6 @@ class Side:
         """Return the whole family, with its externals in this order."""
         own = self.family.by_spin[int(2 * spin)]
         return tuple(each.exchanged for each in own) if self.is_exchanged else own
-
-
-@dataclass(frozen=True)
-class Columns:
-    """What one side of an equation takes from a correlator's table."""
-
-    equation: int
-    is_crossed: bool
-    dimensions: tuple[Fraction, ...]
-    digest: int  # of the spins, labels and signs, which would make ``repr`` long
-    correlator: Correlator = field(compare=False, repr=False)
-    places: NDArray[np.intp] = field(compare=False, repr=False)
-    signs: BigArray = field(compare=False, repr=False)
-
-    def of(self, table: BigArray) -> BigArray:
-        return table[:, self.places] * self.signs if self.is_crossed else table[:, self.places]
 
 
 @dataclass(frozen=True)

@@ -29,10 +29,12 @@ from ...common.memory import bytes_available
 from ..conformal import growth
 from ..primary import PARITIES
 from ..sectors import SWAPPED, equal_orders
-from .vectors import Externals, SpinningRows
+from .columns import Externals, half_turn_sign
+from .vectors import SpinningRows
 
 _BATCH = 32
 _LEAST_BITS = 256
+_SPARE_WAVES = 4  # that add nothing to the span, which shows that it is complete
 
 
 def candidates(spins: Sequence[int], order: int) -> tuple[TaylorLabel, ...]:
@@ -99,14 +101,15 @@ def _independent(
     rows: SpinningRows, columns: list[tuple[int, ...]], order: int
 ) -> list[tuple[int, ...]]:
     """Return the first independent of some (k, equation, four helicities) of one order."""
-    bits, count = _LEAST_BITS + 4 * order, _BATCH
+    bits = _LEAST_BITS + 4 * order
+    samples = BigArray.zeros((0, len(columns)), bits)
     while columns:
-        samples = _PlaneWaves(rows, order, count, bits).coefficients(columns)
+        more = _PlaneWaves(rows, order, len(samples) + _BATCH, bits).coefficients(columns)
+        samples = BigArray.concatenate([samples, more])
         # Rounding leaves a share of the largest entry in all, and grows as the pivots shrink.
         kept = independent_columns(samples, -min(bits, rows.data.precision or bits) * 5 / 8)
-        if len(kept) < count * 7 / 8:
+        if len(kept) + _SPARE_WAVES <= len(samples):
             return [columns[place] for place in kept]
-        count *= 2
     return []
 
 
@@ -115,14 +118,14 @@ class _PlaneWaves:
 
     def __init__(self, rows: SpinningRows, order: int, count: int, bits: int) -> None:
         self._rows, self._order, self._count, self._bits = rows, order, count, bits
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(count)
         angles = self._random.uniform(0, math.pi / 2, (count, 1))
         self._spinor = [BigArray.of(each(angles), bits) for each in (np.cos, np.sin)]
 
     def coefficients(self, columns: Sequence[tuple[int, ...]]) -> BigArray:
         """Return (waves, columns), of terms whose size is about one."""
         rows, order, (u, v) = self._rows, self._order, self._spinor
-        starts, amplitudes = {}, []
+        starts, amplitudes = {}, list[BigArray]()
         for number in sorted({column[1] for column in columns}):
             starts[number] = sum(each.shape[1] for each in amplitudes)
             amplitudes.append(self._of_equation(number).reshape((self._count, -1)))
@@ -143,7 +146,7 @@ class _PlaneWaves:
                 amplitude = self._amplitude(place, term.row, term.column, term.externals)
                 if term.side == "X":
                     amplitude = amplitude.transpose((0, *(1 + k for k in SWAPPED)))
-                    value *= self._rows.half_turn_sign(term.externals) * (-1) ** self._order
+                    value *= self._turn(term.externals) * (-1) ** self._order
                 terms.append((value, amplitude))
         largest = max(abs(value) for value, _ in terms)
         return BigArray.stack([each * (value / largest) for value, each in terms]).sum(0)
@@ -155,7 +158,7 @@ class _PlaneWaves:
         tensors = rows.data.continuous[sector].coefficients
         pairs = ((row, a == b), (column, c == d))
         odd = sum(bool(tensors[k].spin_parity) for k, is_equal in pairs if is_equal)
-        turn = rows.half_turn_sign(names) * (-1) ** odd
+        turn = self._turn(names) * (-1) ** odd
         total = (
             self._free(sector, row, column, (a, b, c, d))
             + self._free(sector, row, column, (b, a, d, c)).transpose((0, 2, 1, 4, 3)) * turn
@@ -181,6 +184,9 @@ class _PlaneWaves:
                 own = self._draw(spin + 1)
             amplitude = amplitude[..., None] * own.reshape((self._count, *[1] * place, -1))
         return amplitude
+
+    def _turn(self, names: Externals) -> int:
+        return half_turn_sign(map(self._rows.primaries.__getitem__, names))
 
     def _draw(self, width: int) -> BigArray:
         return BigArray.of(self._random.normal(size=(self._count, width)), self._bits)

@@ -7,24 +7,20 @@ from fractions import Fraction
 from functools import cache, cached_property
 from itertools import product
 
-import numpy as np
-
-from ...arithmetic import BigArray
-from ...blocks.spinning.correlator import Correlator, TaylorLabel
+from ...blocks.spinning.correlator import TaylorLabel
 from ...common.caching import remembered
 from ...common.rounded import rank
 from ...groups.base import Irrep
-from ...tensors.four_point import permuted
 from ..conformal import growth, radial_inverse_decay
 from ..equations import Equations, ExactSector
 from ..lookup import sector_of
 from ..model import Entry, Key, Setting, Vector
 from ..operators import Coefficient, as_typed
 from ..primary import PARITIES, halved
-from ..sectors import SWAPPED, Term
+from ..sectors import Term
 from ..surd import rounded
+from .columns import Columns, Externals, columns_of, ordered
 from .functions import (
-    Columns,
     PairStructures,
     Side,
     SpinningBlock,
@@ -34,8 +30,6 @@ from .functions import (
 )
 from .pairs import ExternalPair, unitarity_bound
 from .ward import charges_of_one
-
-Externals = tuple[str, ...]
 
 _EXACT_BITS = 1024  # for an elimination in which nothing is rounded
 
@@ -63,12 +57,7 @@ class SpinningRows:
     def correlators(self) -> list[Externals]:
         """For each equation, the externals of its blocks G."""
         firsts = (equation[0][1] for equation in self.data.by_equation)
-        return [_ordered(term.externals, term.side == "X") for term in firsts]
-
-    def half_turn_sign(self, names: Externals) -> int:
-        """Return the sign of a half turn, with the reflection that restores the helicities."""
-        four = (self.primaries[name] for name in names)
-        return math.prod((-1) ** math.floor(each.spin) * PARITIES[each.parity] for each in four)
+        return [ordered(term.externals, term.side == "X") for term in firsts]
 
     def keys(self, spins: Sequence[int]) -> Iterator[Key]:
         """Yield every key of these spins, rounded down, whether or not it has coefficients."""
@@ -171,38 +160,10 @@ class SpinningVectors:
     ) -> None:
         self.rows, self._setting = rows, setting
         self._shared: dict[Externals, Vector] = {}
-        primaries = rows.primaries
-        places: dict[Externals, dict[TaylorLabel, int]] = defaultdict(dict)
-        taken = {}
-        for number, (externals, used) in enumerate(zip(rows.correlators, labels, strict=True)):
-            crossed = [(*permuted(label, SWAPPED), *label[4:]) for label in used]
-            for is_crossed, needed in enumerate((used, crossed) if used else ()):
-                names = _ordered(externals, is_crossed)
-                known = places[names]
-                taken[number, is_crossed] = [known.setdefault(x, len(known)) for x in needed]
-        correlators = {
-            names: Correlator(
-                tuple(primaries[name].doubled_spin for name in names),
-                tuple(rows.dimensions[name] for name in names),
-                tuple(known),
-            )
-            for names, known in places.items()
-        }
-        make_room(correlators.values(), setting.precision)
-        self._columns = {}
-        for (number, is_crossed), columns in taken.items():
-            names = _ordered(rows.correlators[number], is_crossed)
-            sign = rows.half_turn_sign(names)  # which swaps the first and the third point
-            signs = [sign * (-1) ** (a + k) for *_, a, k in labels[number]]
-            self._columns[number, is_crossed] = Columns(
-                number,
-                bool(is_crossed),
-                correlators[names].dimensions,
-                hash(repr((correlators[names].spins, labels[number], sign))),
-                correlators[names],
-                np.array(columns),
-                BigArray.of(signs, setting.precision),
-            )
+        self._columns = columns_of(
+            rows.data, rows.correlators, labels, rows.dimensions, setting.precision
+        )
+        make_room({each.correlator for each in self._columns.values()}, setting.precision)
 
     def unit(self) -> Vector:
         terms = self._terms(self.rows.data.sectors[0])
@@ -255,7 +216,3 @@ class SpinningVectors:
                     yield Entry(
                         min(i, j), max(i, j), columns.equation, block, value / (1 + (i != j))
                     )
-
-
-def _ordered(names: Externals, is_crossed: int) -> Externals:
-    return permuted(names, SWAPPED) if is_crossed else names

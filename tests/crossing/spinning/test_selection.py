@@ -66,6 +66,9 @@ def chosen_by_blocks(rows, order):
         pytest.param("Z1", {"J": "trivial 1 conserved"}, 7, marks=slow),
         pytest.param("O(2)", {"J": "adjoint 1 conserved", "phi": "vector 0"}, 5, marks=slow),
         pytest.param("Z1", {"T": "trivial 2 conserved", "s": "trivial 0 odd"}, 3, marks=slow),
+        pytest.param("Z1", {"J": "trivial 1 conserved", "psi": "trivial 1/2"}, 3, marks=slow),
+        pytest.param("Z1", {"V": "trivial 1 odd", "J": "trivial 1 conserved"}, 2, marks=slow),
+        pytest.param("Z1", {"chi": "trivial 3/2", "s": "trivial 0"}, 1, marks=slow),
     ],
 )
 def test_plane_waves_choose_what_true_blocks_choose(group, externals, order):
