@@ -9,7 +9,7 @@ that solve's own functional excludes its point, so the end needs no further verd
 
 import math
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -21,6 +21,8 @@ from .steps import Aim, Reply, Step
 
 FIRST_RADIUS = 0.3
 SHORTEST = 1e-6  # an island is taken to reach this far from its first point, at least
+# A search that ends so far from its first prediction shows an island that may have several lobes.
+SURPRISING = 0.5
 # As shares of the tolerance: how far beyond a prediction the next step aims, the margins that a
 # claim may be left with, and the duality gap.
 _BEYOND, _LEAST_MARGIN, _MOST_MARGIN, _GAP = 0.55, 0.25, 0.85, 0.15
@@ -33,6 +35,7 @@ _BENT_TOLERANCE = 2e-3  # such an island needs steps that are short against its 
 _MOST_CORRECTIONS = 2
 _GROWTH, _SHRINKING = 1.6, 2.5  # of the trust region
 _STALE = 0.05  # of the tolerance, which the error of slopes that are one step old may be
+_LEAST_BEND = 0.02  # since the ends so far have shown it in their own directions only
 _SHORT = 8  # tolerances, below which the length of a step is mostly noise
 
 Outcome = Literal["found", "at wall", "doubtful", "stalled"]
@@ -46,9 +49,8 @@ class Tip:
     bound: float = 0  # on the aim, which that solve's functional shows
     error: float = 0  # by which the bound may be too high
     accuracy: float = 0  # to which the position was rounded
-    surprise: float = (
-        0  # by which the first prediction missed, as a share of the way from the origin
-    )
+    # By which the first prediction missed, as a share of the way from the origin.
+    surprise: float = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +89,17 @@ class _Solved:
 
 
 class EndSearch:
-    """Makes ``aim`` largest. The ``tolerance`` counts from ``origin``, a value that is allowed."""
+    """Makes ``aim`` largest. The ``tolerance`` counts from ``origin``, a value that is allowed.
+
+    ``bend`` is the largest surprise of the island's other ends, if it has any.
+    """
 
     def __init__(
-        self, aim: Aim, start: Place, origin: float, tolerance: float, *, is_linear: bool
+        self, aim: Aim, start: Place, origin: float, tolerance: float, bend: float | None
     ) -> None:
+        is_linear = bend is None or bend < SURPRISING
+        # The share of its gain by which a step from the start's slopes may miss.
+        self._bend = 1 if bend is None else min(max(bend, _LEAST_BEND), 1)
         self._aim, self._start, self._tolerance = aim, start, tolerance
         self._floor = SHORTEST * ((abs(origin) or 1) if aim.quantity else 1)
         self._origin, self._inside = origin - self._floor, start.inside.position
@@ -150,9 +158,8 @@ class EndSearch:
                 self._radius = min(_GROWTH * self._radius, 1)
             is_fresh = moved.any() and not step.keeps_slopes
             curvature = last.curvature if step.keeps_slopes else self._curvature(last, moved, reply)
-            last = _Solved(
-                position, reply, curvature, _is_held(step, reply), ratio if is_fresh else 1
-            )
+            ratio = ratio if is_fresh else self._bend if step.kind == "turn" else 1
+            last = _Solved(position, reply, curvature, _is_held(step, reply), ratio)
             anchor = last if sample or position is anchor.position else anchor
             position = np.clip(self._beyond(reply), 0, 1)
             if self._is_doubted(position, last, anchor):
@@ -231,7 +238,7 @@ class EndSearch:
             _length(position - last.position) / self._way(last.reply),
             self._trusted == math.inf,
         )
-        return Step(
+        step = Step(
             "turn" if is_first else "follow",
             position,
             self._radius,
@@ -248,6 +255,11 @@ class EndSearch:
             ),
             claim=(_MOST_MARGIN * error, float(bound)),
         )
+        if not (aim.quantity and is_first and is_linear) or is_from_centre:
+            return step
+        # A quantity is bounded wherever it is solved, so it needs no step to a nearby target.
+        short = _LEAST_MARGIN * tolerance * self._way(last.reply) / self._bend
+        return replace(step, short=short, margin=_BEYOND * error)
 
     def _tip(self, step: Step, reply: Reply, ratio: float) -> Tip | None:
         """Return the end if this solve settles it. Its step was ``ratio`` times the one before."""
@@ -267,8 +279,11 @@ class EndSearch:
             is_settled = agreements[0] and step.kind == "follow"
             return Tip("at wall", position, reply, surprise=surprise) if is_settled else None
         # Steps that shrink by this ratio have so much left to gain.
-        left, bound = gains[0] * min(ratio**2 / max(1 - ratio**2, 1e-9), 4), step.claim[1]
-        if reply.check is None or bound - reply.value < max(_LEAST_MARGIN * error, 2 * left):
+        share = self._bend if step.short else min(ratio**2 / max(1 - ratio**2, 1e-9), 4)
+        bound, least = step.bound(reply.value, reply.target), _LEAST_MARGIN * error
+        if reply.check is None or bound is None:
+            return None
+        if bound - reply.value < max(least, 2 * share * gains[0]):
             return None
         outcome: Outcome = "found" if reply.check < 1 else "doubtful"
         return Tip(outcome, step.position, reply, bound, error, step.accuracy, surprise)

@@ -1,5 +1,6 @@
 """The ends of one island, which start from one another and check one another."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,13 +11,11 @@ import numpy as np
 from ..driver.records import STEERS, Record
 from ..parameters import Floats, Point
 from .descent import Sample
-from .ends import FIRST_RADIUS, Asked, EndSearch, Place, Tip
+from .ends import FIRST_RADIUS, SURPRISING, Asked, EndSearch, Place, Tip
 from .searches import ACCURACY, Searches, lowest_of, no_value, side_by_side
 from .space import Quantity
 from .steps import Aim, Reply, Step
 
-# A search that ends so far from its first prediction shows an island that may have several lobes.
-_SURPRISING = 0.5
 _MOST_ROUNDS = 4
 _CLOSE = 0.15  # of the island's size along each axis
 
@@ -74,7 +73,7 @@ class Island:
 
         Linearised crossing is convex, so where it describes the island well, one start is enough.
         """
-        if seeks_lobes and not self._is_linear():
+        if seeks_lobes and (self._bend() or 0) >= SURPRISING:
             asked = list(self.tips)
             for name in self.space.own.free:
                 self.seek(self.along(name))
@@ -92,10 +91,9 @@ class Island:
         tip = self.tips[aim]
         return tip is not None and tip.outcome in ("found", "doubtful") and value > tip.bound
 
-    def _is_linear(self) -> bool:
-        return all(
-            tip and not _failed(tip) and tip.surprise < _SURPRISING for tip in self.tips.values()
-        )
+    def _bend(self) -> float | None:
+        surprises = (x.surprise if x and not _failed(x) else math.inf for x in self.tips.values())
+        return max(surprises, default=None)
 
     def _is_apart(self, place: Place, aim: Aim) -> bool:
         """Tell whether a place is unlike those from which an end was sought, and unlike the end."""
@@ -121,9 +119,9 @@ class Island:
     def _search(self, starts: Sequence[tuple[Aim, Place]]) -> None:
         starts = [each for each in starts if each not in self._tried]
         self._tried.update(starts)
-        is_linear = self._is_linear()
+        bend = self._bend()
         searches = [
-            EndSearch(aim, start, self.centre.value(aim), self._tolerance, is_linear=is_linear).run(
+            EndSearch(aim, start, self.centre.value(aim), self._tolerance, bend).run(
                 partial(self._is_known, aim)
             )
             for aim, start in starts

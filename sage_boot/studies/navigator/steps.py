@@ -69,6 +69,16 @@ class Step:
     is_projective: bool = False  # whether the unit operator's weight may change
     keeps_slopes: bool = False  # whether those of the start will do
     claim: tuple[float, float] = (0, 0)  # a value below the second by less than the first may end
+    # For a quantity, so may any step below this length, and then claims its value and this margin.
+    short: float = 0
+    margin: float = 0
+
+    def bound(self, value: float, target: Floats) -> float | None:
+        """Return what the solve's functional shows of the aim, if this may be an end."""
+        if abs(target - self.position).max() < self.short:
+            return value + self.margin
+        window, bound = self.claim
+        return bound if 0 < bound - value < window else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +141,7 @@ class StepQuestion(AtPoint):
             np.minimum(1 - self._position, step.radius),
         )
         numbers = [step.radius, step.origin, step.share, *step.claim, *step.curvature.flat]
+        numbers += [step.short, step.margin] if step.short else []
         aim = step.aim and [step.aim.quantity and step.aim.quantity.name, step.aim.sign]
         asked = [
             step.kind,
@@ -163,7 +174,7 @@ class StepQuestion(AtPoint):
             finer: Truncation | None
             if self._step.kind == "centre" or solution.status is Status.OPTIMAL:
                 numbers = self._numbers(about, move, solution)
-                if (losses := self._losses(about, solution, numbers["value"])) is None:
+                if (losses := self._losses(about, move, solution, numbers["value"])) is None:
                     break
                 numbers["check"] = min(max(losses), _WITHOUT_SAFETY)
                 # Along a parameter, a plain solve confirms the verdict for less.
@@ -313,13 +324,17 @@ class StepQuestion(AtPoint):
         gap = abs((solution.primal_objective or 0) - solution.dual_objective) / _SCALE
         return numbers | {"value": value, "gap": float(gap)}
 
-    def _losses(self, about: _Linearised, solution: Solution, value: float) -> Losses | None:
+    def _losses(
+        self, about: _Linearised, move: Move, solution: Solution, value: float
+    ) -> Losses | None:
         """Check the truncation, if the functional may be an end's.
 
         It then excludes this point, or bounds the quantity here, with some margin.
         """
-        step, (window, bound) = self._step, self._step.claim
-        if step.aim is None or solution.z is None or not 0 < bound - value < window:
+        step = self._step
+        if step.aim is None or solution.z is None or solution.x is None:
+            return None
+        if (bound := step.bound(value, self._position + move.step(solution.x))) is None:
             return None
         action = Action(about.builder, solution.z[: len(about.builder.components)])
         margin = action.unit + (Fraction(bound) * _SCALE if step.aim.quantity else 0)
