@@ -37,7 +37,8 @@ box = {"phi": (0.51, 0.54), "s": (1.4, 1.7), "t": (1.17, 1.35)}
 more = [("phi", "phi", "s"), ("s", "s", "s"), "central_charge", "current_central_charge"]
 
 stem = f"o2_table_{options.derivatives}"
-navigator = sb.Navigator(o2, box, f"{stem}.sqlite", verdict=sb.search_ope_ratios)
+# With this many checkpoints a second run finds every start.
+navigator = sb.Navigator(o2, box, f"{stem}.sqlite", verdict=sb.search_ope_ratios, checkpoints=24)
 table = navigator.extents(published, [*box, *more * options.all], tolerance=options.tolerance)
 print(table)
 

@@ -60,6 +60,9 @@ class Checkpoints:
             return (self._folder / f"{key}.checkpoint").read_bytes().partition(b"\n")[2]
         return None
 
+    def has(self, key: str) -> bool:
+        return self._folder / f"{key}.checkpoint" in self._kept
+
     def add(self, key: str, family: str, point: Point, data: bytes) -> None:
         """Keep one in place of the oldest. A full or read-only disk stops no work."""
         path = self._folder / f"{key}.checkpoint"

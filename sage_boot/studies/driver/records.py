@@ -79,6 +79,11 @@ def is_bound(question: Description) -> bool:
     return question["kind"] not in ("verdict", "search_ope_ratios", "navigator", STEP["kind"])
 
 
+def bounds_an_end(record: Record) -> bool:
+    """Tell whether a navigator's row bounds a quantity, and so says nothing of its point."""
+    return record.answer.verdict == "bounded" and not is_bound(record.question)
+
+
 def _tolerance(solver: str, name: str) -> Fraction:
     given = re.search(rf"\b{name}='([-+./e\d]+)'", solver)
     return Fraction(given[1]) if given else getattr(Limits, name)

@@ -32,6 +32,10 @@ VERSION = 1
 _TRUNCATION = {"derivatives", "spins", "poles", "precision"}
 _WARD = "a conserved operator whose couplings obey its Ward identity"
 _UNIQUE = "each external is the only operator of its dimension in its irrep"
+_AT_OWN_RATIOS = (
+    "each holds at its own ratios of the externals' OPE coefficients, and beside them to first "
+    "order; other ratios are not ruled out"
+)
 
 
 def load_scan(path: PathLike) -> IslandResults:
@@ -92,6 +96,7 @@ def keep_table(
     ]
     wards = [("assumed", f"for {name_text(name)} alone, {_WARD}") for name in charges]
     facts += [*[("assumed", _UNIQUE)] * unique, *wards, _box_fact(box)]
+    facts += [("ends", _AT_OWN_RATIOS)] * unique
     # Tables that differ from this in the truncation alone stay with it, as the orders of a climb.
     siblings = []
     for key, text in points.store.summaries().items():

@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from ...common.errors import SageBootError
 from ...problem import statement_of
+from ...statement.ratios import ratio_text
 from ..driver.records import Record
 from ..islands.extent import End, Extent, name_text
 from ..islands.table import Extents
 from ..parameters import Box, Point, as_point, point_text
-from ..scans.questions import Question
 from .ends import Tip
 from .island import Island
 from .searches import ACCURACY, Searches, lowest_of
@@ -82,7 +82,7 @@ def _enclose(island: Island, narrower: Sequence[Island]) -> None:
 
 
 def end_of(island: Island, name: str | Quantity, aim: Aim) -> End:
-    tip, space = island.tips[aim], island.space
+    tip, space = island.end(aim), island.space
     inside = point_text(lowest_of(island.rows).point)
     if tip is None:
         return End(f"not found in the given number of points; {inside} is allowed")
@@ -94,8 +94,8 @@ def end_of(island: Island, name: str | Quantity, aim: Aim) -> End:
         is_ratio = not {0, 1}.isdisjoint(position[len(space.own.free) :])
         edge = "the widest ratio of OPE coefficients" if is_ratio else "the edge of the box"
         return End(f"not found: the allowed region reaches {edge} at {wall}", at_wall=True)
-    point = space.users(space.box.from_cube(tip.position, tip.accuracy))
-    if tip.outcome == "doubtful" and not _is_excluded(island, name, point):
+    point = space.users(place := space.box.from_cube(tip.position, tip.accuracy))
+    if tip.outcome == "doubtful":
         return End(
             f"not found: the functional at {point_text(point)} fails the check of the truncation. "
             "Give the problem more spins and poles, or raise the tolerance"
@@ -111,15 +111,15 @@ def end_of(island: Island, name: str | Quantity, aim: Aim) -> End:
             )
         sign = -aim.sign if name.wards else aim.sign
         bound = _outwards(Fraction(value), sign, abs(value - inner)) if value else Fraction(0)
-    return End(f"at {point_text(point)}", point, bound, values=_values(island, tip))
+    remark = f"at {point_text(point)}{_ratios(island, place)}"
+    return End(remark, point, bound, values=_values(island, tip))
 
 
-def _is_excluded(island: Island, name: str | Quantity, point: Point) -> bool:
-    """A plain solve adds the spins and poles that its verdict needs."""
-    if not isinstance(name, str) or island.space.ratios:
-        return False
-    island.rows.append(row := island.searches.ask_one(Question(), point))
-    return row.answer.verdict == "excluded"
+def _ratios(island: Island, point: Point) -> str:
+    """Return the externals' OPE coefficients, which alone were tried at an end."""
+    problem = island.searches.points.problem(island.space.users(point))
+    tried = island.space.statements([point], [problem])[0].trial
+    return f", for {ratio_text(tried)} only" if tried else ""
 
 
 def _values(island: Island, tip: Tip) -> Point:

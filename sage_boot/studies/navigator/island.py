@@ -10,6 +10,7 @@ import numpy as np
 
 from ..driver.records import STEERS, Record
 from ..parameters import Floats, Point
+from ..scans.questions import Question
 from .descent import Sample
 from .ends import FIRST_RADIUS, SURPRISING, Asked, EndSearch, Place, Tip
 from .searches import ACCURACY, Searches, lowest_of, no_value, side_by_side
@@ -37,6 +38,7 @@ class Island:
         self._tried: set[tuple[Aim, Place]] = set()
         # The store keeps only its latest few. These last while a search may still start from them.
         self._checkpoints = WeakKeyDictionary[Reply, bytes | None]()
+        self._entries: list[tuple[Record, bytes | None]] = []  # the solves at allowed points
         self.centre = self.enter(first)
 
     def enter(self, point: Point) -> Place:
@@ -46,12 +48,13 @@ class Island:
         inside = self.searches.sample(row)
         position = inside.position
         step = Step("centre", position, FIRST_RADIUS, np.zeros((axes, axes)))
-        checkpoint = self.searches.points.checkpoint
-        (centre,) = self.searches.ask([self.searches.step(step, checkpoint(row), self.measures)])
+        start = self.searches.points.checkpoint(row)
+        (centre,) = self.searches.ask([self.searches.step(step, start, self.measures)])
         if (reply := Reply.of(centre)) is None:
             raise no_value(centre, "the allowed point")
         self.rows += path
-        self._checkpoints[reply] = checkpoint(centre)
+        self._checkpoints[reply] = self.searches.points.checkpoint(centre)
+        self._entries += [(row, start), (centre, self._checkpoints[reply])]
         self.places.append(Place(position, reply, inside))
         return self.places[-1]
 
@@ -72,9 +75,10 @@ class Island:
         """Search on from any place that lies beyond an end, and from all if the island is bent.
 
         Linearised crossing is convex, so where it describes the island well, one start is enough.
+        No other start can close an end at which the island leaves the box.
         """
-        if seeks_lobes and (self._bend() or 0) >= SURPRISING:
-            asked = list(self.tips)
+        asked = [aim for aim, tip in self.tips.items() if not tip or tip.outcome != "at wall"]
+        if seeks_lobes and asked and (self._bend() or 0) >= SURPRISING:
             for name in self.space.own.free:
                 self.seek(self.along(name))
             for place in list(self.places):
@@ -86,6 +90,16 @@ class Island:
         for aim, tip in self.tips.items():
             if tip and self.is_passed(aim, self._farthest(aim).value(aim)):
                 self.tips[aim] = replace(tip, outcome="stalled")
+
+    def end(self, aim: Aim) -> Tip | None:
+        """Return an end. If its functional is in doubt, a plain solve adds the spins and poles."""
+        tip = self.tips[aim]
+        if tip is None or tip.outcome != "doubtful" or aim.quantity or self.space.ratios:
+            return tip
+        point = self.space.box.from_cube(tip.position, tip.accuracy)
+        if (row := self.searches.ask_one(Question(), point)) not in self.rows:
+            self.rows.append(row)
+        return replace(tip, outcome="found") if row.answer.verdict == "excluded" else tip
 
     def is_passed(self, aim: Aim, value: float) -> bool:
         tip = self.tips[aim]
@@ -134,6 +148,9 @@ class Island:
                 is_farther = old and old.reply and tip.reply.value > old.reply.value + old.error / 4
                 if _failed(old) or is_farther:
                     self.tips[aim] = tip
+        # Another search from the same point then needs no cold solve.
+        for record, checkpoint in self._entries[:2]:
+            self.searches.points.keep_checkpoint(record, checkpoint)
 
     def _answer(self, wanted: dict[int, Asked | Floats]) -> list[Reply | Sample | None]:
         searches, kept = self.searches, self._checkpoints
@@ -143,14 +160,17 @@ class Island:
             else searches.estimate(self.space.box.from_cube(x, ACCURACY))
             for x in wanted.values()
         ]
-        answers = []
-        for asked, record in zip(wanted.values(), searches.ask(questions), strict=True):
+        answers, left = [], dict[str, bytes | None]()
+        records = searches.ask(
+            questions, lambda row: left.setdefault(row.key, searches.points.checkpoint(row))
+        )
+        for asked, record in zip(wanted.values(), records, strict=True):
             answers.append(
                 Reply.of(record) if isinstance(asked, Asked) else searches.sample(record)
             )
             self.rows += [record] * (record.answer.verdict != STEERS)
             if isinstance(reply := answers[-1], Reply):
-                kept[reply] = searches.points.checkpoint(record)
+                kept[reply] = left[record.key]
         return answers
 
 

@@ -36,9 +36,11 @@ class Searches:
         self.points, self.space, self.seed, own = points, space, seed, space.own
         self._distance = scaled_distance(own.free, np.diag(1 / own.widths))
 
-    def ask(self, questions: Sequence[AtPoint]) -> list[Record]:
+    def ask(
+        self, questions: Sequence[AtPoint], notify: Callable[[Record], object] = lambda _: None
+    ) -> list[Record]:
         asked = [(each, self.space.users(each.point)) for each in questions]
-        return self.points.each(asked, self._distance)
+        return self.points.each(asked, self._distance, notify)
 
     def ask_one(self, question: Question, point: Point) -> Record:
         return self.points.answers(question, [self.space.users(point)], self._distance)[0]

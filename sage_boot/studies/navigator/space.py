@@ -135,12 +135,9 @@ class Space:
             return replace(
                 answer, verdict=STEERS, numbers={**answer.numbers, _ALLOWED: Fraction(1)}
             )
-        is_narrowed = self.ratios or self.wards
-        return (
-            replace(answer, verdict=STEERS)
-            if is_narrowed and answer.verdict == "excluded"
-            else answer
-        )
+        # A central charge's bound states its Ward identity.
+        is_narrower = {"excluded": self.ratios or self.wards, "bounded": self.ratios}
+        return replace(answer, verdict=STEERS) if is_narrower.get(answer.verdict) else answer
 
 
 def short_ratios(gamma: Floats) -> tuple[Fraction, ...]:

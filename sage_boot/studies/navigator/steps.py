@@ -33,6 +33,7 @@ from ..driver.driver import Driver
 from ..driver.hints import Hints
 from ..driver.records import AUXILIARY, FAILED, STEERS, Answer, Record
 from ..driver.trial import Trial
+from ..islands.extent import name_text
 from ..parameters import Floats, Point
 from .function import ROUGH, AtPoint
 from .space import Quantity, Space
@@ -174,9 +175,11 @@ class StepQuestion(AtPoint):
             finer: Truncation | None
             if self._step.kind == "centre" or solution.status is Status.OPTIMAL:
                 numbers = self._numbers(about, move, solution)
-                if (losses := self._losses(about, move, solution, numbers["value"])) is None:
+                target = np.array([numbers[f"to {axis}"] for axis in range(len(self._free))])
+                bound = self._step.bound(numbers["value"], target)
+                if bound is None or (losses := self._losses(about, solution, bound)) is None:
                     break
-                numbers["check"] = min(max(losses), _WITHOUT_SAFETY)
+                numbers |= {"bound": bound, "check": min(max(losses), _WITHOUT_SAFETY)}
                 # Along a parameter, a plain solve confirms the verdict for less.
                 limit = 1 if square or self.space.ratios else _WITHOUT_SAFETY
                 if max(losses) < limit or (finer := truncation.refined(*losses)) == truncation:
@@ -187,14 +190,27 @@ class StepQuestion(AtPoint):
             about = self._refined(
                 about, replace(about.builder.statement, truncation=finer), statements, solution
             )
-        verdict, reason = STEERS, solution.reason
-        if numbers.get("check", 1) < 1 and not square and not is_lifted:
-            verdict = "excluded"
-            reason = f"It lies just beyond an end. {caveat(about.builder.statement)}".strip()
+        answer = Answer(STEERS, solution.reason)
+        if numbers.get("check", 1) < 1 and not is_lifted:
+            answer = self._claim(numbers["bound"], about.builder.statement) or answer
         hidden = {AUXILIARY + key: Fraction(f"{x:.16g}") for key, x in numbers.items()}
-        answer = self.space.as_users(Answer(verdict, reason, hidden, counted.iterations))
+        answer = replace(answer, numbers=hidden | {**answer.numbers}, iterations=counted.iterations)
         found = Finding(about.builder.statement, solution)
-        return answer, Hints(slopes=about.slopes).then([found] * (self._step.kind != "descend"))
+        hints = Hints(slopes=about.slopes).then([found] * (self._step.kind != "descend"))
+        return self.space.as_users(answer), hints
+
+    def _claim(self, bound: float, statement: Statement) -> Answer | None:
+        """Return what a functional that passed the check shows at this very point."""
+        aim = self._step.aim
+        if aim is None or aim.quantity is None:
+            return Answer("excluded", f"It lies just beyond an end. {caveat(statement)}".strip())
+        if not (value := aim.quantity.from_square(aim.sign * bound)):
+            return None
+        name, is_charge = name_text(aim.quantity.name), bool(aim.quantity.wards)
+        side = "above" if (aim.sign > 0) != is_charge else "below"
+        given = ", given its Ward identity" * is_charge
+        reason = f"Here {name} {side} {value:.16g} is excluded{given}. {caveat(statement)}"
+        return Answer("bounded", reason.strip(), {f"{name} excluded {side}": Fraction(value)})
 
     def _from_start(self, statements: list[Statement], hints: Hints) -> _Linearised | None:
         start = hints.start(statements[0]) if self.start else None
@@ -324,17 +340,10 @@ class StepQuestion(AtPoint):
         gap = abs((solution.primal_objective or 0) - solution.dual_objective) / _SCALE
         return numbers | {"value": value, "gap": float(gap)}
 
-    def _losses(
-        self, about: _Linearised, move: Move, solution: Solution, value: float
-    ) -> Losses | None:
-        """Check the truncation, if the functional may be an end's.
-
-        It then excludes this point, or bounds the quantity here, with some margin.
-        """
+    def _losses(self, about: _Linearised, solution: Solution, bound: float) -> Losses | None:
+        """Check the truncation, if the functional excludes this point or bounds a quantity here."""
         step = self._step
-        if step.aim is None or solution.z is None or solution.x is None:
-            return None
-        if (bound := step.bound(value, self._position + move.step(solution.x))) is None:
+        if step.aim is None or solution.z is None:
             return None
         action = Action(about.builder, solution.z[: len(about.builder.components)])
         margin = action.unit + (Fraction(bound) * _SCALE if step.aim.quantity else 0)

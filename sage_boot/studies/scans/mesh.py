@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import Delaunay
 
-from ..driver.records import DECIDED, Record, is_bound
+from ..driver.records import DECIDED, Record, bounds_an_end, is_bound
 from ..parameters import Floats, varying
 
 Indices = NDArray[np.intp]
@@ -111,4 +111,5 @@ class Region:
 def comparable(records: Sequence[Record]) -> list[Record]:
     """Return the records that fit in one picture with the last, since a store can mix kinds."""
     kind = records[-1].point.keys(), is_bound(records[-1].question)
-    return [each for each in records if (each.point.keys(), is_bound(each.question)) == kind]
+    alike = [each for each in records if (each.point.keys(), is_bound(each.question)) == kind]
+    return [each for each in alike if not bounds_an_end(each)] or alike

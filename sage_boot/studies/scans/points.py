@@ -111,8 +111,16 @@ class Points:
         """Return a record for each point, in order."""
         return self.each([(question, point) for point in points], distance)
 
-    def each(self, asked: Sequence[tuple[Question, Point]], distance: Distance) -> list[Record]:
-        """Return a record for each question at its own point."""
+    def each(
+        self,
+        asked: Sequence[tuple[Question, Point]],
+        distance: Distance,
+        notify: Callable[[Record], object] = lambda _: None,
+    ) -> list[Record]:
+        """Return a record for each question at its own point.
+
+        ``notify`` gets each before a later solve can take the place of its checkpoint.
+        """
         jobs = [self._job(question, point) for question, point in asked]
         for failure in (job for job in jobs if isinstance(job, Record)):
             self._store.add(failure)
@@ -120,7 +128,10 @@ class Points:
         known = {job.key: record for job in jobs if (record := self._known(job.key))}
         missing = {job.key: job for job in jobs if isinstance(job, Job) and job.key not in known}
         self._driver.skip(len(asked) - len(missing))
+        for record in known.values():
+            notify(record)
         for record in self._driver.run(list(missing.values()), self._workers, distance):
+            notify(record)
             known[record.key] = self._solved[record.key] = record
             self._begin()
         if any(record.assumptions for record in known.values()):
@@ -145,6 +156,11 @@ class Points:
 
     def checkpoint(self, record: Record) -> bytes | None:
         return self._checkpoints.of(record.key)
+
+    def keep_checkpoint(self, record: Record, data: bytes | None) -> None:
+        """Put a row's checkpoint back, if later ones have taken its place."""
+        if data and not self._checkpoints.has(record.key):
+            self._checkpoints.add(record.key, record.key, record.point, data)
 
     def _known(self, key: str) -> Record | None:
         return self._solved.get(key) or self._driver.stored(key)

@@ -14,7 +14,7 @@ from ...theorems.equations import covered_equations
 from ...theorems.proof import Proof, proof_of
 from ...theorems.prover import Proved
 from ..driver.hints import Hints
-from ..driver.records import FAILED, Answer, Description, Record, is_bound
+from ..driver.records import FAILED, Answer, Description, Record, bounds_an_end, is_bound
 from ..parameters import Point, point_text
 from ..ratios.search import search_ope_ratios
 from .points import Points
@@ -31,7 +31,7 @@ def claims_of(rows: object) -> list[Claim]:
         isinstance(row, ScanRow) for row in listed
     ):
         raise InputError(f"prove() takes rows of results, not {brief(rows)}.")
-    records: list[Record] = list(map(record_of, listed))
+    records: list[Record] = [x for x in map(record_of, listed) if not bounds_an_end(x)]
     return [(x.point, x.question) for x in records if x.answer.verdict in ("excluded", "bounded")]
 
 

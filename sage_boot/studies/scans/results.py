@@ -33,7 +33,7 @@ class ScanRow(Report):
     ATTRIBUTES:
 
     - ``verdict`` -- "allowed", "excluded", "undecided" or "failed", and on a curve "bounded" or
-      "unbounded".
+      "unbounded". A navigator's row at the end of an OPE coefficient or a charge is "bounded".
     - ``reason`` -- says more.
     - ``iterations`` -- the solver's.
     - ``seconds`` -- the time that the point took.

@@ -4,6 +4,9 @@ import pytest
 from ising_problems import EEE, LAMBDA_EEE, LAMBDA_SSE, SSE, mixed, single
 
 import sage_boot as sb
+from sage_boot.studies.scans.mesh import comparable
+from sage_boot.studies.scans.proofs import claims_of
+from sage_boot.studies.scans.results import record_of
 
 even, odd = sb.group("Z2").irreps()
 
@@ -72,6 +75,24 @@ def test_coefficients_and_charges_range_as_far_as_their_bounds_over_the_island()
         assert abs(bound(problem(inside), *arguments).value - getattr(extent, side)) < 0.01
     assert table["central_charge"].upper is None
 
+    # Each of these ends has a row, which says nothing of its point and is left out of a proof.
+    rows = navigator.results
+    bounded = [row for row in rows if row.verdict == "bounded"]
+    for extent, side, key in [
+        (table[name], "upper", "lambda(sigma, sigma, e) excluded above"),
+        (table[name], "lower", "lambda(sigma, sigma, e) excluded below"),
+        (table["central_charge"], "lower", "central_charge excluded below"),
+    ]:
+        point, sign = (extent.highest, 1) if side == "upper" else (extent.lowest, -1)
+        beyond = [
+            row.numbers[key] for row in bounded if row.parameters == point and key in row.numbers
+        ]
+        assert any(0 <= sign * (getattr(extent, side) - x) < 1e-4 for x in beyond)
+    assert len(claims_of(rows)) == len(rows.excluded)
+    assert "bounded" not in {
+        record.answer.verdict for record in comparable(list(map(record_of, rows)))
+    }
+
 
 @pytest.mark.slow
 @pytest.mark.ci
@@ -89,6 +110,8 @@ def test_unique_externals_end_where_the_search_over_ratios_turns():
         assert navigator.evaluate({"epsilon": end}).verdict == "excluded"
         assert navigator.evaluate({"epsilon": end + inward}).verdict == "allowed"
     assert not navigator.results.undecided
+    assert "other ratios are not ruled out" in str(table)
+    assert str(table["epsilon"]).count("lambda(epsilon, epsilon, epsilon)") == 2
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,16 @@ import math
 import pickle
 from dataclasses import replace
 from fractions import Fraction
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from toy_model import MomentProblem
 
 import sage_boot as sb
+from sage_boot.functionals.verdicts.truncation_check import Losses
+from sage_boot.studies.navigator import steps
+from sage_boot.studies.navigator.ends import EndSearch, Tip
 
 BOX = {"x": (-1, 1), "y": (-1, 1)}
 FOOT = Fraction(1, 5)
@@ -124,19 +128,65 @@ def test_a_search_needs_no_checkpoints():
     assert 0 < navigator.extents({"x": 0.9})["x"].upper - math.sqrt(DEPTH) < 1e-3
 
 
-def test_a_shadow_encloses_the_ellipse_that_an_ellipsoid_casts():
-    def problem(x, y, z):
-        return island(lambda x, y: x**2 + 4 * (y - x / 2) ** 2 + (Fraction(str(z)) - x) ** 2)(x, y)
-
-    navigator = sb.Navigator(problem, BOX | {"z": (-1, 1)}, workers=1)
-    found = navigator.boundary({"x": 0.1, "y": 0, "z": 0}, ["x", "y"], resolution=0.2)
-    x, y = np.array([[float(point[name]) for name in "xy"] for point in found.curve]).T
-    radii = np.sqrt((x**2 + 4 * (y - x / 2) ** 2) / float(DEPTH))
-    assert found.is_closed() and (radii > 1).all() and (radii < 1.3).all()
-
-
 def test_sdpb_finds_the_same_end(sdpb, monkeypatch):
     monkeypatch.setenv("SAGE_BOOT_THREADS", "1")
     navigator = sb.Navigator(island(disc), {"x": (0.3, 1), "y": 0}, solver=sdpb, workers=1)
     extent = navigator.extents({"x": 0.7}, tolerance=0.05)["x"]
     assert float(extent.upper) == pytest.approx(math.sqrt(DEPTH), abs=0.02)
+
+
+def ellipsoid(x, y, z):
+    return island(lambda x, y: x**2 + 4 * (y - x / 2) ** 2 + (Fraction(str(z)) - x) ** 2)(x, y)
+
+
+def radii_of(shadow):
+    x, y = np.array([[float(point[name]) for name in "xy"] for point in shadow.curve]).T
+    return np.sqrt((x**2 + 4 * (y - x / 2) ** 2) / float(DEPTH))
+
+
+def test_a_shadow_encloses_the_ellipse_that_an_ellipsoid_casts():
+    navigator = sb.Navigator(ellipsoid, BOX | {"z": (-1, 1)}, workers=1)
+    found = navigator.boundary({"x": 0.1, "y": 0, "z": 0}, ["x", "y"], resolution=0.2)
+    assert found.is_closed() and (radii_of(found) > 1).all() and (radii_of(found) < 1.3).all()
+
+
+@pytest.mark.slow
+def test_a_shadow_outlives_functionals_in_doubt_and_searches_that_stall(monkeypatch):
+    run = EndSearch.run
+
+    def along_axes_only(search, is_known):
+        if all(search._aim.direction[:2]):
+            yield search._inside
+            return Tip("stalled", search._inside, None)
+        return (yield from run(search, is_known))
+
+    monkeypatch.setattr(EndSearch, "run", along_axes_only)
+    monkeypatch.setattr(steps, "TruncationCheck", lambda *_: Mock(losses=lambda: Losses(2, 0)))
+    navigator = sb.Navigator(ellipsoid, BOX | {"z": (-1, 1)}, workers=1)
+    with pytest.warns(UserWarning, match="in some directions no end was found"):
+        frame = navigator.boundary({"x": 0.1, "y": 0, "z": 0}, ["x", "y"], resolution=0.2)
+    assert not frame.is_closed() and len(frame.curve) == 5 and (radii_of(frame) > 1).all()
+    assert len([row for row in frame.excluded if not row.numbers]) == 4  # the plain solves
+
+
+def test_two_searches_share_one_cold_solve_however_few_checkpoints_are_kept(monkeypatch):
+    solve, cold = sb.EmbeddedSolver.solve, []
+
+    def counting(solver, program, task, start=None):
+        cold.append(start is None)
+        return solve(solver, program, task, start)
+
+    monkeypatch.setattr(sb.EmbeddedSolver, "solve", counting)
+    problem, box = island(lambda x, y: x), {"x": (0, 1), "y": 0}
+    navigator = sb.Navigator(problem, box, workers=1, checkpoints=2)
+    for tolerance in (0.1, 0.03):
+        navigator.extents({"x": 0.1}, tolerance=tolerance)
+    assert sum(cold) == 1
+
+
+def test_no_other_start_is_tried_for_an_end_at_the_edge_of_the_box(monkeypatch):
+    run, sought = EndSearch.run, []
+    monkeypatch.setattr(EndSearch, "run", lambda *given: sought.append(1) or run(*given))
+    navigator = sb.Navigator(island(banana), BOX | {"x": (-0.5, 0.5)}, workers=1)
+    extent = navigator.extents({"x": 0.1, "y": 0.05}, "x", tolerance=0.1)["x"]
+    assert (extent.lower, extent.upper, len(sought)) == (None, None, 2)
