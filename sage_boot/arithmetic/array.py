@@ -55,11 +55,11 @@ class BigArray:
         return result
 
     @staticmethod
-    def from_floats(values: NDArray[np.float64], precision: int, powers: Any = 0) -> BigArray:
-        """Return finite doubles, times powers of 2. Unlike ``of``, this works in bulk."""
+    def from_floats(values: NDArray[np.float64], precision: int) -> BigArray:
+        """Return finite doubles. Unlike ``of``, this works in bulk."""
         result, (mantissas, exponents) = BigArray.zeros(values.shape, precision), np.frexp(values)
         head = _signs_and_exponents(result)
-        head["sign"], head["exponent"] = np.sign(values), (exponents + powers) * (values != 0)
+        head["sign"], head["exponent"] = np.sign(values), exponents
         result.data[..., None].view(np.uint64)[..., -1] = np.ldexp(abs(mantissas), 64)
         return result
 
@@ -210,6 +210,13 @@ class BigArray:
         result = BigArray.zeros((len(left), *other.shape[1:]), left.precision)
         load().matrix_product(result.as_matrix(), left.as_matrix(), right.as_matrix(), SET)
         return result.reshape(self.shape[:-1] + other.shape[1:])
+
+    def shifted(self, powers: Any) -> BigArray:
+        """Return these numbers times 2 to whole powers, which broadcast as in NumPy."""
+        result = self.copy()
+        head = _signs_and_exponents(result)
+        head["exponent"] += np.where(head["sign"], powers, 0)
+        return result
 
     def sqrt(self) -> BigArray:
         if (self.signs() < 0).any():

@@ -19,6 +19,7 @@ from .taylor import taylor_indices
 _crossing_matrices: BoundedCache[BigArray] = BoundedCache(
     48 * 2**20, lambda matrix: matrix.data.nbytes
 )
+_MATRICES_IN_USE = 8  # by one sector, as a rule
 
 
 def crossing_table(
@@ -40,6 +41,7 @@ def crossing_table(
     if weights is not None:
         table = weights.with_precision(table.precision) @ table
     matrix = _crossing_matrix(exponent + power, sign, order, 64 * limbs_for(table.precision))
+    _crossing_matrices.reserve(_MATRICES_IN_USE * matrix.data.nbytes)
     if family.d == 1:
         matrix = matrix[: order + 1, : (order + 1 + (sign > 0)) // 2]
     return (table @ matrix).with_precision(precision)

@@ -15,6 +15,7 @@ from .recurrences import taylor_circuit
 from .series import SeriesStart, first_terms, guard_bits, series_start
 
 _MIB = 2**20
+_SPINS_IN_USE = 56  # of one parity, at record orders
 # Nearby points of a scan share every table of equal externals, and every grid of dimensions. So
 # those tables have a cache of their own, from which the others cannot push them out.
 _equal_tables, _other_tables = (
@@ -52,6 +53,7 @@ def guarded_table(
         else:
             table = evaluate(family, _grids.get(grid_key, make_grid), order, stored)
         table.data.flags.writeable = False
+        _equal_tables.reserve(_SPINS_IN_USE * table.data.nbytes)
         return table
 
     tables = _other_tables if family.delta12 or family.delta34 else _equal_tables

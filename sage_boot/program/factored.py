@@ -67,7 +67,7 @@ class FactoredBlock:
     bases: tuple[BigArray, BigArray]
     c: BigArray
     tables: tuple[BigArray, ...]  # for each span, (its entries * points, width)
-    factor: SparseFactor
+    factor: SparseFactor  # blocks that share one have the same size
     guess: Guess | None = None
 
     @staticmethod

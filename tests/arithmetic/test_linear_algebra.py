@@ -9,6 +9,8 @@ from gmpy2 import mpq
 from sage_boot.arithmetic import BigArray, cholesky, solve_lower
 from sage_boot.arithmetic.library import load
 
+GRAM = 8  # the mode of kernel/matrix.h
+
 
 def random_matrix(rows, columns, precision, seed, zeros=0.2):
     rng = random.Random(seed)
@@ -51,6 +53,36 @@ def test_product_ignores_the_scale_of_rows_columns_and_dense_terms(precision, sh
     found = exactly((a * left[:, None] / middle) @ (b * middle[:, None] * right))
     error = found / left[:, None] / right - exactly(a) @ exactly(b)
     assert abs(error).max() <= mpq(inner * 4096, 2**precision)
+
+
+@pytest.mark.parametrize("precision", [64, 104, 156, 208, 448, 780, 1200])
+@pytest.mark.parametrize("shape", [(1, 1, 1), (9, 13, 11), (37, 6, 3), (2, 601, 3)])
+def test_winograds_pairs_give_the_product_on_every_path(precision, shape):
+    rows, inner, columns = shape
+    a, b = random_matrix(rows, inner, precision, 1), random_matrix(inner, columns, precision, 2)
+    a[1:2], b[:, 2:3] = 0, 0
+    left, right = powers_of_two(rows, 3)[:, None], powers_of_two(columns, 4)
+    factors = a * left, b * right
+
+    def product():
+        target = BigArray.zeros((rows, columns), precision)
+        load().matrix_product(*(each.as_matrix() for each in (target, *factors)), GRAM)
+        return target
+
+    first, *others = on_every_path(product)
+    error = exactly(first) / left / right - exactly(a) @ exactly(b)
+    assert abs(error).max() <= mpq(inner * 4096, 2 ** (precision - precision // 52))
+    assert not first[1:2].signs().any() and not first[:, 2:3].signs().any()
+    assert all(other.data.tobytes() == first.data.tobytes() for other in others)
+
+
+def test_doubles_and_powers_of_two_are_taken_exactly():
+    values, powers = np.array([[0, -0.1, 3e300], [5e-324, 1, -7]]), np.array([9000, -9000, 3])
+    found = BigArray.from_floats(values, 200).shifted(powers)
+    wanted = [
+        [mpq(x) * mpq(2) ** int(k) for x, k in zip(row, powers, strict=True)] for row in values
+    ]
+    assert found.data.tobytes() == BigArray.of(wanted, 200).data.tobytes()
 
 
 def test_zeros_stay_exact():

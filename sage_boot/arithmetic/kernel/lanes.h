@@ -1,6 +1,7 @@
 /* Floating-point arithmetic on LANES numbers at once, rounded towards zero.
  *
  * Masks come from shifts, since compilers turn wide comparisons into scalar code. */
+#pragma once
 
 #define NO_EXPONENT (-((int64_t)1 << 40)) /* of zero: below every other */
 
@@ -31,8 +32,14 @@ typedef struct {
 INLINE lanes where_negative(lanes x) { return -(x >> 63); }
 INLINE lanes where_nonzero(lanes x) { return where_negative(x | -x); }
 INLINE lanes choose(lanes mask, lanes yes, lanes no) { return (yes & mask) | (no & ~mask); }
+INLINE uint64_t mask_of(int width) { return ((uint64_t)1 << width) - 1; }
 INLINE int smaller(ptrdiff_t a, ptrdiff_t b) { return (int)(a < b ? a : b); }
-INLINE int digits_for(int bits) { return (bits + DIGIT_BITS - 1) / DIGIT_BITS; }
+
+INLINE int64_t largest_lane(signed_lanes a) {
+    int64_t largest = a[0];
+    for (int lane = 1; lane < LANES; lane++) largest = a[lane] > largest ? a[lane] : largest;
+    return largest;
+}
 
 INLINE signed_lanes exponents(lanes head) {
     return (signed_lanes)choose(-(head & 1), (lanes)((signed_lanes)head >> 32),
@@ -120,26 +127,27 @@ INLINE void write_row(matrix target, ptrdiff_t row, ptrdiff_t column, int count,
     store(value, first, target.column_step, count, limbs);
 }
 
-/* The top 52 * digits bits of word[0..limbs], the lowest digit first. */
-INLINE void to_digits(lanes *digit, const lanes *word, int digits, int limbs) {
+/* The top width * digits bits of word[0..limbs], the lowest digit first. */
+INLINE void to_digits(lanes *digit, const lanes *word, int width, int digits, int limbs) {
     for (int j = 0; j < digits; j++) {
-        int offset = 64 * (limbs + 1) - DIGIT_BITS * (digits - j), i = offset / 64;
+        int offset = 64 * (limbs + 1) - width * (digits - j), i = offset / 64;
         lanes bits = word[i] >> offset % 64;
-        if (offset % 64 > 64 - DIGIT_BITS) bits |= word[i + 1] << (64 - offset % 64);
-        digit[j] = bits & DIGIT_MASK;
+        if (offset % 64 > 64 - width) bits |= word[i + 1] << (64 - offset % 64);
+        digit[j] = bits & mask_of(width);
     }
 }
 
 INLINE void to_factors(lanes *factor, const lanes *word, int digits, int limbs) {
-    to_digits(factor, word, digits, limbs);
+    to_digits(factor, word, DIGIT_BITS, digits, limbs);
     for (int j = 0; j < digits; j++) factor[j] = as_factor(factor[j]);
 }
 
 /* to_digits, after moving the mantissa down as shift_down does. It uses up `word`. */
-INLINE void to_shifted_digits(lanes *digit, lanes *word, lanes shift, int digits, int limbs) {
+INLINE void to_shifted_digits(lanes *digit, lanes *word, lanes shift, int width, int digits,
+                              int limbs) {
     if (!__builtin_constant_p(limbs) || limbs > 4) {
         shift_down(word, shift, limbs);
-        to_digits(digit, word, digits, limbs);
+        to_digits(digit, word, width, digits, limbs);
         return;
     }
     /* For a short number it is cheaper to offer each word to each digit. */
@@ -148,11 +156,22 @@ INLINE void to_shifted_digits(lanes *digit, lanes *word, lanes shift, int digits
         lanes bits = {0};
 #pragma GCC unroll 4
         for (int i = 1; i <= limbs; i++) {
-            int64_t offset = 64 * (limbs + 1 - i) - DIGIT_BITS * (digits - j);
+            int64_t offset = 64 * (limbs + 1 - i) - width * (digits - j);
             if (offset < 64) bits |= shifted_right(word[i], shift + offset);
             if (offset < 0) bits |= shifted_left(word[i], -offset - shift);
         }
-        digit[j] = bits & DIGIT_MASK;
+        digit[j] = bits & mask_of(width);
+    }
+}
+
+/* Turns the digits of a magnitude below 1/2 into those of 1/2 plus the signed number. */
+INLINE void add_half(lanes *digit, lanes negative, int width, int digits) {
+    lanes carry = {0};
+    for (int j = 0; j < digits; j++) {
+        lanes value = (digit[j] ^ negative) - negative + carry;
+        if (j == digits - 1) value += (uint64_t)1 << (width - 1);
+        carry = where_negative(value);
+        digit[j] = value & mask_of(width);
     }
 }
 
@@ -254,7 +273,7 @@ INLINE void hadamard_sum_sized(matrix target, const products *terms, int mode, i
                 load(&x, entry(a[k], i, j), a[k].column_step, count, limbs);
                 load(&y, entry(b[k], i, j), b[k].column_step, count, limbs);
                 lanes shift = (lanes)(largest - x.exponent - y.exponent);
-                to_shifted_digits(x_digits, x.word, shift, digits, limbs);
+                to_shifted_digits(x_digits, x.word, shift, DIGIT_BITS, digits, limbs);
                 to_factors(y_digits, y.word, digits, limbs);
                 for (int w = 0; w < digits; w++) x_digits[w] = as_factor(x_digits[w]);
                 for (int w = 0; w <= digits; w++) term[w] = (lanes){0};

@@ -96,6 +96,11 @@ void matrix_shift(matrix m, int power) {
         for (ptrdiff_t j = 0; j < m.columns; j++) bf_shift(entry(m, i, j), power);
 }
 
+void matrix_scale_columns(matrix m, const int *powers, int sign) {
+    for (ptrdiff_t i = 0; i < m.rows; i++)
+        for (ptrdiff_t j = 0; j < m.columns; j++) bf_shift(entry(m, i, j), sign * powers[j]);
+}
+
 /* Numbers below the normal doubles become zero. The caller rules out those above. */
 void symmetric_to_doubles(double *out, matrix lower, int power) {
     int top = limbs_for(lower.bits) - 1;
@@ -175,6 +180,20 @@ void matrix_add_dot(bigfloat *sum, matrix a, matrix b) {
     matrix_free(row);
 }
 
+/* The caller releases its memory. */
+static fixed_matrix fixed_copy(matrix a) {
+    fixed_matrix copy = {allocate(fixed_bytes(a.rows, a.columns, a.bits)), a.rows, a.columns, a.bits};
+    fixed_assign(copy, a);
+    return copy;
+}
+
+static void gram_product(matrix target, matrix a, matrix b, int mode) {
+    fixed_matrix rows = fixed_copy(a), columns = mode & LOWER ? rows : fixed_copy(transposed(b));
+    fixed_product(target, rows, columns, mode);
+    if (!(mode & LOWER)) release(columns.memory);
+    release(rows.memory);
+}
+
 void matrix_product(matrix target, matrix a, matrix b, int mode) {
     RETURN_IF_OUT_OF_MEMORY();
     if (is_better_turned(target, mode)) {
@@ -185,8 +204,40 @@ void matrix_product(matrix target, matrix a, matrix b, int mode) {
     for (ptrdiff_t piece = 0; piece < pieces; piece++) {
         ptrdiff_t first = a.columns * piece / pieces;
         ptrdiff_t count = a.columns * (piece + 1) / pieces - first;
-        chosen->product(target, part(a, 0, first, a.rows, count),
-                        part(b, first, 0, count, b.columns), mode);
+        (mode & GRAM ? gram_product : chosen->product)(target, part(a, 0, first, a.rows, count),
+                                                       part(b, first, 0, count, b.columns), mode);
         if (!(mode & SUBTRACT)) mode |= ADD;
+    }
+}
+
+#define VECTOR_BYTES (8 * GROUP)
+
+size_t fixed_bytes(ptrdiff_t rows, ptrdiff_t columns, int bits) {
+    return ((rows + GROUP - 1) / GROUP * fixed_words_per_row(columns, bits) + 1) * VECTOR_BYTES;
+}
+
+fixed_matrix fixed_in(void *memory, ptrdiff_t rows, ptrdiff_t columns, int bits) {
+    uintptr_t aligned = (uintptr_t)memory + -(uintptr_t)memory % VECTOR_BYTES;
+    return (fixed_matrix){(void *)aligned, rows, columns, bits};
+}
+
+void fixed_assign(fixed_matrix out, matrix a) { chosen->fix(out, a); }
+
+fixed_matrix fixed_rows(fixed_matrix m, ptrdiff_t first, ptrdiff_t count) {
+    m.memory = (uint64_t *)m.memory + first * fixed_words_per_row(m.columns, m.bits);
+    m.rows = count;
+    return m;
+}
+
+void fixed_product(matrix target, fixed_matrix a, fixed_matrix b, int mode) {
+    chosen->fixed_product(target, a, b, mode);
+}
+
+void fixed_combination(matrix row, matrix factors, fixed_matrix b, int mode) {
+    /* So many products of digits add up in 63 bits. */
+    ptrdiff_t most = (1 << (63 - DIGIT_BITS)) / digits_for(b.bits) / GROUP * GROUP;
+    for (ptrdiff_t first = 0; first < b.rows; first += most, mode |= mode & SUBTRACT ? 0 : ADD) {
+        ptrdiff_t count = b.rows - first < most ? b.rows - first : most;
+        chosen->combine(row, part(factors, 0, first, 1, count), fixed_rows(b, first, count), mode);
     }
 }

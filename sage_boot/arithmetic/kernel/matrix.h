@@ -18,7 +18,8 @@ typedef struct {
 } matrix;
 
 /* What a result does to its target. With LOWER, entries above the diagonal are left alone.
- * GRAM says that a product's rows and columns come from one matrix, so it needs no balancing. */
+ * GRAM says that a product's rows and columns come from one dense matrix, so it needs no
+ * balancing; with LOWER they are the same. */
 enum { SET = 0, ADD = 1, SUBTRACT = 2, LOWER = 4, GRAM = 8 };
 
 INLINE bigfloat *entry(matrix m, ptrdiff_t row, ptrdiff_t column) {
@@ -62,6 +63,7 @@ void matrix_copy(matrix target, matrix a);
 void matrix_convert(matrix target, matrix a); /* between precisions */
 void matrix_negate(matrix m);
 void matrix_shift(matrix m, int power); /* m *= 2^power */
+void matrix_scale_columns(matrix m, const int *powers, int sign); /* by 2^(sign power) */
 void matrix_mirror(matrix m);           /* copies the lower triangle to the upper */
 
 /* `mode` is ADD or SUBTRACT, with or without LOWER. */
@@ -75,6 +77,22 @@ void matrix_column_dots(matrix row, matrix a, matrix b, int mode); /* row_j = su
 void matrix_add_dot(bigfloat *sum, matrix a, matrix b);            /* sum += sum_ij a_ij b_ij */
 /* With SET and an inner size of at most 256, the target may be an operand. */
 EXPORT void matrix_product(matrix target, matrix a, matrix b, int mode);
+
+/* A matrix in fixed point, for those that enter many products or long ones. An entry's error is
+ * about 2^-bits, and a bit for each 52, times the largest of its row. Nothing balances the columns,
+ * and there are at most 8000 of them. */
+typedef struct {
+    void *memory;
+    ptrdiff_t rows, columns;
+    int bits;
+} fixed_matrix;
+
+size_t fixed_bytes(ptrdiff_t rows, ptrdiff_t columns, int bits);
+fixed_matrix fixed_in(void *memory, ptrdiff_t rows, ptrdiff_t columns, int bits);
+void fixed_assign(fixed_matrix out, matrix a);
+fixed_matrix fixed_rows(fixed_matrix m, ptrdiff_t first, ptrdiff_t count); /* 8 divides `first` */
+void fixed_product(matrix target, fixed_matrix a, fixed_matrix b, int mode); /* a b^T */
+void fixed_combination(matrix row, matrix factors, fixed_matrix b, int mode); /* factors b */
 
 /* A "factor" is a lower triangular L that holds 1 / L_ii on its diagonal. */
 

@@ -11,6 +11,8 @@ BEGIN_TARGET("avx2,fma")
 #define BAND 8
 #define SIZED_DIGITS 10
 #define ROWS_AT_ONCE(digits) ((digits) <= 2 ? 4 : (digits) <= 4 ? 2 : 1)
+#define PAIRED_DIGITS 9
+#define PAIRED_ROWS(digits) ((digits) <= 2 ? 2 : 1)
 
 typedef double doubles __attribute__((vector_size(8 * LANES)));
 
@@ -75,25 +77,31 @@ INLINE void store_words(const lanes *words, char *data, ptrdiff_t step, int coun
     }
 }
 
-/* Adds the halves of x y[c] to half[c] and half[c + 1], for c < count. Rounded towards zero,
- * x y + 2^104 holds the upper half, and a second fused multiply-add gives the exact rest (Emmart,
- * Zheng and Weems, "Faster Modular Exponentiation Using Double Precision Floating Point
- * Arithmetic on the GPU", ARITH 2018). */
+INLINE lanes add_factors(lanes factors, const uint64_t *factor) {
+    return (lanes)((__m256d)factors + (__m256d)_mm256_set1_epi64x((int64_t)*factor));
+}
+
+/* Rounded towards zero, x y + 2^104 holds the upper half, and a second fused multiply-add gives the
+ * exact rest (Emmart, Zheng and Weems, "Faster Modular Exponentiation Using Double Precision
+ * Floating Point Arithmetic on the GPU", ARITH 2018). */
+INLINE void add_halves(lanes *high, lanes *low, lanes x, lanes y, bool needs_low) {
+    const __m256d high_offset = _mm256_set1_pd(0x1p104), offsets = high_offset + 0x1p52;
+    __m256d upper = _mm256_fmadd_pd((__m256d)x, (__m256d)y, high_offset);
+    *high += (lanes)upper;
+    __asm__("" : "+x"(*high)); /* or the compiler holds late sums in registers that it lacks */
+    if (!needs_low) return;
+    *low += (lanes)_mm256_fmadd_pd((__m256d)x, (__m256d)y, offsets - upper);
+    __asm__("" : "+x"(*low));
+}
+
+/* Adds the halves of x y[c] to half[c] and half[c + 1], for c < count. */
 INLINE void multiply_digit(lanes *half, const lanes *a, int a_lane, const lanes *y, int count,
                            bool is_lowest, int rows) {
-    const __m256d high_offset = _mm256_set1_pd(0x1p104), offsets = high_offset + 0x1p52;
-    __m256d x = a_lane < 0 ? (__m256d)*a : _mm256_set1_pd((*(const doubles *)a)[a_lane]);
-    /* These keep the compiler from holding digits and late sums in the registers of `half`. */
+    lanes x = a_lane < 0 ? *a : (lanes)_mm256_set1_pd((*(const doubles *)a)[a_lane]);
+    /* This keeps the compiler from holding digits in the registers of `half`. */
     if (rows == 1) __asm__("" : "+r"(y));
 #pragma GCC unroll 11
-    for (int c = 0; c < count; c++) {
-        __m256d high = _mm256_fmadd_pd(x, (__m256d)y[c], high_offset);
-        half[c + 1] += (lanes)high;
-        __asm__("" : "+x"(half[c + 1]));
-        if (c == 0 && is_lowest) continue;
-        half[c] += (lanes)_mm256_fmadd_pd(x, (__m256d)y[c], offsets - high);
-        __asm__("" : "+x"(half[c]));
-    }
+    for (int c = 0; c < count; c++) add_halves(half + c + 1, half + c, x, y[c], c || !is_lowest);
 }
 
 /* The lowest `width` columns, of which there are `digits` in all, for `rows` lanes of a. */
@@ -145,6 +153,7 @@ INLINE void multiply_rows(lanes *sum, const lanes *a, int row, const lanes *b, i
 }
 
 #include "product.h"
+#include "fixed_point.h"
 #include "doubles.h"
 
 /* The call through a pointer keeps the arithmetic between the two changes of mode. */
@@ -166,8 +175,19 @@ static void rounded_product(matrix target, matrix a, matrix b, int mode) {
 static void rounded_hadamard_sum(matrix target, const products *terms, int mode) {
     TOWARDS_ZERO(hadamard_sum, target, terms, mode);
 }
+
+static void rounded_fix(fixed_matrix out, matrix a) { TOWARDS_ZERO(fix, out, a); }
+
+static void rounded_fixed_product(matrix target, fixed_matrix a, fixed_matrix b, int mode) {
+    TOWARDS_ZERO(fixed_times_fixed, target, a, b, mode);
+}
+
+static void rounded_combine(matrix target, matrix factors, fixed_matrix b, int mode) {
+    TOWARDS_ZERO(combine_fixed, target, factors, b, mode);
+}
 END_TARGET
 
 const struct path avx2_path = {"avx2", add, rounded_hadamard, rounded_product,
-                               rounded_hadamard_sum, multiply_doubles, are_positive};
+                               rounded_hadamard_sum, rounded_fix, rounded_fixed_product,
+                               rounded_combine, multiply_doubles, are_positive};
 #endif

@@ -9,6 +9,10 @@ BEGIN_TARGET("avx512f,avx512dq,avx512cd,avx512vl,avx512ifma")
 #define UNROLLED_DIGITS 20
 #define SIZED_DIGITS 10
 #define ROWS_AT_ONCE(digits) ((digits) <= 3 ? 8 : (digits) <= 5 ? 4 : 2)
+#define PAIRED_DIGITS 10
+#define PAIRED_ROWS(digits) ((digits) <= 3 ? 4 : (digits) <= 5 ? 2 : 1)
+#define HIGH_BIAS 0
+#define LOW_BIAS 0
 
 INLINE lanes as_factor(lanes digit) { return digit; }
 
@@ -195,10 +199,20 @@ INLINE void multiply_rows(lanes *sum, const lanes *a, int row, const lanes *b, i
         }
 }
 
+INLINE lanes add_factors(lanes factors, const uint64_t *factor) {
+    return factors + (lanes)_mm512_set1_epi64((int64_t)*factor);
+}
+
+INLINE void add_halves(lanes *high, lanes *low, lanes x, lanes y, bool needs_low) {
+    *high = (lanes)_mm512_madd52hi_epu64((__m512i)*high, (__m512i)x, (__m512i)y);
+    if (needs_low) *low = (lanes)_mm512_madd52lo_epu64((__m512i)*low, (__m512i)x, (__m512i)y);
+}
+
 #include "product.h"
+#include "fixed_point.h"
 #include "doubles.h"
 END_TARGET
 
-const struct path ifma_path = {"avx512-ifma", add, hadamard, product, hadamard_sum,
-                               multiply_doubles, are_positive};
+const struct path ifma_path = {"avx512-ifma", add, hadamard, product, hadamard_sum, fix,
+                               fixed_times_fixed, combine_fixed, multiply_doubles, are_positive};
 #endif

@@ -4,6 +4,11 @@
 #define UNROLLED_DIGITS 10
 #define SIZED_DIGITS 4
 #define ROWS_AT_ONCE(digits) 1
+#define PAIRED_DIGITS 4
+#define PAIRED_ROWS(digits) 1
+/* What add_halves adds each time, beside the halves. */
+#define HIGH_BIAS 0
+#define LOW_BIAS 0
 
 /* A digit in the form that multiply_digits takes. */
 INLINE lanes as_factor(lanes digit) { return digit; }
@@ -92,8 +97,20 @@ INLINE void multiply_rows(lanes *sum, const lanes *a, int row, const lanes *b, i
     multiply_digits(sum, a, row, b, terms, LANES, digits);
 }
 
+/* Adds one factor to each lane's. */
+INLINE lanes add_factors(lanes factors, const uint64_t *factor) { return factors + *factor; }
+
+/* Adds the upper and the lower 52 bits of each lane's product. */
+INLINE void add_halves(lanes *high, lanes *low, lanes x, lanes y, bool needs_low) {
+    for (int lane = 0; lane < LANES; lane++) {
+        (*high)[lane] += (uint64_t)((uint128_t)x[lane] * (y[lane] << (64 - DIGIT_BITS)) >> 64);
+        if (needs_low) (*low)[lane] += x[lane] * y[lane] & DIGIT_MASK;
+    }
+}
+
 #include "product.h"
+#include "fixed_point.h"
 #include "doubles.h"
 
-const struct path portable_path = {"portable", add, hadamard, product, hadamard_sum,
-                               multiply_doubles, are_positive};
+const struct path portable_path = {"portable", add, hadamard, product, hadamard_sum, fix,
+                                   fixed_times_fixed, combine_fixed, multiply_doubles, are_positive};

@@ -1,5 +1,5 @@
 /* The operations that each instruction set provides. All share the code in lanes.h,
- * product.h and doubles.h, and differ in a few primitives. */
+ * product.h, fixed_point.h and doubles.h, and differ in a few primitives. */
 #ifndef SAGE_BOOT_PATHS_H
 #define SAGE_BOOT_PATHS_H
 
@@ -12,9 +12,16 @@
 #endif
 #define MAX_INNER 256
 #define MAX_TERMS 64
+#define MOST_PAIRED_ROWS 4
 #define DIGIT_BITS 52
 #define DIGIT_MASK (((uint64_t)1 << DIGIT_BITS) - 1)
 #define MAX_DIGITS (64 * MAX_LIMBS / DIGIT_BITS + 2)
+
+INLINE int digits_for(int bits) { return (bits + DIGIT_BITS - 1) / DIGIT_BITS; }
+
+INLINE ptrdiff_t fixed_words_per_row(ptrdiff_t columns, int bits) {
+    return (columns + columns % 2 + 1) * digits_for(bits) + 2;
+}
 
 typedef uint64_t lanes __attribute__((vector_size(8 * LANES)));
 typedef int64_t signed_lanes __attribute__((vector_size(8 * LANES)));
@@ -33,6 +40,9 @@ struct path {
     multiplication *hadamard;
     multiplication *product; /* inner size <= MAX_INNER */
     void (*hadamard_sum)(matrix target, const products *sum, int mode);
+    void (*fix)(fixed_matrix out, matrix a);
+    void (*fixed_product)(matrix target, fixed_matrix a, fixed_matrix b, int mode);
+    void (*combine)(matrix target, matrix factors, fixed_matrix b, int mode); /* of few rows */
     void (*doubles_product)(double *out, const double *a, const double *b, ptrdiff_t size);
     bool (*are_positive)(double *a, ptrdiff_t size);
 };

@@ -68,12 +68,6 @@ static panel *measure_panels(panel *panels, matrix m) {
     return panels;
 }
 
-INLINE int64_t largest_lane(signed_lanes a) {
-    int64_t largest = a[0];
-    for (int lane = 1; lane < LANES; lane++) largest = a[lane] > largest ? a[lane] : largest;
-    return largest;
-}
-
 /* For each column, the exponent of its largest entry once every row is scaled to 1. */
 static void column_sizes(int64_t *size, const panel *panels, matrix m) {
     signed_lanes relative[MAX_INNER];
@@ -122,13 +116,12 @@ INLINE void pack_panel(panel *p, matrix rows, int digits, int limbs) {
     for (int k = own.first; k < own.last; k++) {
         batch x;
         load(&x, entry(rows, 0, k), rows.row_step, (int)rows.rows, limbs);
-        to_shifted_digits(digit, x.word, (lanes)(exponent - size[k]), digits, limbs);
-        lanes carry = {0}, *after = own.total + ((unsigned)k / STRIDE + 1) * digits;
+        to_shifted_digits(digit, x.word, (lanes)(exponent - size[k]), DIGIT_BITS, digits, limbs);
+        add_half(digit, x.negative, DIGIT_BITS, digits);
+        lanes *after = own.total + ((unsigned)k / STRIDE + 1) * digits;
         for (int j = 0; j < digits; j++) {
-            lanes value = (digit[j] ^ x.negative) - x.negative + carry + (j == digits - 1 ? HALF : 0);
-            carry = where_negative(value);
-            after[j] = total[j] += value & DIGIT_MASK;
-            own.digit[k * digits + j] = as_factor(value & DIGIT_MASK);
+            after[j] = total[j] += digit[j];
+            own.digit[k * digits + j] = as_factor(digit[j]);
         }
     }
 }
@@ -208,37 +201,21 @@ INLINE void multiply_panels(matrix target, ptrdiff_t top, const panel *a, ptrdif
     }
 }
 
-/* The columns of the target from `left` on that `width` panels hold. */
-static void multiply_all(matrix target, const panel *rows, const panel *columns, ptrdiff_t left,
-                         ptrdiff_t width, int mode) {
-    for (const panel *b = columns; b < columns + width; b++, left += LANES)
+static void multiply_all(matrix target, const panel *rows, const panel *b, int mode) {
+    for (ptrdiff_t left = 0; left < target.columns; b++, left += LANES)
         for (ptrdiff_t top = mode & LOWER ? left : 0; top < target.rows; top += LANES)
             WITH_SIZES(target.bits, multiply_panels, target, top, rows + top / LANES, left, b, mode)
 }
 
 static const int64_t unbalanced[MAX_INNER];
 
-/* Without balancing, b can be packed a group at a time, which then stays in the cache. */
-static void multiply_unbalanced(matrix target, const panel *rows, matrix b, int mode) {
-    panel *columns = new_panels(GROUP / LANES, transposed(b));
-    for (ptrdiff_t left = 0; left < b.columns; left += GROUP) {
-        matrix group = transposed(part(b, 0, left, b.rows, smaller(GROUP, b.columns - left)));
-        pack(measure_panels(columns, group), group, unbalanced);
-        multiply_all(target, rows, columns, left, panel_count(group), mode);
-    }
-    release(columns);
-}
-
 static void product(matrix target, matrix a, matrix b, int mode) {
     bool is_square = a.data == b.data && a.rows == b.columns && a.row_step == b.column_step &&
                      a.column_step == b.row_step;
     panel *rows = measure_panels(new_panels(panel_count(a), a), a);
-    if (is_square || mode & GRAM) {
+    if (is_square) {
         pack(rows, a, unbalanced);
-        if (is_square)
-            multiply_all(target, rows, rows, 0, panel_count(a), mode);
-        else
-            multiply_unbalanced(target, rows, b, mode);
+        multiply_all(target, rows, rows, mode);
     } else {
         int64_t a_power[MAX_INNER], b_power[MAX_INNER];
         b = transposed(b);
@@ -248,7 +225,7 @@ static void product(matrix target, matrix a, matrix b, int mode) {
         balance(a_power, b_power, a.columns);
         pack(columns, b, b_power);
         pack(rows, a, a_power);
-        multiply_all(target, rows, columns, 0, panel_count(b), mode);
+        multiply_all(target, rows, columns, mode);
         release(columns);
     }
     release(rows);

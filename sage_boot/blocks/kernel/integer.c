@@ -17,6 +17,15 @@ void divide(integer *quotient, const integer *dividend, const integer *divisor, 
     quotient->size = 0;
     if (count <= 0) return;
 
+    if (divisor->size == 1) {
+        uint64_t rest = 0, by = divisor->words[0];
+        for (int i = count - 1; i >= 0; i--) {
+            uint64_t word = quotient->words[i] = divide_words(rest, dividend->words[i], by);
+            rest = dividend->words[i] - word * by;
+        }
+        quotient->size = trimmed(quotient->words, count);
+        return;
+    }
     int size = divisor->size, bits = __builtin_clzll(divisor->words[size - 1]);
     uint64_t *by = scratch, *rest = scratch + size + 1;
     shift_left(by, divisor->words, size, bits);

@@ -49,9 +49,13 @@ INLINE uint64_t add_words(uint64_t *sum, const uint64_t *x, int size) {
 
 /* Returns the low word of a * b + c + *carry, and leaves the high word in *carry. */
 INLINE uint64_t multiply_add(uint64_t a, uint64_t b, uint64_t c, uint64_t *carry) {
-    uint128_t result = (uint128_t)a * b + c + *carry;
-    *carry = (uint64_t)(result >> 64);
-    return (uint64_t)result;
+    /* GCC would take sums of 128 bits through memory. */
+    uint128_t product = (uint128_t)a * b;
+    uint64_t low = (uint64_t)product, high = (uint64_t)(product >> 64);
+    high += __builtin_add_overflow(low, c, &low);
+    high += __builtin_add_overflow(low, *carry, &low);
+    *carry = high;
+    return low;
 }
 
 /* sum += factor * x; the sum has room for the carry. */

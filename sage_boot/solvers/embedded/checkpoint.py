@@ -1,8 +1,8 @@
 """The state of a solve on disk.
 
-Format 1: the line ``sage_boot checkpoint 1``, a line of JSON (the counters, the precisions and the
-lengths of the arrays), the bytes of x, X, y and Y of the iterate and of its hot starts, and
-the SHA-256 of all that.
+Format 1: the line ``sage_boot checkpoint 1``, a line of JSON (the counters, the precisions, the
+rows' scales and the lengths of the arrays), the bytes of x, X, y and Y of the iterate and of its
+hot starts, and the SHA-256 of all that.
 """
 
 import hashlib
@@ -73,6 +73,7 @@ class Checkpoint:
             "spoilt_certificates": state.history.spoilt_certificates,
             "precision": precision,
             "working_precisions": [each.precision for each in (state.iterate, *state.hot_starts)],
+            "row_powers": state.row_powers,
             "lengths": [len(array) for array in arrays],
         }
         head = b"%s%d\n%s\n" % (_MARK, VERSION, json.dumps(header).encode())
@@ -117,7 +118,7 @@ class Checkpoint:
         )
         counters = [header["course"].get(key, 0) for key in _COUNTER_KEYS]
         counters.append(header.get("spoilt_certificates", 0))
-        return State(History(*counters), saved, hot_starts)
+        return State(History(*counters), saved, hot_starts, row_powers=header.get("row_powers"))
 
     def remove(self) -> None:
         try:

@@ -78,6 +78,6 @@ def _cone(basis: BigArray, weights: Logs, precision: int) -> tuple[BigArray, Big
         X[place], Y[place] = factor.T @ factor, inverse @ inverse.T
     shifts = np.repeat(powers, height)[:, None]
     return (
-        BigArray.from_floats(X, precision, shifts).reshape(-1),
-        BigArray.from_floats(Y, precision, -shifts).reshape(-1),
+        BigArray.from_floats(X, precision).shifted(shifts).reshape(-1),
+        BigArray.from_floats(Y, precision).shifted(-shifts).reshape(-1),
     )

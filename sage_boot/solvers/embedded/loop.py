@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...arithmetic.encoding import MOST_BITS
@@ -163,6 +163,7 @@ class Loop:
 
     def _set_precision(self, state: State, precision: int) -> None:
         self.system.go_to(state.iterate, precision)
+        self.system.row_powers[:] = 0  # a failed factorisation leaves them to chance
         state.iterate = self.system.iterate
 
     def _has_face_ahead(self, history: History) -> bool:
@@ -209,7 +210,7 @@ class Loop:
             return None
         reason = f"stopped {when}; {self._obstacle(history) or f'raise {limit}'}"
         if self.checkpoint:
-            self.checkpoint.save(state)
+            self.checkpoint.save(self._with_powers(state))
         return Outcome(Status.UNDECIDED, reason)
 
     def _obstacle(self, history: History) -> str | None:
@@ -227,7 +228,10 @@ class Loop:
         self.starts.keep_iterate(state, self.termination.duality_gap())
         self.starts.extend_trail(state, self.system.objectives.complementarity)
         if self.checkpoint and self.checkpoint.is_due():
-            self.checkpoint.save(state)
+            self.checkpoint.save(self._with_powers(state))
+
+    def _with_powers(self, state: State) -> State:
+        return replace(state, row_powers=self.system.row_powers.tolist())
 
     def _check_depth(self, history: History) -> None:
         """Rounding outgrows residuals that have shrunk by half of the precision."""

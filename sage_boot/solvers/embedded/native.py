@@ -27,15 +27,15 @@ class Block(ctypes.Structure):
     _fields_ = (
         *_fields(Matrix, "even_basis", "odd_basis", "c"),
         ("tables", POINTER(Matrix)),
-        *_fields(c_ssize_t, "size", "sector", "first_point"),
+        *_fields(c_ssize_t, "size", "sector"),
     )
 
 
 class Sector(ctypes.Structure):
     _fields_ = (
-        ("spans", c_void_p),
-        *_fields(c_ssize_t, "span_count", "function_count", "entry_count", "point_count"),
-        ("gram_offset", c_ssize_t),
+        *_fields(c_void_p, "spans", "strips", "stacks", "members"),
+        *_fields(c_ssize_t, "span_count", "strip_count", "stack_count", "function_count"),
+        *_fields(c_ssize_t, "entry_count", "band_entries", "gram_offset"),
         *_fields(c_void_p, "functions", "columns"),
         ("coefficients", Matrix),
     )
@@ -48,7 +48,7 @@ class Program(ctypes.Structure):
         *_fields(c_ssize_t, "block_count", "sector_count"),
         *_fields(Matrix, "x", "X", "y", "Y", "dy", "Q", "grams", "sum"),
         *_fields(Matrix, "b", "column_sum", "traces"),
-        *_fields(c_void_p, "blocks", "sectors", "Q_exponents"),
+        *_fields(c_void_p, "row_powers", "blocks", "sectors", "Q_exponents"),
         *_fields(c_ssize_t, "first_sector", "end_sector", "tile_size", "panel"),
         ("unit", c_int),
         ("target", c_double),

@@ -56,10 +56,12 @@ class NewtonSystem:
         # The largest jobs start first, so that the threads end together.
         self._order = sorted(range(len(blocks)), key=lambda index: -len(blocks[index].c))
         self._checked: tuple[BigArray, float, bool] | None = None
+        # The rows are scaled by these (kernel/tables.c), so they have a part in the rounding.
+        self.row_powers = np.zeros(len(self._c), np.intc)
         self._open(iterate)
 
     def _open(self, iterate: Iterate) -> None:
-        self._space = Workspace(self._given, iterate)
+        self._space = Workspace(self._given, iterate, self.row_powers)
         self._program = self._space.program
         self._workers = WorkerPool(self._program, self._space, thread_count())
         self._workers.run("round_block", self._order)
@@ -210,11 +212,10 @@ class NewtonSystem:
         return range(-(-rows // self._program.tile_size))
 
     def _assemble_coupling(self) -> None:
-        program, sectors = self._program, self._given.sectors
-        for batch in self._given.batches:
-            jobs = [(s, i) for i in batch for s in self._strips(sectors[i].function_count)]
-            jobs.sort(key=lambda job: -(job[0] + 1) * sectors[job[1]].point_count)
-            self._workers.run("compute_gram_strip", [s * len(sectors) + i for s, i in jobs])
+        program, given = self._program, self._given
+        self._workers.run("whiten_tables", given.parts)
+        for batch, tiles in zip(given.batches, given.gram_tiles, strict=True):
+            self._workers.run("compute_gram_tile", tiles)
             program.first_sector, program.end_sector = batch.start, batch.stop
             self._workers.run("assemble_strip", self._strips(program.Q.rows)[::-1])
 

@@ -145,6 +145,7 @@ class _Solve:
         state = (checkpoint and checkpoint.load()) or starts.first(start)
         state.iterate = state.iterate.copy(max(least, state.iterate.precision))
         with closing(NewtonSystem(blocks, b, state.iterate)) as system:
+            system.row_powers[:] = state.row_powers or 0
             tests = Termination(
                 system, search, self.blocks, given_b, constant, self.limits, program.estimate
             )

@@ -85,3 +85,4 @@ class State:
     hot_starts: list[Iterate]
     # If the program will grow: the latest iterates with their X Y, each half of the one before.
     trail: list[tuple[Fraction, Iterate]] = field(default_factory=list)
+    row_powers: list[int] | None = None  # the Newton system's, in a checkpoint

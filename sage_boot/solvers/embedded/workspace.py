@@ -1,16 +1,18 @@
 """The arrays of one solve, laid out for the kernel."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arithmetic import BigArray
 from ...arithmetic.library import Matrix
 from ...program.factored import FactoredBlock, SparseFactor
 from . import native
 from .iterate import Iterate
+from .tiling import Tiling
 
 # The Gram matrices that are held at once take this many times the memory of Q, or one's own.
 _GRAM_MEMORY = 2
@@ -27,8 +29,14 @@ class GivenData:
         self.b = b
         self.rows = [len(block.c) for block in blocks]
         self._held: list[object] = []
-        places = {factor: i for i, factor in enumerate(dict.fromkeys(k.factor for k in blocks))}
-        self.sectors = (native.Sector * len(places))(*map(self._sector, places))
+        members: dict[SparseFactor, list[int]] = {}
+        for index, block in enumerate(blocks):
+            members.setdefault(block.factor, []).append(index)
+        places = {factor: i for i, factor in enumerate(members)}
+        self._tilings = [_tiling([blocks[index] for index in own]) for own in members.values()]
+        self.sectors = (native.Sector * len(places))(
+            *map(self._sector, members, members.values(), self._tilings)
+        )
         self.blocks = (native.Block * len(blocks))(
             *(self._block(block, places[block.factor]) for block in blocks)
         )
@@ -43,6 +51,14 @@ class GivenData:
             sector.gram_offset, offset = offset, offset + area
             self.gram_size = max(self.gram_size, offset)
         self.batches.append(range(first, len(places)))
+        self.parts = self._jobs(Tiling.parts, range(len(places)))
+        self.gram_tiles = [self._jobs(Tiling.gram_tiles, batch) for batch in self.batches]
+
+    def _jobs(self, of: Callable[[Tiling], Iterable[tuple[int, int]]], sectors: range) -> list[int]:
+        """The largest start first, so that the threads end together."""
+        count = len(self._tilings)
+        jobs = [(-cost, i * count + s) for s in sectors for cost, i in of(self._tilings[s])]
+        return [job for _, job in sorted(jobs)]
 
     def _view(self, array: BigArray) -> Matrix:
         array = array.with_precision(self.b.precision)
@@ -54,14 +70,21 @@ class GivenData:
         self._held.append(array)
         return array.ctypes.data
 
-    def _sector(self, factor: SparseFactor) -> native.Sector:
+    def _sector(self, factor: SparseFactor, members: list[int], tiling: Tiling) -> native.Sector:
         firsts = accumulate((span.width for span in factor.spans), initial=0)
         spans = [
             (*span[:2], at, span.width) for span, at in zip(factor.spans, firsts, strict=False)
         ]
         return native.Sector(
             spans=self._address(spans),
+            strips=self._address(tiling.strips),
+            stacks=self._address(tiling.stacks),
+            members=self._address(members),
             span_count=len(spans),
+            strip_count=len(tiling.strips),
+            stack_count=len(tiling.stacks),
+            entry_count=tiling.entries,
+            band_entries=tiling.band,
             function_count=factor.function_count,
             functions=self._address(factor.functions),
             columns=self._address(factor.columns),
@@ -69,14 +92,15 @@ class GivenData:
         )
 
     def _block(self, block: FactoredBlock, index: int) -> native.Block:
-        sector = self.sectors[index]
         tables = (Matrix * len(block.tables))(*map(self._view, block.tables))
         self._held.append(tables)
         views = map(self._view, (*block.bases, block.c))
-        given = native.Block(*views, tables, block.size, index, sector.point_count)
-        sector.entry_count = block.size * (block.size + 1) // 2
-        sector.point_count += block.point_count
-        return given
+        return native.Block(*views, tables, block.size, index)
+
+
+def _tiling(members: Sequence[FactoredBlock]) -> Tiling:
+    points = [block.point_count for block in members]
+    return Tiling(members[0].factor.spans, len(members[0].c) // points[0], points)
 
 
 class Workspace:
@@ -85,7 +109,7 @@ class Workspace:
     It works at the precision of ``iterate``. Its wide arrays have the data's, if that is higher.
     """
 
-    def __init__(self, given: GivenData, iterate: Iterate) -> None:
+    def __init__(self, given: GivenData, iterate: Iterate, row_powers: NDArray[np.intc]) -> None:
         self.iterate = iterate
         self.precision = precision = iterate.precision
         variables, wide = len(given.b), max(precision, given.b.precision)
@@ -103,9 +127,10 @@ class Workspace:
             len(given.blocks),
             len(given.sectors),
             *(array.as_matrix() for array in arrays),
+            row_powers.ctypes.data,
             # Tiles are small enough to share out, and large enough to repay their packing.
             tile_size=64 if variables <= 600 else 128,
         )
         memory = np.zeros(native.kernel().lay_out(self.program, None), np.uint8)
         native.kernel().lay_out(self.program, memory.ctypes.data)
-        self._held = given, arrays, memory
+        self._held = given, arrays, row_powers, memory

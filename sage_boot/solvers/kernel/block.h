@@ -12,6 +12,16 @@ typedef struct {
     ptrdiff_t first_entry, end_entry, first_function, width;
 } span;
 
+/* Some columns of a table. */
+typedef struct {
+    ptrdiff_t span, first, width;
+} strip;
+
+/* Some bands of some of a sector's members. */
+typedef struct {
+    ptrdiff_t first_member, end_member, first_band, end_band, rows;
+} stack;
+
 /* A block's numbers. A basis is height x points. */
 typedef struct {
     matrix bases[2], c;
@@ -21,13 +31,16 @@ typedef struct {
 typedef struct {
     samples data;
     ptrdiff_t size, sector;
-    ptrdiff_t first_point; /* among those of its sector */
 } given_block;
 
 /* Blocks that share the sparse matrix C in B = tables C. */
 typedef struct {
     const span *spans; /* by first entry */
-    ptrdiff_t span_count, function_count, entry_count, point_count;
+    const strip *strips;
+    const stack *stacks;
+    const ptrdiff_t *members; /* the indices of its blocks */
+    ptrdiff_t span_count, strip_count, stack_count, function_count, entry_count;
+    ptrdiff_t band_entries;               /* a band is the rows of so many entries */
     ptrdiff_t gram_offset;                /* in the program's `grams` */
     const ptrdiff_t *functions, *columns; /* the place of each coefficient, by column */
     matrix coefficients;
@@ -47,6 +60,7 @@ typedef struct {
     matrix dy, Q, grams;          /* Q = B^T S^-1 B, then its factor */
     matrix sum;                   /* one number, added up over the blocks */
     matrix b, column_sum, traces; /* wide: b, a vector like y, and Tr(A Y) */
+    int *row_powers;              /* see tables.c */
     struct block *blocks;
     struct sector *sectors;
     int *Q_exponents; /* of its diagonal, or of the largest term in that */
@@ -78,14 +92,17 @@ typedef struct {
 typedef struct block {
     const given_block *given;
     struct sector *sector;
-    samples data; /* at the working precision */
+    matrix c;                /* at the working precision, as are the cones' bases */
     cone cones[2];
     matrix x, u;             /* u = x + dx */
     matrix traces, Y_traces; /* Tr(A Y): wide, and from the last factorisation */
     matrix X_traces;         /* Tr(A X^-1) */
     matrix d;                /* the residual c - Tr(A Y) - B y */
     matrix right;            /* the right side of the Schur system */
-    matrix S;                /* L^-1, for the Schur complement Tr(A_p X^-1 A_q Y) = L L^T */
+    fixed_matrix *inverse;   /* L^-1, for the Schur complement S = Tr(A_p X^-1 A_q Y) = L L^T */
+    fixed_matrix *tables;    /* transposed, by span and band */
+    int *wanted_powers, *powers; /* its part of the program's, and those of its tables */
+    bool has_tables;
     matrix function_sum;     /* the tables' transpose times a vector; wide enough for either */
     matrix sum;
     double changes[CHANGE_COUNT], error;
@@ -94,14 +111,47 @@ typedef struct block {
 typedef struct sector {
     const given_sector *given;
     matrix coefficients, wide_coefficients;
-    matrix T;    /* each block's L^-1 times its tables; rows by entry, then block, then point */
-    matrix gram; /* T^T T */
+    fixed_matrix *T; /* each block's L^-1 times its tables; transposed, by stack and strip */
+    matrix gram;     /* T^T T */
     matrix vector, wide_vector; /* C times a vector like y */
 } sector;
 
 #define FOR_EACH_CONE(name, owner) \
     for (cone *name = (owner)->cones; name < (owner)->cones + 2; name++) \
         if (name->basis.rows)
+
+#define FOR_EACH_SPAN(name, owner) \
+    for (const span *name = (owner)->sector->given->spans; \
+         name < (owner)->sector->given->spans + (owner)->sector->given->span_count; name++)
+
+INLINE ptrdiff_t smaller(ptrdiff_t a, ptrdiff_t b) { return a < b ? a : b; }
+
+INLINE ptrdiff_t bands_for(const given_sector *s, ptrdiff_t entries) {
+    return (entries + s->band_entries - 1) / s->band_entries;
+}
+
+INLINE ptrdiff_t band_count(const given_sector *s) { return bands_for(s, s->entry_count); }
+INLINE ptrdiff_t end_band(const given_sector *s, const span *at) { return bands_for(s, at->end_entry); }
+
+INLINE ptrdiff_t first_band(const given_sector *s, const span *at) {
+    return at->first_entry / s->band_entries;
+}
+
+INLINE ptrdiff_t band_start(const block *b, ptrdiff_t band) {
+    return smaller(band * b->sector->given->band_entries * b->cones->basis.columns, b->x.rows);
+}
+
+INLINE ptrdiff_t band_rows(const block *b, ptrdiff_t band) {
+    return band_start(b, band + 1) - band_start(b, band);
+}
+
+INLINE fixed_matrix *table_at(const block *b, const span *at, ptrdiff_t band) {
+    return b->tables + (at - b->sector->given->spans) * band_count(b->sector->given) + band;
+}
+
+INLINE fixed_matrix *inverse_at(const block *b, ptrdiff_t row_band, ptrdiff_t column_band) {
+    return b->inverse + row_band * (row_band + 1) / 2 + column_band;
+}
 
 INLINE matrix like(matrix m) { return matrix_new(m.rows, m.columns, m.bits); }
 
@@ -114,12 +164,16 @@ INLINE bool is_refinement(const program *p) { return p->direction >= PRIMAL_REFI
 /* constraints.c */
 void apply_constraints(matrix out, ptrdiff_t size, matrix basis, matrix x);
 void add_traces(matrix out, ptrdiff_t size, matrix basis, matrix Z);
-void assemble_schur(block *b, const matrix X_inverses[2]);
+void assemble_schur(matrix S, block *b, const matrix X_inverses[2]);
+
+/* tables.c */
+bool set_schur_factor(program *p, block *b, matrix S);
+matrix whitened_vector(const block *b, matrix column);
+void solve_schur(block *b);
+void apply_tables(matrix out, const block *b, int mode);
+void apply_transposed_tables(block *b);
 
 /* coupling.c */
-void apply_tables(matrix out, const block *b, const samples *data, int mode);
-void apply_transposed_tables(block *b, const samples *data, matrix x);
-void stack_whitened_tables(block *b);
 bool note_lost_bits(program *p, int lost);
 
 /* certificates.c */

@@ -16,20 +16,45 @@ static double largest_log2(matrix m) {
     return bf_log2(largest, top + 1);
 }
 
-static const samples *wide_data(const program *p, const block *b) {
-    return p->b.bits > p->Q.bits ? &b->given->data : &b->data;
+/* The given numbers at the wide precision. They are a copy only if they have fewer bits. */
+static matrix widened(const program *p, matrix given) {
+    return given.bits == p->b.bits ? given : matrix_converted(given, p->b.bits);
+}
+
+static void free_widened(matrix wide, matrix given) {
+    if (wide.data != given.data) matrix_free(wide);
+}
+
+/* rows -= tables functions, or if `is_transposed`, functions = tables^T rows. */
+static void apply_given_tables(const program *p, const block *b, matrix rows, matrix functions,
+                               bool is_transposed) {
+    FOR_EACH_SPAN(at, b) {
+        matrix given = b->given->data.tables[at - b->sector->given->spans], table = widened(p, given);
+        matrix own = part(rows, at->first_entry * b->cones->basis.columns, 0, table.rows, 1);
+        matrix columns = part(functions, at->first_function, 0, at->width, 1);
+        if (is_transposed)
+            matrix_product(columns, transposed(table), own, SET);
+        else
+            matrix_product(own, table, columns, SUBTRACT);
+        free_widened(table, given);
+    }
+}
+
+static matrix wide_basis(const program *p, const block *b, const cone *k) {
+    return matrix_converted(b->given->data.bases[k - b->cones], p->b.bits);
 }
 
 /* Finds the block's share of B^T x and the error A(x) - X, and tests X > 0 and A(x) > X / 2. */
 EXPORT void check_primal_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    const samples *data = wide_data(p, b);
     matrix x = matrix_converted(b->x, p->b.bits);
-    apply_transposed_tables(b, data, x);
+    b->function_sum = dense(b->function_sum.data, b->function_sum.rows, 1, x.bits);
+    apply_given_tables(p, b, x, b->function_sum, true);
     b->error = -INFINITY;
     FOR_EACH_CONE(k, b) {
-        matrix X = matrix_converted(k->X, x.bits), P = like(X);
-        apply_constraints(P, b->given->size, data->bases[k - b->cones], x);
+        matrix X = matrix_converted(k->X, x.bits), P = like(X), basis = wide_basis(p, b, k);
+        apply_constraints(P, b->given->size, basis, x);
+        matrix_free(basis);
         matrix_add(P, X, SUBTRACT);
         b->error = fmax(b->error, largest_log2(P));
         matrix_shift(X, -1);
@@ -44,8 +69,7 @@ EXPORT void check_primal_block(program *p, ptrdiff_t index) {
 
 /* Sets the block's sum to v^T S^-1 v, with the last factors. */
 void set_schur_norm(block *b, matrix vector) {
-    matrix solved = like(vector);
-    matrix_product(solved, b->S, vector, SET);
+    matrix solved = whitened_vector(b, vector);
     matrix_clear(b->sum);
     matrix_add_dot(entry(b->sum, 0, 0), solved, solved);
     matrix_free(solved);
@@ -54,17 +78,17 @@ void set_schur_norm(block *b, matrix vector) {
 /* Finds Tr(A Y), the error d and d^T S^-1 d, and tests Y > 0. Needs y spread to the sectors. */
 EXPORT void check_dual_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    const samples *data = wide_data(p, b);
-    matrix d = matrix_converted(data->c, p->b.bits);
+    matrix d = matrix_converted(b->given->data.c, p->b.bits);
     matrix_clear(b->traces);
     FOR_EACH_CONE(k, b) {
-        matrix Y = matrix_converted(k->Y, d.bits);
-        add_traces(b->traces, b->given->size, data->bases[k - b->cones], Y);
+        matrix Y = matrix_converted(k->Y, d.bits), basis = wide_basis(p, b, k);
+        add_traces(b->traces, b->given->size, basis, Y);
+        matrix_free(basis);
         note_lost_bits(p, matrix_cholesky(Y));
         matrix_free(Y);
     }
     matrix_add(d, b->traces, SUBTRACT);
-    apply_tables(d, b, data, SUBTRACT);
+    apply_given_tables(p, b, d, b->sector->wide_vector, false);
     b->error = largest_log2(d);
     matrix_convert(b->d, d);
     set_schur_norm(b, b->d);
@@ -72,5 +96,5 @@ EXPORT void check_dual_block(program *p, ptrdiff_t index) {
 }
 
 EXPORT void measure_constant(program *p, ptrdiff_t index) {
-    set_schur_norm(p->blocks + index, p->blocks[index].data.c);
+    set_schur_norm(p->blocks + index, p->blocks[index].c);
 }

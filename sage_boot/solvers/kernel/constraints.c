@@ -77,7 +77,7 @@ static matrix pairings(matrix M, ptrdiff_t size, matrix basis, matrix traces) {
 }
 
 /* E_rs is the mean of its one or two orderings, and so is each part of S. */
-static void set_schur_part(block *b, const matrix *X, const matrix *Y, int cones,
+static void set_schur_part(matrix S, const block *b, const matrix *X, const matrix *Y, int cones,
                            const ptrdiff_t row[2], const ptrdiff_t column[2]) {
     ptrdiff_t size = b->given->size, points = b->cones->basis.columns;
     ptrdiff_t top = entry_index(row[0], row[1]), left = entry_index(column[0], column[1]);
@@ -90,12 +90,12 @@ static void set_schur_part(block *b, const matrix *X, const matrix *Y, int cones
                 first[count] = symmetric_tile(X[k], size, row[i], column[j]);
                 second[count] = symmetric_tile(Y[k], size, row[1 - i], column[1 - j]);
             }
-    matrix_hadamard_sum(part(b->S, top * points, left * points, points, points), first, second,
+    matrix_hadamard_sum(part(S, top * points, left * points, points, points), first, second,
                         count, -row_orders - column_orders, top == left ? SET | LOWER : SET);
 }
 
 /* Sets the lower triangle of S_pq = Tr(A_p X^-1 A_q Y), and the traces of X^-1 and Y. */
-void assemble_schur(block *b, const matrix X_inverses[2]) {
+void assemble_schur(matrix S, block *b, const matrix X_inverses[2]) {
     ptrdiff_t size = b->given->size;
     matrix X[2], Y[2];
     int cones = 0;
@@ -106,6 +106,6 @@ void assemble_schur(block *b, const matrix X_inverses[2]) {
         Y[cones++] = pairings(k->Y, size, k->basis, b->Y_traces);
     }
     FOR_EACH_ENTRY(r, s, size) FOR_EACH_ENTRY(t, u, size)
-        set_schur_part(b, X, Y, cones, (ptrdiff_t[]){r, s}, (ptrdiff_t[]){t, u});
+        set_schur_part(S, b, X, Y, cones, (ptrdiff_t[]){r, s}, (ptrdiff_t[]){t, u});
     while (cones--) matrix_free(X[cones]), matrix_free(Y[cones]);
 }

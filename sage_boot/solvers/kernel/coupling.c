@@ -28,34 +28,6 @@ bool note_lost_bits(program *p, int lost) {
     return lost >= 0;
 }
 
-static ptrdiff_t smaller(ptrdiff_t a, ptrdiff_t b) { return a < b ? a : b; }
-
-#define FOR_EACH_TABLE(table, at, owner, data) \
-    for (const span *at = (owner)->sector->given->spans, *first_span = at; \
-         at < first_span + (owner)->sector->given->span_count; at++) \
-        for (const matrix *table = (data)->tables + (at - first_span); table; table = NULL)
-
-static matrix rows_of_span(matrix vector, const block *b, const span *at) {
-    ptrdiff_t points = b->cones->basis.columns;
-    return part(vector, at->first_entry * points, 0, (at->end_entry - at->first_entry) * points, 1);
-}
-
-/* out +-= B v, for the v that `spread_to_sectors` last had. */
-void apply_tables(matrix out, const block *b, const samples *data, int mode) {
-    matrix vector = out.bits == b->u.bits ? b->sector->vector : b->sector->wide_vector;
-    FOR_EACH_TABLE(table, at, b, data)
-        matrix_product(rows_of_span(out, b, at), *table,
-                       part(vector, at->first_function, 0, at->width, 1), mode);
-}
-
-/* Leaves the block's share of B^T x for `add_up_columns`. */
-void apply_transposed_tables(block *b, const samples *data, matrix x) {
-    b->function_sum = dense(b->function_sum.data, b->function_sum.rows, 1, x.bits);
-    FOR_EACH_TABLE(table, at, b, data)
-        matrix_product(part(b->function_sum, at->first_function, 0, at->width, 1),
-                       transposed(*table), rows_of_span(x, b, at), SET);
-}
-
 /* target[to_i] += coefficient_i source[from_i], for wide vectors. */
 static void apply_sparse(matrix target, const ptrdiff_t *to, matrix coefficients, matrix source,
                          const ptrdiff_t *from) {
@@ -121,40 +93,6 @@ EXPORT void solve_coupling(program *p, matrix wanted) {
     matrix_solve(p->Q, p->dy);
     matrix_solve_transposed(p->Q, p->dy);
     spread_to_sectors(p, p->dy);
-}
-
-/* The block's rows of T. Those of entries before a table's first stay zero. */
-void stack_whitened_tables(block *b) {
-    const given_sector *s = b->sector->given;
-    ptrdiff_t points = b->cones->basis.columns;
-    FOR_EACH_TABLE(table, at, b, &b->data) {
-        ptrdiff_t top = at->first_entry * points, rows = b->S.rows - top;
-        /* Transposed, since T is stored by columns. */
-        matrix whitened = matrix_new(at->width, rows, b->S.bits);
-        matrix_product(whitened, transposed(*table),
-                       transposed(part(b->S, top, top, rows, table->rows)), SET);
-        for (ptrdiff_t e = at->first_entry; e < s->entry_count; e++)
-            matrix_copy(part(transposed(b->sector->T), at->first_function,
-                             e * s->point_count + b->given->first_point, at->width, points),
-                        part(whitened, 0, e * points - top, at->width, points));
-        matrix_free(whitened);
-    }
-}
-
-/* One strip of rows of a sector's T^T T, and its mirror image. */
-EXPORT void compute_gram_strip(program *p, ptrdiff_t job) {
-    const sector *s = p->sectors + job % p->sector_count;
-    ptrdiff_t top = job / p->sector_count * p->tile_size;
-    ptrdiff_t count = smaller(p->tile_size, s->gram.rows - top);
-    const span *at = s->given->spans;
-    while (at->first_function + at->width <= top) at++;
-    ptrdiff_t skipped = at->first_entry * s->given->point_count, rows = s->T.rows - skipped;
-    matrix own = part(s->T, skipped, top, rows, count), left = part(s->gram, top, 0, count, top);
-    matrix corner = part(s->gram, top, top, count, count);
-    if (top) matrix_product(left, transposed(own), part(s->T, skipped, 0, rows, top), SET | GRAM);
-    matrix_product(corner, transposed(own), own, SET | LOWER);
-    matrix_copy(transposed(part(s->gram, 0, top, top, count)), left);
-    matrix_mirror(corner);
 }
 
 static bool is_power_of_two(matrix number) {
@@ -240,7 +178,7 @@ EXPORT void factorise_strip(program *p, ptrdiff_t strip) {
     }
     if (strip != p->panel + 1) return;
     matrix corner = part(Q, top, top, rows, rows), done = part(Q, top, 0, rows, top);
-    if (top) matrix_product(corner, done, transposed(done), SUBTRACT | LOWER);
+    if (top) matrix_product(corner, done, transposed(done), SUBTRACT | LOWER | GRAM);
     if (note_lost_bits(p, matrix_cholesky(corner)))
         note_lost_bits(p, cancelled_bits(corner, p->Q_exponents + top));
 }

@@ -1,16 +1,29 @@
 /* Dividing one piece of zeroed memory among the blocks and the sectors. */
 #include "block.h"
 
-/* Without memory, it only counts. */
+/* Without memory, it only counts. What is written here lies apart from the numbers, so that the
+ * threads are first to touch those. */
 typedef struct {
     char *memory;
-    size_t used;
+    size_t used, used_for_numbers;
 } arena;
 
-static void *take(arena *a, size_t bytes) {
-    void *start = a->memory ? a->memory + a->used : NULL;
-    a->used += (bytes + 63) / 64 * 64;
+static void *take_from(char *memory, size_t *used, size_t bytes) {
+    void *start = memory ? memory + *used : NULL;
+    *used += (bytes + 63) / 64 * 64;
     return start;
+}
+
+static void *take_records(arena *a, size_t bytes) { return take_from(a->memory, &a->used, bytes); }
+
+static void *take(arena *a, size_t bytes) {
+    return take_from(a->memory, &a->used_for_numbers, bytes);
+}
+
+static void take_fixed(arena *a, fixed_matrix *records, ptrdiff_t index, ptrdiff_t rows,
+                       ptrdiff_t columns, int bits) {
+    void *memory = take(a, fixed_bytes(rows, columns, bits));
+    if (records) records[index] = fixed_in(memory, rows, columns, bits);
 }
 
 static matrix take_matrix(arena *a, ptrdiff_t rows, ptrdiff_t columns, int bits) {
@@ -31,7 +44,13 @@ static sector new_sector(arena *a, const program *p, const given_sector *given) 
     sector s = {.given = given};
     s.coefficients = take_copy(a, given->coefficients, p->Q.bits);
     s.wide_coefficients = take_copy(a, given->coefficients, p->b.bits);
-    s.T = transposed(take_matrix(a, functions, given->entry_count * given->point_count, p->Q.bits));
+    s.T = take_records(a, given->stack_count * given->strip_count * sizeof *s.T);
+    for (ptrdiff_t i = 0; i < given->stack_count * given->strip_count; i++) {
+        const stack *rows = given->stacks + i / given->strip_count;
+        const strip *columns = given->strips + i % given->strip_count;
+        if (first_band(given, given->spans + columns->span) < rows->end_band)
+            take_fixed(a, s.T, i, columns->width, rows->rows, p->Q.bits);
+    }
     s.gram = dense(entry(p->grams, given->gram_offset, 0), functions, functions, p->Q.bits);
     s.vector = take_matrix(a, functions, 1, p->Q.bits);
     s.wide_vector = take_matrix(a, functions, 1, p->b.bits);
@@ -52,69 +71,73 @@ static cone new_cone(arena *a, const program *p, matrix basis, ptrdiff_t side, p
     return k;
 }
 
+static void take_factors(arena *a, block *b, int bits) {
+    const given_sector *s = b->sector->given;
+    ptrdiff_t bands = band_count(s);
+    b->inverse = take_records(a, bands * (bands + 1) / 2 * sizeof *b->inverse);
+    for (ptrdiff_t i = 0, index = 0; i < bands; i++)
+        for (ptrdiff_t j = 0; j <= i; j++)
+            take_fixed(a, b->inverse, index++, band_rows(b, i), band_rows(b, j), bits);
+    b->tables = take_records(a, s->span_count * bands * sizeof *b->tables);
+    for (ptrdiff_t i = 0; i < s->span_count; i++)
+        for (ptrdiff_t j = first_band(s, s->spans + i); j < end_band(s, s->spans + i); j++)
+            take_fixed(a, b->tables, i * bands + j, s->spans[i].width, band_rows(b, j), bits);
+    b->powers = take(a, b->x.rows * sizeof *b->powers);
+}
+
 /* `row` and `area` count the entries of x and of X before the block, and are moved past it. */
-static block new_block(arena *a, const program *p, const given_block *given, matrix *tables,
+static block new_block(arena *a, const program *p, const given_block *given, sector *s,
                        ptrdiff_t *row, ptrdiff_t *area) {
-    const given_sector *s = p->given_sectors + given->sector;
     ptrdiff_t rows = given->data.c.rows;
     int bits = p->Q.bits;
-    block b = {.given = given, .x = part(p->x, *row, 0, rows, 1)};
+    block b = {.given = given, .sector = s, .x = part(p->x, *row, 0, rows, 1)};
     b.traces = part(p->traces, *row, 0, rows, 1);
+    b.wanted_powers = p->row_powers + *row;
     *row += rows;
-    b.data.c = take_copy(a, given->data.c, bits);
-    b.data.tables = tables;
-    for (ptrdiff_t i = 0; i < s->span_count; i++) {
-        matrix table = take_copy(a, given->data.tables[i], bits);
-        if (a->memory) b.data.tables[i] = table;
-    }
+    b.c = take_copy(a, given->data.c, bits);
     for (int i = 0; i < 2; i++) {
         ptrdiff_t side = given->size * given->data.bases[i].rows;
-        b.data.bases[i] = take_copy(a, given->data.bases[i], bits);
-        b.cones[i] = new_cone(a, p, b.data.bases[i], side, *area);
+        b.cones[i] = new_cone(a, p, take_copy(a, given->data.bases[i], bits), side, *area);
         *area += side * side;
     }
     matrix *vectors[] = {&b.u, &b.Y_traces, &b.X_traces, &b.d, &b.right};
     for (int i = 0; i < 5; i++) *vectors[i] = take_matrix(a, rows, 1, bits);
-    b.S = take_matrix(a, rows, rows, bits);
-    b.function_sum = take_matrix(a, s->function_count, 1, p->b.bits);
+    take_factors(a, &b, bits);
+    b.function_sum = take_matrix(a, s->given->function_count, 1, p->b.bits);
     b.sum = take_matrix(a, 1, 1, bits);
     return b;
 }
 
-/* Returns the bytes that are needed, and does nothing else if `memory` is NULL. */
-EXPORT size_t lay_out(program *p, char *memory) {
-    arena a = {memory, 0};
+static arena divide(program *p, arena a) {
     p->Q_exponents = take(&a, p->Q.rows * sizeof(int));
-    p->sectors = take(&a, p->sector_count * sizeof(sector));
-    p->blocks = take(&a, p->block_count * sizeof(block));
-    /* What is written here lies together, so that the threads are first to touch the rest. */
-    ptrdiff_t table_count = 0;
-    for (ptrdiff_t i = 0; i < p->block_count; i++)
-        table_count += p->given_sectors[p->given_blocks[i].sector].span_count;
-    matrix *tables = take(&a, table_count * sizeof *tables);
+    p->sectors = take_records(&a, p->sector_count * sizeof(sector));
+    p->blocks = take_records(&a, p->block_count * sizeof(block));
     for (ptrdiff_t i = 0; i < p->sector_count; i++) {
         sector s = new_sector(&a, p, p->given_sectors + i);
-        if (!memory) continue;
+        if (!a.memory) continue;
         fill_copy(s.coefficients, s.given->coefficients);
         fill_copy(s.wide_coefficients, s.given->coefficients);
         p->sectors[i] = s;
     }
     for (ptrdiff_t i = 0, row = 0, area = 0; i < p->block_count; i++) {
-        block b = new_block(&a, p, p->given_blocks + i, tables, &row, &area);
-        if (!memory) continue;
-        b.sector = p->sectors + b.given->sector;
-        p->blocks[i] = b;
-        tables += b.sector->given->span_count;
+        const given_block *given = p->given_blocks + i;
+        sector counted = {.given = p->given_sectors + given->sector};
+        block b = new_block(&a, p, given, a.memory ? p->sectors + given->sector : &counted, &row, &area);
+        if (a.memory) p->blocks[i] = b;
     }
-    return a.used;
+    return a;
 }
 
-/* Brings the block's data to the working precision. */
+/* Returns the bytes that are needed, and does nothing else if `memory` is NULL. */
+EXPORT size_t lay_out(program *p, char *memory) {
+    arena counted = divide(p, (arena){0});
+    if (memory) divide(p, (arena){memory, 0, counted.used});
+    return counted.used + counted.used_for_numbers;
+}
+
+/* Brings the block's c and its bases to the working precision. */
 EXPORT void round_block(program *p, ptrdiff_t index) {
     const block *b = p->blocks + index;
-    const samples *given = &b->given->data;
-    fill_copy(b->data.c, given->c);
-    for (int i = 0; i < 2; i++) fill_copy(b->data.bases[i], given->bases[i]);
-    for (ptrdiff_t i = 0; i < b->sector->given->span_count; i++)
-        fill_copy(b->data.tables[i], given->tables[i]);
+    fill_copy(b->c, b->given->data.c);
+    for (int i = 0; i < 2; i++) fill_copy(b->cones[i].basis, b->given->data.bases[i]);
 }

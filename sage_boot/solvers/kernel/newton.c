@@ -12,8 +12,6 @@
  * S dx - B dy = -d, B^T dx = b - B^T x and dY = -X^-1 dX Y; its error is as small as it is. */
 #include "block.h"
 
-#define STRIP 32
-
 /* Sets the block's sum to Tr(X Y). */
 EXPORT void measure_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
@@ -43,13 +41,14 @@ EXPORT void factorise_block(program *p, ptrdiff_t index) {
         matrix_product(k->U, transposed(k->W), k->W, SET | LOWER);
         matrix_mirror(k->U);
     }
-    assemble_schur(b, (matrix[]){b->cones[0].U, b->cones[1].U});
-    if (!note_lost_bits(p, matrix_cholesky(b->S))) return;
-    matrix_invert_factor(b->S);
-    stack_whitened_tables(b);
-    matrix_copy(b->d, b->data.c);
+    matrix S = matrix_new(b->x.rows, b->x.rows, b->x.bits);
+    assemble_schur(S, b, (matrix[]){b->cones[0].U, b->cones[1].U});
+    bool is_positive = set_schur_factor(p, b, S);
+    matrix_free(S);
+    if (!is_positive) return;
+    matrix_copy(b->d, b->c);
     matrix_add(b->d, b->Y_traces, SUBTRACT);
-    apply_tables(b->d, b, &b->data, SUBTRACT);
+    apply_tables(b->d, b, SUBTRACT);
 }
 
 /* target (+)= factor 2^power m */
@@ -58,23 +57,6 @@ static void add_scaled(matrix target, matrix m, double factor, int power, int mo
     bf_from_double(number, factor, limbs_for(m.bits));
     bf_shift(number, power);
     matrix_hadamard(target, m, repeated(dense(number, 1, 1, m.bits), m), mode);
-}
-
-/* u = S^-1 right, in strips that leave out most of the zeros above the diagonal */
-static void solve_schur(block *b) {
-    ptrdiff_t size = b->S.rows;
-    matrix half = like(b->u);
-    for (ptrdiff_t top = 0; top < size; top += STRIP) {
-        ptrdiff_t end = top + STRIP < size ? top + STRIP : size;
-        matrix_product(part(half, top, 0, end - top, 1), part(b->S, top, 0, end - top, end),
-                       part(b->right, 0, 0, end, 1), SET);
-    }
-    for (ptrdiff_t top = 0; top < size; top += STRIP) {
-        ptrdiff_t rest = size - top, count = rest < STRIP ? rest : STRIP;
-        matrix_product(part(b->u, top, 0, count, 1), transposed(part(b->S, top, top, rest, count)),
-                       part(half, top, 0, rest, 1), SET);
-    }
-    matrix_free(half);
 }
 
 /* Finds the right side, and the block's share of B^T S^-1 times that. */
@@ -95,14 +77,14 @@ EXPORT void eliminate_block(program *p, ptrdiff_t index) {
         add_traces(b->right, b->given->size, k->basis, K);
     }
     solve_schur(b);
-    apply_transposed_tables(b, &b->data, b->u);
+    apply_transposed_tables(b);
 }
 
 /* Completes the direction once dy is known and spread to the sectors. A predictor leaves u.d as
  * the block's sum. */
 EXPORT void substitute_block(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    apply_tables(b->right, b, &b->data, ADD);
+    apply_tables(b->right, b, ADD);
     solve_schur(b);
     memset(b->changes, 0, sizeof b->changes);
     matrix_clear(b->sum);
@@ -122,14 +104,14 @@ EXPORT void substitute_block(program *p, ptrdiff_t index) {
  * up the direction. */
 EXPORT void eliminate_constant(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    matrix_copy(b->right, b->data.c);
+    matrix_copy(b->right, b->c);
     solve_schur(b);
-    apply_transposed_tables(b, &b->data, b->u);
+    apply_transposed_tables(b);
 }
 
 EXPORT void measure_reduced_constant(program *p, ptrdiff_t index) {
     block *b = p->blocks + index;
-    apply_tables(b->right, b, &b->data, ADD);
+    apply_tables(b->right, b, ADD);
     set_schur_norm(b, b->right);
 }
 
