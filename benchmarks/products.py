@@ -3,8 +3,9 @@
     python benchmarks/products.py
 
 The product has the shape of a strip of a Gram matrix of O(2) at Lambda = 25, and includes its
-packing. A number of n digits takes n^2 multiplications. The peak is the rate of a loop of nothing
-but independent vector multiplications, which needs ``cc``.
+packing. Two numbers of n digits take n^2 multiplications, and half of that in Winograd's
+pairs. The peak is the rate of a loop of nothing but independent vector multiplications, which
+needs ``cc``.
 """
 
 import subprocess
@@ -66,7 +67,7 @@ def rows():
         peak, cells = peak_seconds(kernel) if kernel in PEAKS else None, []
         for bits in PRECISIONS:
             seconds = product_seconds(bits)
-            share = f" ({peak * (-(-bits // 52)) ** 2 / seconds:.0%})" if peak else ""
+            share = f" ({peak * (-(-bits // 52)) ** 2 / 2 / seconds:.0%})" if peak else ""
             cells.append(f"{seconds * 1e9:.2f}{share}")
         yield [f"`{kernel}`", *cells]
 

@@ -1,5 +1,9 @@
 import pytest
+from ising_problems import mixed
 
+from sage_boot.assembly import builder
+from sage_boot.assembly.guesses import guess
+from sage_boot.program.sampled import Guess
 from sage_boot.solvers.embedded.starts import Starts
 from sage_boot.solvers.embedded.state import History
 from sage_boot.solvers.embedded.steps import Kind, Step
@@ -24,3 +28,21 @@ def stalls(start_index, length):
 )
 def test_only_the_last_start_is_given_time_for_slow_progress(start_index, length, expected):
     assert stalls(start_index, length) is expected
+
+
+def test_the_weights_of_a_cft_shorten_a_cold_solve(monkeypatch):
+    guessed = mixed(derivatives=11).solve()
+    monkeypatch.setattr(builder, "guess", lambda channel, samples: None)
+    plain = mixed(derivatives=11).solve()
+    assert guessed.verdict == plain.verdict == "allowed"
+    assert guessed.iterations < 0.8 * plain.iterations
+
+
+@pytest.mark.parametrize(("epsilon", "verdict"), [("1.412625", "allowed"), ("1.7", "excluded")])
+def test_weights_upside_down_leave_the_verdict(epsilon, verdict, monkeypatch):
+    def upside_down(channel, samples):
+        right = guess(channel, samples)
+        return Guess(right.log2_weights[:, ::-1], right.depth)
+
+    monkeypatch.setattr(builder, "guess", upside_down)
+    assert mixed(epsilon=epsilon, derivatives=7).solve().verdict == verdict
