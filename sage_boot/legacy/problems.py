@@ -10,6 +10,7 @@ from ..crossing.subjects import subject_of
 from ..functionals.functional import Functional
 from ..functionals.proofs.certificate import Certificate
 from ..functionals.spectra.extremal import ExtremalSpectrum
+from ..functionals.spectra.operators import ExtremalOperator
 from ..functionals.verdicts.finding import Finding
 from ..problem import Problem, Result, finding_of, problem_of, statement_of
 from ..statement.statement import Statement
@@ -64,6 +65,10 @@ def certificate(old: Old) -> Certificate:
 def extremal_spectrum(old: Old) -> ExtremalSpectrum:
     attributes = {name: value for name, value in old.items() if name != "problem"}
     return ExtremalSpectrum(**attributes, _statement=_computed(old["problem"]))
+
+
+def extremal_operator(old: Old) -> ExtremalOperator:
+    return ExtremalOperator(**old)
 
 
 def bracket(old: Old) -> Bracket:

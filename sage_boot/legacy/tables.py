@@ -70,6 +70,7 @@ CONVERTERS: dict[str, str] = {
     "result": "legacy.problems:result",
     "functional": "legacy.problems:functional",
     "certificate": "legacy.problems:certificate",
+    "extremal operator": "legacy.problems:extremal_operator",
     "extremal spectrum": "legacy.problems:extremal_spectrum",
     "bracket": "legacy.problems:bracket",
     "gap bound": "legacy.problems:gap_bound",

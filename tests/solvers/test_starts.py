@@ -1,6 +1,7 @@
 import pytest
-from ising_problems import mixed
+from ising_problems import ODD, mixed
 
+import sage_boot as sb
 from sage_boot.assembly import builder
 from sage_boot.assembly.guesses import guess
 from sage_boot.program.sampled import Guess
@@ -46,3 +47,9 @@ def test_weights_upside_down_leave_the_verdict(epsilon, verdict, monkeypatch):
 
     monkeypatch.setattr(builder, "guess", upside_down)
     assert mixed(epsilon=epsilon, derivatives=7).solve().verdict == verdict
+
+
+def test_a_sector_far_heavier_than_the_others_does_not_hold_up_a_verdict():
+    result = mixed(spectrum={(ODD, sb.spins_from(0)): sb.twist_gap(300)}).solve()
+    assert result.verdict == "allowed"
+    assert result.iterations < 30

@@ -46,13 +46,15 @@ def _weights(blocks: Sequence[FactoredBlock]) -> Iterator[Logs]:
         if block.guess is not None:
             own = block.guess.log2_weights.max(axis=1, keepdims=True) + size
             peaks[block.factor] = np.maximum(peaks[block.factor], own)
-    others = max((peak.max() - _PEAK for peak in peaks.values()), default=0)
+    highest = max((peak.max() for peak in peaks.values()), default=_PEAK)
     for block, size in zip(blocks, sizes, strict=True):
         if block.guess is None:
-            yield np.full((block.size, 1), round(others) - size)
+            yield np.full((block.size, 1), round(highest - _PEAK) - size)
         else:
-            floor = peaks[block.factor] - block.guess.depth - size
-            yield np.logaddexp2(block.guess.log2_weights, floor)
+            # A whole sector may be heavy, and a spin may have a factor of its own.
+            peak, depth = peaks[block.factor], block.guess.depth
+            lift = max(0, highest - depth - peak.max())
+            yield np.logaddexp2(block.guess.log2_weights, peak + lift - depth - size)
 
 
 def _log2_size(block: FactoredBlock) -> int:
