@@ -56,7 +56,7 @@ def navigator(store, solver):
 
 
 QUESTIONS = pytest.mark.parametrize(
-    ("ask", "sound"), [(verdict, 0), (gap, 2), (ladder, 1), (navigator, 0)]
+    ("ask", "sound"), [(verdict, 0), (gap, 2), (ladder, 2), (navigator, 0)]
 )
 
 
