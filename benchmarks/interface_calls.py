@@ -153,6 +153,11 @@ def saved(value, path):
     return path
 
 
+def rows_of(problem, irrep):
+    sectors = problem.system.sum_rules().sectors
+    return sectors[str(irrep), "even"].coefficients
+
+
 def truncated(pieces):
     G = sb.group("Z1")
     system = sb.CrossingSystem(G, {"phi": G.trivial})
@@ -258,6 +263,9 @@ _SUM_RULES = {
     "Formula.shifted": lambda blocks: sum(blocks).shifted(delta=1, spin=1),
     "own = Sector": lambda blocks: sb.Sector(blocks, bound=sb.ell + sb.d),
     "Sector.replace": lambda own: own.replace(spins=[0, 2]),
+    "Formula.of": lambda blocks: [each.of(sb.z * sb.zbar) for each in blocks],
+    "taylor": lambda pieces: [sb.taylor(sb.z ** (sb.Delta + k), {sb.z: 1}) for k in range(pieces)],
+    "component": lambda pieces: [sb.component(lambda x, _, k=k: x**k) for k in range(pieces)],
 }
 
 _PROBLEMS = {
@@ -330,6 +338,9 @@ _BOUNDS = {
         pair(order + 2, "0.512")
     ),
     "covering = RatioSearch.certify": lambda search: search.certify(),
+    "check_solution": lambda problem, singlet: sb.check_solution(
+        problem, {(singlet, 0): [(2, [1] * len(rows_of(problem, singlet)))]}
+    ),
     "seed =": truncated,
     "solution = truncated_crossing": lambda seed: sb.truncated_crossing(
         seed[0], 3, {"phi": 0.5305}, seed[1]

@@ -1,6 +1,8 @@
 from .blocks.derivatives import block_derivatives as block_derivatives
 from .common.errors import SageBootError as SageBootError
 from .crossing.primary import primary as primary
+from .crossing.sum_rules.functions import component as component
+from .crossing.sum_rules.functions import taylor as taylor
 from .crossing.sum_rules.rules import SumRules as SumRules
 from .crossing.sum_rules.sector import Sector as Sector
 from .crossing.sum_rules.symbols import Delta as Delta
@@ -8,6 +10,8 @@ from .crossing.sum_rules.symbols import Delta_of as Delta_of
 from .crossing.sum_rules.symbols import F as F
 from .crossing.sum_rules.symbols import d as d
 from .crossing.sum_rules.symbols import ell as ell
+from .crossing.sum_rules.symbols import z as z
+from .crossing.sum_rules.symbols import zbar as zbar
 from .crossing.system import CrossingSystem as CrossingSystem
 from .groups.catalogue import group as group
 from .problem import Problem as Problem
@@ -26,6 +30,7 @@ from .studies.bounds.ladders import ladder as ladder
 from .studies.bounds.ope import max_ope_coefficient as max_ope_coefficient
 from .studies.bounds.ope import min_ope_coefficient as min_ope_coefficient
 from .studies.islands.keeping import load_scan as load_scan
+from .studies.known_solution import check_solution as check_solution
 from .studies.navigator.navigator import Navigator as Navigator
 from .studies.ratios.search import search_ope_ratios as search_ope_ratios
 from .studies.scans.scan import Scan as Scan

@@ -55,8 +55,8 @@ class _Changes(TypedDict, total=False):
     """The arguments of ``Problem``, so that a type checker knows those of ``replace``."""
 
     system: System
-    d: Number
-    dimensions: Mapping[str, Number]
+    d: Number | None
+    dimensions: Mapping[str, Number] | None
     derivatives: WholeNumber
     spectrum: Assumptions | None
     ope_ratios: OPERatios | None
@@ -79,9 +79,10 @@ class Problem(Report):
     INPUT:
 
     - ``system`` -- the crossing equations, such as an ``sb.CrossingSystem``.
-    - ``d`` -- the dimension of space: 1, or any real number from 2 to 100.
+    - ``d`` -- the dimension of space: 1, or any real number from 2 to 100. Sum rules without
+      conformal blocks may need none.
     - ``dimensions`` -- a dict with the scaling dimension of each external, by its name. Each must
-      be at least its unitarity bound.
+      be at least its unitarity bound. Sum rules without externals need none.
     - ``derivatives`` -- Lambda, from 1 to 99. The Taylor coefficients with ``m + 2n <= Lambda`` are
       used. A higher one excludes more, and takes longer.
     - ``spectrum`` -- a dict from ``(irrep, spin)`` to the allowed dimensions, such as
@@ -130,8 +131,8 @@ class Problem(Report):
         self,
         system: System,
         *,
-        d: Number,
-        dimensions: Mapping[str, Number],
+        d: Number | None = None,
+        dimensions: Mapping[str, Number] | None = None,
         derivatives: WholeNumber,
         spectrum: Assumptions | None = None,
         ope_ratios: OPERatios | None = None,
@@ -153,9 +154,9 @@ class Problem(Report):
         return self._statement.subject.system
 
     @property
-    def d(self) -> SageRational:
-        """The dimension of space."""
-        return sage_rational(self._statement.d)
+    def d(self) -> SageRational | Any:
+        """The dimension of space, or None if the problem has none."""
+        return sage_rational(self._statement.d) if self._statement.d else None
 
     @property
     def dimensions(self) -> dict[str, SageRational]:

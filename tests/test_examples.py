@@ -114,6 +114,22 @@ def test_the_fermion_bound_lies_above_the_generalised_free_one(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "options", "bounds"),
+    [
+        ("n4", ["--steps", 1], [3.2466]),
+        ("modular", ["--charges", 12], [2.2287, 2.2305]),
+        ("boundary", ["--steps", 1, "--derivatives", 5], [0.5]),
+    ],
+)
+def test_an_example_with_formulas_has_the_known_bounds(tmp_path, name, options, bounds):
+    run(f"{name}.py", *options, folder=tmp_path)
+    found = sorted(row.numbers["excluded"] for row in sb.load_scan(tmp_path / f"{name}.sqlite"))
+    assert found[: len(bounds)] == pytest.approx(bounds, abs=2e-4)
+    assert (tmp_path / f"{name}.png").stat().st_size
+
+
+@pytest.mark.slow
 def test_the_stress_tensors_bound_is_no_stronger_than_the_published_one(tmp_path):
     printed = run("stress_tensor.py", "--derivatives", 5, folder=tmp_path)
     assert 7 < float(printed.split("even): ")[1].split()[0]) < 9

@@ -53,6 +53,15 @@ def encode(value: Any, limbs: int) -> bytes:
     return _HEAD.pack(1 if top > 0 else -1, exponent) + mantissa.to_bytes(8 * limbs, "little")
 
 
+def encode_dyadic(integer: int, power: int, limbs: int) -> bytes:
+    """Round ``integer * 2^power``, which is never formed, since the power may be huge."""
+    element = encode(integer, limbs)
+    sign, exponent = _HEAD.unpack_from(element)
+    if abs(exponent := exponent + power * abs(sign)) >= 2**29:
+        raise OverflowError
+    return _HEAD.pack(sign, exponent) + element[8:]
+
+
 def exact_log2(number: Fraction) -> float:
     """Return log2 of the magnitude, however far that lies outside the range of floats."""
     return log2(abs(number.numerator)) - log2(number.denominator) if number else -inf

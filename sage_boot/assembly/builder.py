@@ -75,7 +75,8 @@ class Builder(Sampler):
                     return block(index)
                 samples, key = self.samples(index), matrices.key
                 own: SampledBlock | FactoredBlock
-                if rows is None and key in factors:
+                # A product's two factors must each be of a usual size.
+                if rows is None and key in factors and not constraint.channel.log2_row_sizes():
                     tables = self._products[key].tables(samples)
                     own = FactoredBlock.of(matrices.size, samples.grid.bases, tables, factors[key])
                 else:
@@ -84,15 +85,16 @@ class Builder(Sampler):
                     own, guess=guess(constraint.channel, samples) if is_bounded else None
                 )
 
-            is_bounded = not self.statement.model.why_unbounded(self.statement.setting)
-            return Lazy(product, len(sizes))
+            model = self.statement.model
+            is_bounded = not (model.is_fitted or model.why_unbounded(self.statement.setting))
+            return Lazy(product, len(sizes), self.allows_threads)
 
         shapes = tuple(
             (size, points, len(elimination.columns(own)))
             for (size, points), own in zip(sizes, columns, strict=True)
         )
         f, b = elimination.objective(goal.objective)
-        blocks = LazyBlocks(block, shapes, as_products)
+        blocks = LazyBlocks(block, shapes, as_products, self.allows_threads)
         is_fixed = self.statement.truncation.chosen_precision is not None
         names = [each.name for each in self.constraints]
         return SampledProgram(self.precision, f, b, blocks, elimination.rule, is_fixed, names=names)

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import starmap
+from typing import TypeVar
 
 from ..crossing.model import Exchange, Vector
 from ..statement.statement import Statement
 from .conditions import with_conditions
 from .constraints import Constraint, Continuum, Isolated, allowed_in, tied
 from .matrices import Matrices, isolated_matrices, without_dead_directions
+
+Item = TypeVar("Item", bound=Constraint)
 
 
 class Layout:
@@ -16,6 +20,7 @@ class Layout:
     def __init__(self, statement: Statement) -> None:
         self.statement, self.precision = statement, statement.setting.precision
         model, setting = statement.model, statement.setting
+        self.allows_threads = model.allows_threads
         self._merged: dict[Vector, Matrices] = {}
         self.channels = tuple(model.channels(setting, statement.truncation.spins))
         ranges, points = allowed_in(statement, self.channels)
@@ -25,7 +30,7 @@ class Layout:
         found: list[Constraint] = [*ranges, *tied(exchanges, statement.isolated.directions())]
         # A solver needs a block even for an empty spectrum, and every functional meets this one.
         on_unit = tied([Exchange(unit, ())], [])
-        self.constraints = tuple(self._without_zero_rows(found)) or tuple(on_unit)
+        self.constraints = tuple(self.in_pieces(self._without_zero_rows(found))) or tuple(on_unit)
         self._matrices = list(map(self._matrices_in, self.constraints))
         self._poles, shapes = [], []
         for each, matrices in zip(self.constraints, self._matrices, strict=True):
@@ -50,6 +55,15 @@ class Layout:
             [part], rows = each.parts, [i for i, row in enumerate(each.directions) if any(row)]
             assert part.channel is not None
             yield Continuum(part.channel.restricted(rows), *[part.operators[0].delta] * 2)
+
+    @staticmethod
+    def in_pieces(constraints: Iterable[Item]) -> Iterator[Item | Continuum]:
+        """Yield the constraints, with each range cut as its channel needs."""
+        for each in constraints:
+            if isinstance(each, Continuum) and each.lower != each.upper:
+                yield from starmap(Continuum, each.channel.pieces(each.lower, each.upper))
+            else:
+                yield each
 
     def _without_zero_rows(self, constraints: Iterable[Constraint]) -> Iterator[Constraint]:
         for each in constraints:

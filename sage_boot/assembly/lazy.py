@@ -11,10 +11,10 @@ Item = TypeVar("Item")
 
 
 class Lazy(Sequence[Item]):
-    """Items computed whenever they are asked for; iterating uses every core."""
+    """Items computed whenever they are asked for; iterating uses every core, if it may."""
 
-    def __init__(self, compute: Callable[[int], Item], length: int) -> None:
-        self._compute, self._indices = compute, range(length)
+    def __init__(self, compute: Callable[[int], Item], length: int, threads: bool = True) -> None:
+        self._compute, self._indices, self._threads = compute, range(length), threads
 
     def __len__(self) -> int:
         return len(self._indices)
@@ -25,7 +25,7 @@ class Lazy(Sequence[Item]):
         return self._compute(self._indices[index])
 
     def __iter__(self) -> Iterator[Item]:
-        return threaded_map(self._compute, self._indices)
+        return threaded_map(self._compute, self._indices, self._threads)
 
 
 class LazyBlocks(Lazy[SampledBlock]):
@@ -36,6 +36,7 @@ class LazyBlocks(Lazy[SampledBlock]):
         compute: Callable[[int], SampledBlock],
         shapes: tuple[tuple[int, int, int], ...],
         as_products: Callable[[], Sequence[SampledBlock | FactoredBlock]],
+        threads: bool = True,
     ) -> None:
-        super().__init__(compute, len(shapes))
+        super().__init__(compute, len(shapes), threads)
         self.shapes, self.as_products = shapes, as_products

@@ -24,12 +24,14 @@ class WeightedRange(NamedTuple):
     weights: BigArray  # one for each row
 
 
-def sum_of_ranges(components: Components, ranges: Iterable[WeightedRange]) -> BigArray:
+def sum_of_ranges(
+    components: Components, ranges: Iterable[WeightedRange], threads: bool
+) -> BigArray:
     """Return the sum of ``weights @ rows.values``, on all columns."""
     # Sectors share the conformal blocks of a spin, which a cache then need hold only briefly.
     by_spin = sorted(ranges, key=lambda each: each.samples.spin)
     sectors: dict[Matrices, dict[Function, BigArray]] = defaultdict(dict)
-    for each, sums in zip(by_spin, threaded_map(_function_sums, by_spin), strict=True):
+    for each, sums in zip(by_spin, threaded_map(_function_sums, by_spin, threads), strict=True):
         totals = sectors[each.matrices]
         for function, part in sums.items():
             totals[function] = totals[function] + part if function in totals else part

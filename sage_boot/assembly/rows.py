@@ -77,7 +77,7 @@ class Samples:
         self.grid = grid or channel.grid(*ends, poles)
         self.deltas, self.weights = _weights(self.grid, channel.inverse_decay, *ends, poles)
         self.entry_factors = _regular_entry_factors(continuum, matrices, poles, self.deltas)
-        for entry, factors in _low_degree_entry_factors(channel, self.deltas).items():
+        for entry, factors in _row_entry_factors(channel, self.deltas).items():
             self.entry_factors[entry] = factors * self.entry_factors.get(entry, 1)
         self.spin, self._size, self._kept = channel.spin, matrices.size, kept or KeptTables()
         self._setting = setting = channel.setting
@@ -147,7 +147,7 @@ def continuum_rows(
         flat.data.flags.writeable = False
         return Rows(matrices.size, samples.grid, deltas, weights, flat, columns, poles)
 
-    key = (components.key, matrices.key, channel.spin, channel.bound, ends, grid)
+    key = (components.key, matrices.key, channel.spin, channel.bound, channel.degree, ends, grid)
     return _recent.get(key, computed)
 
 
@@ -187,15 +187,18 @@ def _weights(
     return deltas, grid.envelope * BigArray.of(inverse_prefactor, precision)
 
 
-def _low_degree_entry_factors(channel: Channel, deltas: Sequence[Fraction]) -> dict[int, BigArray]:
-    """Rescale the rows of too low a degree, whose leading terms would be interpolation errors."""
-    deficits, precision = channel.degree_deficits(), channel.setting.precision
-    places = enumerate(entries(len(channel.vector.coefficients))) if deficits else ()
-    return {
-        entry: BigArray.of([(delta - channel.bound + 1) ** power for delta in deltas], precision)
-        for entry, (row, column) in places
-        if (power := deficits.get(row, 0) + deficits.get(column, 0))
-    }
+def _row_entry_factors(channel: Channel, deltas: Sequence[Fraction]) -> dict[int, BigArray]:
+    """Rescale the rows of an unusual size, and those of too low a degree.
+
+    The leading terms of the latter would be interpolation errors.
+    """
+    parts, factors = (channel.degree_deficits(), channel.log2_row_sizes()), {}
+    for entry, place in enumerate(entries(len(channel.vector.coefficients)) if any(parts) else ()):
+        power, bits = (sum(each.get(row, 0) for row in place) for each in parts)
+        if power or bits:
+            values = [(x - channel.bound + 1) ** power / Fraction(2) ** bits for x in deltas]
+            factors[entry] = BigArray.of(values, channel.setting.precision)
+    return factors
 
 
 def _regular_entry_factors(

@@ -2,10 +2,11 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..arithmetic import BigArray
 from ..common.errors import InputError
+from ..common.threads import threaded_map
 from ..crossing.grids import Grid
 from ..crossing.model import Channel, Component
 from ..statement.statement import Statement
@@ -13,7 +14,6 @@ from .components import Components
 from .constraints import Constraint, Continuum, Isolated
 from .independence import independent_columns, independent_equations
 from .layout import Layout
-from .lazy import Lazy
 from .row_sums import WeightedRange, sum_of_ranges
 from .rows import KeptTables, Rows, Samples, continuum_rows, isolated_rows
 
@@ -70,8 +70,11 @@ class Sampler(Layout):
 
     def all_rows(self) -> Iterator[Rows]:
         """Yield the rows of every block, computed on every core."""
-        components = self._components
-        return iter(Lazy(lambda index: self._rows(components, index), len(self.constraints)))
+        return self._all_rows(self._components)
+
+    def _all_rows(self, components: Components) -> Iterator[Rows]:
+        indices = range(len(self.constraints))
+        return threaded_map(partial(self._rows, components), indices, self.allows_threads)
 
     def samples(self, index: int) -> Samples:
         """Return the dimensions and the weights of a range's rows."""
@@ -89,7 +92,7 @@ class Sampler(Layout):
             for index, part in weights.items()
             if is_range[index]
         )
-        total = sum_of_ranges(self._components, ranges)
+        total = sum_of_ranges(self._components, ranges, self.allows_threads)
         for index, part in weights.items():
             if not is_range[index]:
                 rows = self.rows(index)
@@ -120,7 +123,7 @@ class Sampler(Layout):
         half_lines = [
             matrices
             for c, matrices in zip(self.constraints, self._matrices, strict=True)
-            if isinstance(c, Continuum) and c.upper is None
+            if isinstance(c, Continuum) and c.upper is None and not statement.model.is_fitted
         ]
         enough, labels = statement.setting.order // 2, Components(statement).labels
         rich = [m for m in dict.fromkeys(half_lines) if half_lines.count(m) > enough]
@@ -133,7 +136,7 @@ class Sampler(Layout):
         if certain == len(equations):
             return components
         blocks = [isolated_rows(components, self._unit)]
-        blocks += Lazy(lambda index: self._rows(components, index), len(self.constraints))
+        blocks += self._all_rows(components)
         pairs = ((block.values, block.columns) for block in blocks)
         kept = independent_columns(pairs, len(components), self.precision)
         return Components(statement, (components.labels[i] for i in kept))

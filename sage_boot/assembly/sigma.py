@@ -15,6 +15,7 @@ from .builder import Builder
 from .components import entry_places
 from .constraints import Continuum, Isolated
 from .goals import Goal
+from .rows import Rows
 
 VERSION = 1  # changes whenever Sigma does, so that stored values are never mixed
 
@@ -61,6 +62,16 @@ def sigma_weights(builder: Builder, index: int) -> BigArray:
         density = constraint.channel.navigator_weights(constraint.lower, samples.deltas)
         weights[diagonal] = density / samples.entry_weights()[diagonal]
     return weights.reshape(-1)
+
+
+def trace_of_rows(blocks: Sequence[Rows], count: int) -> BigArray:
+    """Return the sum of the blocks' diagonals at all their points, on ``count`` components."""
+    trace = BigArray.zeros((count,), blocks[0].values.precision)
+    for block in blocks:
+        on_diagonal = [row == column for row, column in entries(block.size)]
+        diagonal = block.values[np.repeat(on_diagonal, len(block.grid.nodes))]
+        trace[block.columns] = trace[block.columns] + diagonal.sum(0)
+    return trace
 
 
 def _interval_part(builder: Builder, interval: Continuum, size: int, count: int) -> BigArray:

@@ -12,8 +12,30 @@ _flags = sys.getdlopenflags()
 if hasattr(ctypes.CDLL(None), "fmpz_add"):  # not always, since AddressSanitizer refuses the flag
     sys.setdlopenflags(_flags | getattr(os, "RTLD_DEEPBIND", 0))
 try:
-    from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly, fmpz
+    from flint import (
+        acb,
+        acb_series,
+        arb,
+        arb_mat,
+        arb_poly,
+        arb_series,
+        ctx,
+        fmpq,
+        fmpq_poly,
+        fmpz,
+    )
 finally:
     sys.setdlopenflags(_flags)
 
-__all__ = ["acb", "arb", "arb_mat", "arb_poly", "ctx", "fmpq", "fmpq_poly", "fmpz"]
+__all__ = [
+    "acb",
+    "acb_series",
+    "arb",
+    "arb_mat",
+    "arb_poly",
+    "arb_series",
+    "ctx",
+    "fmpq",
+    "fmpq_poly",
+    "fmpz",
+]

@@ -23,10 +23,12 @@ def thread_count() -> int:
     return whole(choice, THREADS_VARIABLE, least=1) if choice else int(loky.cpu_count())
 
 
-def threaded_map(function: Callable[[Item], Output], items: Iterable[Item]) -> Iterator[Output]:
+def threaded_map(
+    function: Callable[[Item], Output], items: Iterable[Item], allows_threads: bool = True
+) -> Iterator[Output]:
     """Yield ``function(item)`` in order, with only a few results in memory at a time."""
     threads = thread_count()
-    if threads == 1:
+    if threads == 1 or not allows_threads:
         yield from map(function, items)
         return
     pending: deque[Job[Output]] = deque()

@@ -54,6 +54,9 @@ def _factored(tree: Tree) -> tuple[Fraction, Counter[Tree]]:
         )
         content *= 1 if next((x for x, powers in terms if powers), 1) > 0 else -1
         return content, Counter([(kind, *(_product(x / content, powers) for x, powers in terms))])
+    if kind in ("call", "python"):
+        arguments = (canonical(x) if isinstance(x, tuple) else x for x in parts)
+        return Fraction(1), Counter([(kind, *arguments)])
     if kind == "abs":
         number, powers = _factored(parts[0])
         return abs(number), Counter([(kind, _product(Fraction(1), powers))])

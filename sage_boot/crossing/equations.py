@@ -12,6 +12,7 @@ from ..common.errors import InputError
 from ..groups.base import Group, Irrep
 from ..groups.symbolic.families import is_symbolic
 from .canonical import Tree
+from .formulas.reading import is_rational
 from .operators import Coefficient
 from .primary import Primary
 from .sectors import Current, Sector, Term, equal_orders
@@ -72,6 +73,11 @@ class Tie(NamedTuple):
     value: Surd
 
 
+def is_formula(term: Term[Any]) -> bool:
+    """Tell whether a typed term is anything but a rational multiple of a conformal block."""
+    return bool(term.side) or (isinstance(term.value, tuple) and not is_rational(term.value))
+
+
 ExactSector = Sector[Coefficient, Surd]
 Equation = list[Monomial]
 
@@ -85,7 +91,7 @@ class Equations:
     """
 
     externals: tuple[tuple[str, Irrep | Any], ...]  # typed ones have None for an irrep
-    signs: tuple[int, ...]  # -1 for an equation in F_-, +1 for one in F_+, 0 for one in G and X
+    signs: tuple[int, ...]  # -1 for an equation in F_-, +1 for one in F_+, 0 for any other
     sectors: tuple[ExactSector, ...]  # the unit sector, the discrete ones, the continuous ones
     precision: int | None = None  # None in exact mode
     primaries: tuple[Primary, ...] = ()  # of the externals, if any has a spin or a parity
@@ -101,7 +107,13 @@ class Equations:
 
     @property
     def is_typed(self) -> bool:
-        return self.externals[0][1] is None
+        return not self.externals or self.externals[0][1] is None
+
+    @cached_property
+    def has_formulas(self) -> bool:
+        """Whether some typed term is not a rational multiple of a conformal block."""
+        terms = (term for sector in self.sectors for term in sector.terms)
+        return self.is_typed and any(map(is_formula, terms))
 
     @property
     def group(self) -> Group:
@@ -163,7 +175,7 @@ class Equations:
     def monomial(self, sector: ExactSector, term: Term[Surd]) -> Monomial:
         block = ConformalBlock(
             self.signs[term.equation],
-            self.first_order(term.externals),
+            term.externals if term.side else self.first_order(term.externals),
             term.exchanged or sector.irrep,
             sector.spin_parity,
             term.delta_shift,

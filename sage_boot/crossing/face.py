@@ -28,7 +28,7 @@ class EquationsFace:
     def signs(self) -> tuple[int, ...]:
         """For each equation, -1 if it is in the blocks ``F_-``, and 1 if it is in ``F_+``.
 
-        With ``sb.primary`` each is 0.
+        It is 0 with ``sb.primary``, and for an equation of ``sb.taylor`` or ``sb.component``.
 
         EXAMPLES::
 
@@ -48,7 +48,7 @@ class EquationsFace:
             >>> len({sb.CrossingSystem(G, {"phi": r}).fingerprint for r in G.irreps()})
             2
         """
-        return fingerprint_of(self._data, self.__getstate__())
+        return fingerprint_of(self._data, self._record())
 
     def latex_document(self) -> str:
         r"""Return a whole LaTeX file, with numbered equations that can run over several pages.
@@ -77,7 +77,7 @@ class EquationsFace:
             >>> G = sb.group("O(3)")
             >>> sb.CrossingSystem(G, {"phi": G.vector}).save("o3.json")
         """
-        self._FORMAT.write(self.__getstate__(), path)
+        self._FORMAT.write(self._record(), path)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -103,8 +103,11 @@ class EquationsFace:
     def _from_record(cls, **record: Any) -> Self:
         raise NotImplementedError
 
-    def __getstate__(self) -> Record:
+    def _record(self) -> Record:
         return describe_equations(self._data, self._tex_names)
+
+    def __getstate__(self) -> Record:
+        return self._record()
 
     @cached_property
     def _notation(self) -> Notation:

@@ -36,7 +36,8 @@ def _typed(data: Equations) -> list[object]:
         for t in sector.terms:
             shifts = str(t.delta_shift), t.spin_shift
             block = t.externals, data.signs[t.equation], *shifts, t.exchanged or ""
-            terms.append((t.equation, t.row, t.column, block, tree_from(t.value)))
+            side = (t.side,) * bool(t.side)
+            terms.append((t.equation, t.row, t.column, (*block, *side), tree_from(t.value)))
         return [labels, terms, sector.irrep or "", sector.spin_parity or 0, *sector.spectrum]
 
     [exchanged] = data.discrete or [Sector((), ())]

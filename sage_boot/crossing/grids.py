@@ -60,24 +60,25 @@ class Grid:
 @lru_cache(maxsize=8)
 def single_point(precision: int) -> Grid:
     """Return the grid of a constant matrix."""
-    return _grid((Fraction(0),), BigArray.of([1], precision), 0)
+    return grid_at((Fraction(0),), BigArray.of([1], precision), 0)
 
 
 @lru_cache(maxsize=256)
 def range_grid(span: SampledRange, precision: int) -> Grid:
     """Return the grid of a half-line or an interval."""
     count = len(span.poles) + span.growth + 1
-    nodes = _nodes(span.profile.rate, span.poles, count, span.length)
+    nodes = sample_nodes(span.profile.rate, span.poles, count, span.length)
     if span.length is None:
-        return _grid(nodes, _envelope(span, nodes, precision), 0)
+        return grid_at(nodes, _envelope(span, nodes, precision), 0)
     offsets = tuple(span.length * x / (1 + x) for x in nodes)
-    return _grid(nodes, _envelope(span, offsets, precision), count - 1)
+    return grid_at(nodes, _envelope(span, offsets, precision), count - 1)
 
 
 @lru_cache(maxsize=256)
-def _nodes(
+def sample_nodes(
     rate: float, poles: tuple[Fraction, ...], count: int, length: Fraction | None
 ) -> tuple[Fraction, ...]:
+    """Return the points of a half-line, or those of an interval in its Moebius variable."""
     moved = [float(pole - _POLE_MARGIN) for pole in poles]
     if length is None:
         return _dyadic(rough_points(rate, moved, count, math.inf).tolist(), _HALF_LINE_BITS)
@@ -103,7 +104,7 @@ def _envelope(span: SampledRange, offsets: tuple[Fraction, ...], precision: int)
     return 1 / size
 
 
-def _grid(nodes: tuple[Fraction, ...], envelope: BigArray, degree: int) -> Grid:
+def grid_at(nodes: tuple[Fraction, ...], envelope: BigArray, degree: int) -> Grid:
     # The Moebius map takes a polynomial in Delta to one in x, over (1 + x)^degree.
     precision = envelope.precision
     scalings = envelope / BigArray.of([(1 + x) ** degree for x in nodes], precision)

@@ -55,7 +55,7 @@ def key_text(key: tuple[object, ...]) -> str:
 class Setting:
     """The numbers at which a model is evaluated. The defaults serve before a truncation does."""
 
-    d: Fraction
+    d: Fraction  # 0 where the equations need none
     dimensions: Mapping[str, Fraction]
     order: int = 0  # Lambda
     poles: int = 0
@@ -201,6 +201,17 @@ class Channel:
     def profile(self) -> Profile:
         return Profile()
 
+    @property
+    def is_guess(self) -> bool:
+        """Whether this is one of ``pieces``, and nothing was found that V follows on it."""
+        return False
+
+    def pieces(
+        self, lower: Fraction, upper: Fraction | None
+    ) -> Iterator[tuple["Channel", Fraction, Fraction | None]]:
+        """Yield the parts of a range, each with a channel whose polynomials suit it."""
+        yield self, lower, upper
+
     def grid(self, lower: Fraction, upper: Fraction | None, poles: Sequence[Fraction]) -> Grid:
         """Return where a range of dimensions is sampled."""
         length = None if upper is None else upper - lower
@@ -223,6 +234,14 @@ class Channel:
     def degree_deficits(self) -> Mapping[int, int]:
         """Return half of what a row's diagonal lacks of the others' degree, where it lacks any."""
         return {}
+
+    def log2_row_sizes(self) -> Mapping[int, int]:
+        """Return by how many bits a row's OPE coefficient is normalised off the usual one."""
+        return {}
+
+    def doubtful_dimensions(self) -> Sequence[Fraction]:
+        """Return where the polynomials of one of ``pieces`` may miss what V does."""
+        return ()
 
     def restricted(self, rows: Sequence[int]) -> Self:
         return replace(self, vector=self.vector.restricted(rows))
@@ -295,6 +314,10 @@ class Tower(ABC):
     def channels(self, setting: Setting, spins: Sequence[int]) -> Iterable[Channel]:
         """Return the channels of ``keys(spins)``. Several may have one key."""
 
+    def rows(self, channels: Sequence[Channel]) -> list[str]:
+        """Return the OPE coefficients of the channels of one key, in the user's order."""
+        return [name for each in channels for name in each.vector.coefficients]
+
     def short_dimensions(self, setting: Setting, spin: Any) -> Collection[Fraction]:
         """Return the isolated operators that a channel always has, even below its bound."""
         return ()
@@ -315,6 +338,13 @@ class Model(ABC):
     externals: Sequence[str] = ()  # the names that take a dimension
     conserved_externals: Sequence[str] = ()  # the names that take none
     involved: Sequence[Collection[str]] = ()  # for each equation, the externals in its correlators
+    # Whether its polynomials are found by trial. A functional is then checked by its sign alone.
+    is_fitted = False
+    allows_threads = True  # whether its functions may be evaluated off the main thread
+
+    def doubtful_spins(self, setting: Setting) -> Collection[int]:
+        """Return where a fitted model's V may be unlike that of the spins around."""
+        return ()
 
     @abstractmethod
     def components(self, setting: Setting) -> Sequence[Mapping[Component, Fraction]]:

@@ -20,6 +20,8 @@ Number = TypeVar("Number")
 
 SPIN_PARITIES = ("even", "odd")
 SWAPPED = (2, 1, 0, 3)  # the order of the externals in the crossed block X
+# The sides of typed terms whose value is the whole function: ``F.of``, and those without an F.
+KNOWN, EXPANDED = "of", "taylor"
 NO_CONTINUUM: Tree = ("infinity",)
 
 BySpin = tuple[tuple[int | None, Tree], ...]  # None stands for every other spin
@@ -58,6 +60,7 @@ class Term(Generic[Number]):
     - ``delta_shift``, ``spin_shift`` -- in typed sum rules, the block's less the operator's.
     - ``side`` -- empty for F. With ``sb.primary`` it is ``"G"`` for a block or ``"X"`` for a
       crossed one. The term is then taken once, with ``row`` for (ab) and ``column`` for (cd).
+      In typed sum rules it is ``"of"`` or ``"taylor"`` where ``value`` is the whole function.
     """
 
     equation: int
@@ -73,7 +76,7 @@ class Term(Generic[Number]):
     @property
     def multiple(self) -> int:
         """How often ``value * beta_row * beta_column * F`` occurs in the equation."""
-        return 1 if self.row == self.column or self.side else 2
+        return 1 if self.row == self.column or self.side in ("G", "X") else 2
 
     @property
     def is_shifted(self) -> bool:

@@ -1,6 +1,7 @@
 """Equations as versioned JSON data, for files and pickles. Reading them needs no group theory.
 
 Version 1 held derived systems of scalars. Version 2 adds fields, each only where it is needed.
+Version 3 is only for sum rules with a term that is no rational multiple of a conformal block.
 """
 
 from fractions import Fraction
@@ -22,14 +23,14 @@ from .surd import Surd
 
 VERSION = 2
 SYSTEM = Format("sage_boot crossing system", VERSION, "system", "CrossingSystem")
-RULES = Format("sage_boot sum rules", VERSION, "set of sum rules", "SumRules")
+RULES = Format("sage_boot sum rules", 3, "set of sum rules", "SumRules")
 
 
 def describe_externals(data: Equations, tex_names: TexNames) -> Record:
     """Return all of a record but the equations."""
     return {
         "format": (RULES if data.is_typed else SYSTEM).name,
-        "version": VERSION,
+        "version": RULES.version if data.has_formulas else VERSION,
         "group": None if data.is_typed else describe_group(data.group),
         "externals": [[name, _describe_label(irrep)] for name, irrep in data.externals],
         "tex_names": [[_describe_label(key), tex] for key, tex in tex_names.items()],
@@ -148,7 +149,8 @@ def restore_equations(record: Record) -> Equations:
 
 
 def restore_externals(record: Record) -> tuple[tuple[str, Irrep], ...]:
-    check_version("This system", record["version"], VERSION)
+    newest = RULES.version if record["format"] == RULES.name else VERSION
+    check_version("This system", record["version"], newest)
     group = None if record["group"] is None else restore_group(record["group"])
     return tuple((name, _restore_label(group, label)) for name, label in record["externals"])
 

@@ -102,6 +102,10 @@ class WardIdentities:
 class Domain:
     """Where the equations hold."""
 
+    def why_needs_d(self) -> str:
+        """Return why a problem must give d, or nothing if it need not."""
+        return "conformal blocks depend on it"
+
     def check_d(self, d: Fraction) -> None:
         if not (2 <= d <= _HIGHEST_D or d == 1):
             raise InputError(f"d must be from 2 to {_HIGHEST_D}, or 1, not {exact_text(d)}.")

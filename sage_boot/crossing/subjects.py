@@ -2,6 +2,7 @@
 
 from ..common.errors import InputError, brief
 from .face import EquationsFace, equations_of, notation_of
+from .fitted.model import FormulaDomain, FormulaModel
 from .model import Model
 from .scalars.model import ScalarDomain, ScalarModel
 from .scalars.names import DerivedNames, RuleNames
@@ -10,6 +11,8 @@ from .sectors import USUAL_SPECTRUM
 from .spinning.model import SpinningDomain, SpinningModel, SpinningWards
 from .spinning.names import SpinningNames
 from .subject import Names, Subject
+
+_BY_SIGN = "by the functional's sign; beyond the spins and dimensions tried, a term has no bound"
 
 
 def subject_of(system: object) -> Subject:
@@ -33,7 +36,7 @@ def subject_of(system: object) -> Subject:
         return Subject(
             system, spinning, *parts, facts, labels, tex, papers, has_spin=True, has_ties=has_ties
         )
-    model = ScalarModel(data, system.fingerprint)
+    model = (FormulaModel if data.has_formulas else ScalarModel)(data, system.fingerprint)
     names = (RuleNames if data.is_typed else DerivedNames)(model)
     if data.is_typed:
         sectors = ", ".join(dict.fromkeys(str(sector.irrep) for sector in data.continuous))
@@ -42,8 +45,9 @@ def subject_of(system: object) -> Subject:
         facts = [("symmetry", data.symmetry)]
         papers = ["1903.10522", *["1911.07895"] * (data.n is not None)]
     facts += [("caveat", data.caveat)] * bool(data.caveat)
-    wards, domain = ScalarWards(data), ScalarDomain(model)
-    is_unusual = any(
+    facts += [("check", _BY_SIGN)] * model.is_fitted
+    wards, domain = ScalarWards(data), (FormulaDomain if data.has_formulas else ScalarDomain)(model)
+    is_unusual = data.has_formulas or any(
         sector.spectrum != USUAL_SPECTRUM or any(term.is_shifted for term in sector.terms)
         for sector in data.continuous
     )

@@ -520,9 +520,9 @@ class CrossingSystem(EquationsFace):
             cls, data, _tex_names=storage.restore_tex_names(data, record), _family=family
         )
 
-    def __getstate__(self) -> Record:
+    def _record(self) -> Record:
         if self._family is None:
-            return super().__getstate__()
+            return super()._record()
         externals = storage.describe_externals(self._data, self._tex_names)
         return externals | {"family": self._family.record}
 

@@ -2,6 +2,7 @@
 
 A tree is ``("number", "p/q")``, ``("surd", sign, root, precision, *polynomial)``,
 ``("symbol", name)``, ``("^", tree, power)``, or one of ``OPERATIONS`` followed by trees.
+``formulas/reading.py`` adds the nodes of functions that are not rational.
 """
 
 import math
@@ -25,6 +26,7 @@ from .surd import Surd
 # isort: split
 from sage.functions.min_max import max_symbolic, min_symbolic
 from sage.functions.other import abs_symbolic
+from sage.rings.complex_double import ComplexDoubleElement
 from sage.rings.qqbar import AA
 from sage.rings.real_mpfr import RealField
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -57,13 +59,17 @@ def symbolic(value: Any, what: str) -> SageExpression:
         raise InputError(f"{what} must be an expression, not the relation {value}.")
     if value.is_numeric():
         number = value.pyobject()
+        if isinstance(number, ComplexDoubleElement) and not number.imag():
+            return symbolic(float(number.real()), what)  # Sage's exp makes a real double complex
         is_exact = hasattr(number, "parent") and number.parent().is_exact()
         return value if is_exact else symbolic(number, what)
     if not (operands := value.operands()):
         return value
     parts = [symbolic(each, what) for each in operands]
-    is_same = all(map(operator.is_, parts, operands))
-    return value if is_same else value.operator()(*parts)
+    if all(map(operator.is_, parts, operands)):
+        return value
+    arguments = [parts] if value.operator() is tuple else parts  # hypergeometric's parameters
+    return value.operator()(*arguments)
 
 
 def _meant(value: object, what: str) -> Fraction:
@@ -172,7 +178,16 @@ def symbols_in(tree: Tree) -> frozenset[str]:
     if tree[0] == "symbol":
         return frozenset([tree[1]])
     inner = (symbols_in(each) for each in tree[1:] if isinstance(each, tuple))
-    return reduce(operator.or_, inner, frozenset())
+    variables = {each[1] for each in tree[2:]} if tree[0] == "taylor" else set()
+    return reduce(operator.or_, inner, frozenset[str]()) - variables
+
+
+def symbol_values(
+    d: Fraction, dimensions: Mapping[str, Fraction], spin: int
+) -> dict[str, Fraction]:
+    """Return the value of every symbol but Delta."""
+    externals = {dimension_name(name): delta for name, delta in dimensions.items()}
+    return externals | {"d": d, "ell": Fraction(spin)}
 
 
 def escaped(name: str, unsafe: str = r"[\W_]") -> str:

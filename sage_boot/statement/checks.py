@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from ..common.calls import CallError
 from ..common.errors import InputError, respelled, suggestion
 from ..common.exact import exact, exact_text, is_float, snapped
 from ..crossing.model import Key, Model, Setting, key_text
@@ -18,6 +19,10 @@ HEAVIEST_EXTERNAL = 100
 
 
 def checked_d(subject: Subject, d: object) -> Fraction:
+    if d is None:
+        if reason := subject.domain.why_needs_d():
+            raise CallError(f"The problem needs d, the dimension of space, since {reason}.")
+        return Fraction(0)
     subject.domain.check_d(value := exact(d, "d, the dimension of space,"))
     return value
 
@@ -25,6 +30,7 @@ def checked_d(subject: Subject, d: object) -> Fraction:
 def checked_dimensions(subject: Subject, d: Fraction, dimensions: object) -> dict[str, Fraction]:
     """Return a dimension for each external, in the model's order."""
     names = list(subject.model.externals)
+    dimensions = {} if dimensions is None and not names else dimensions
     if not isinstance(dimensions, Mapping):
         example = ", ".join(f"{name!r}: ..." for name in names)
         raise InputError(f"dimensions must be a dict such as {{{example}}}, not {dimensions!r}.")
@@ -53,7 +59,7 @@ def checked_dimensions(subject: Subject, d: Fraction, dimensions: object) -> dic
                 f"The dimension of {name} is {exact_text(delta)}, and an external's must be at "
                 f"most {HEAVIEST_EXTERNAL}."
             )
-        if delta == 0:
+        if delta == 0 <= bound:
             raise InputError(
                 f"The dimension of {name} is 0, which unitarity allows only for the unit "
                 "operator. Give a positive one."
@@ -67,7 +73,7 @@ def _below_unitarity(
 ) -> Exception:
     return InputError(
         f"{what} is {exact_text(delta)}, below the unitarity bound {exact_text(bound)} for "
-        f"spin {spin} in d = {exact_text(d)}."
+        f"spin {spin}{f' in d = {exact_text(d)}' * bool(d)}."
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import combinations, zip_longest
 from typing import Any
@@ -26,9 +26,11 @@ class SpinRange:
     ATTRIBUTES:
 
     - ``lowest`` -- the first spin.
+    - ``is_twist`` -- whether a study moves the twist of these spins, or else their dimension.
     """
 
     lowest: Fraction
+    is_twist: bool = field(default=True, compare=False)
 
     def __repr__(self) -> str:
         return f"spins_from({self.lowest})"
@@ -61,6 +63,11 @@ def spins_from(lowest: Number) -> SpinRange:
 
 def is_pattern(key: tuple[object, ...]) -> bool:
     return isinstance(key[1], SpinRange) or any(part is ... for part in key)
+
+
+def moves_twist(key: tuple[object, ...]) -> bool:
+    """Tell whether a gap in these channels is one in the twist."""
+    return isinstance(key[1], SpinRange) and key[1].is_twist
 
 
 def covers(wide: Key, narrow: Key) -> bool:

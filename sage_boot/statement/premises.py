@@ -14,7 +14,7 @@ from ..common.exact import whole
 from ..crossing.model import Coupling, Key, Model, Setting, key_text
 from ..crossing.subject import Conserved, NamedCoupling, Names, Subject
 from .known import Charges, Condition, Values
-from .patterns import SpinRange, covers, is_pattern, lowest_spin, narrowest, spins_from
+from .patterns import SpinRange, covers, is_pattern, lowest_spin, moves_twist, narrowest, spins_from
 from .ratios import Direction, Ratio, Ward
 from .spectrum import Spectrum
 from .truncation import Truncation, spins_text
@@ -97,15 +97,14 @@ class Premises:
         if not is_pattern(key):
             return self.model.tower(key).bound(self.setting, key[1])
         first = min(self.first_keys(key), key=self.bound)
-        return self.bound(first) - first.spin * isinstance(key[1], SpinRange)
+        return self.bound(first) - first.spin * moves_twist(key)
 
     def short_dimensions(self, key: Key) -> set[Fraction]:
         return set(self.model.tower(key).short_dimensions(self.setting, key[1]))
 
     def gap(self, key: Key, lowest: Fraction) -> Spectrum:
         """Return a gap, which for a range of spins is one in the twist."""
-        is_twist = isinstance(key[1], SpinRange)
-        return Spectrum(twist=lowest) if is_twist else Spectrum(((lowest, None),))
+        return Spectrum(twist=lowest) if moves_twist(key) else Spectrum(((lowest, None),))
 
     @cached_property
     def by_channel(self) -> dict[Key, Spectrum]:

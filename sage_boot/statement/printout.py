@@ -18,8 +18,10 @@ def facts(
 ) -> list[Fact]:
     spectrum = {key: repr(x) for key, x in premises.by_channel.items()} | dict(replacing)
     cut, labels = premises.truncation, premises.subject.labels
+    model = premises.model
+    spins = tuple(spin for spin in cut.spins if not model.is_fitted or model.keys([spin]))
     truncation = (
-        f"derivatives {cut.derivatives}; spins {spins_text(cut.spins)}; "
+        f"derivatives {cut.derivatives}; spins {spins_text(spins)}; "
         f"poles {cut.poles}; precision {cut.precision}"
     )
     if premises.equations is not None:
@@ -28,7 +30,7 @@ def facts(
     wards = [*(ward.name for ward in premises.wards), *premises.subject.wards.of_externals]
     return [
         *premises.subject.facts,
-        ("d", exact_text(premises.d)),
+        *[("d", exact_text(premises.d))] * bool(premises.d),
         *(
             (name, exact_text(x) + ("" if labels.get(name) is None else f", in {labels[name]}"))
             for name, x in premises.dimensions.items()

@@ -59,7 +59,7 @@ class Statement(Premises):
         truncation = self.truncation
         arguments: dict[str, Any] = {
             "system": self.subject.system,
-            "d": self.d,
+            "d": self.d or None,
             "dimensions": self.dimensions,
             "derivatives": truncation.derivatives,
             "spectrum": self.spectrum,

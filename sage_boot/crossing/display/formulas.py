@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from html import escape
 
 from ...common.aliases import SageExpression
 from ..canonical import Tree
 from ..equations import Equation, Equations, Monomial
-from ..sectors import NO_CONTINUUM, BySpin, SectorSpectrum, title_of
+from ..sectors import EXPANDED, KNOWN, NO_CONTINUUM, BySpin, SectorSpectrum, title_of
 from ..surd import Surd
-from .expressions import shown
-from .notation import Notation, shifted_place
+from ..trees import dimension_name, tree_from
+from .expressions import shown, symbol_named
+from .notation import Notation, block_tex, shifted_place
 
 # isort: split
 from sage.misc.latex import latex
@@ -84,10 +86,38 @@ def _term(monomial: Monomial, summation: str, factors: list[str], tex: bool) -> 
     return sign, " ".join(filter(None, [*start, *factors]))
 
 
+def _function_term(
+    monomial: Monomial, factors: list[str], notation: Notation | None = None
+) -> tuple[str, str]:
+    """Return a term whose value is the whole function, after its sum and its coefficients."""
+    block, tree, write = monomial.block, tree_from(monomial.value), latex if notation else str
+    function = SR(monomial.multiple) * shown(tree if block.side == KNOWN else tree[1])
+    if block.sector is None:  # the unit, or an external
+        delta = symbol_named(dimension_name(str(block.exchanged))) if block.exchanged else 0
+        with suppress(ValueError, ArithmeticError, RuntimeError):  # where it is only a limit
+            function = function.subs({symbol_named("Delta"): delta, symbol_named("ell"): 0})
+    is_negative = function.operator() is not add_vararg and str(function).startswith("-")
+    text = str(write(-function if is_negative else function))
+    if block.side == KNOWN and notation:
+        letter = block_tex(block._replace(side=""), "", notation.externals.__getitem__)
+        text = letter.removesuffix(", }") + rf"}}\left[{text}\right]"
+    elif block.side == KNOWN:
+        text = f"F{'+' if block.sign > 0 else '-'}({','.join(block.externals)})[{text}]"
+    elif point := ", ".join(
+        f"{write(symbol_named(x))} = {write(shown(at))}" for _, x, at in tree[2:]
+    ):
+        text = rf"\left[{text}\right]_{{{point}}}" if notation else f"taylor({text}; {point})"
+    elif function.operator() is add_vararg:
+        text = rf"\left({text}\right)" if notation else f"({text})"
+    return "+-"[is_negative], " ".join(filter(None, [*factors, text]))
+
+
 def _term_text(monomial: Monomial) -> tuple[str, str]:
     block, factors = monomial.block, list(map(str, monomial.coefficients))
     if factors and factors[0] == factors[1]:
         factors = [f"({factors[0]})^2" if " " in factors[0] else f"{factors[0]}^2"]
+    if block.side in (KNOWN, EXPANDED):
+        return _function_term(monomial, ["sum" * (block.sector is not None), *factors])
     place = "O" if block.sector is not None else block.exchanged or "1"
     if block.is_shifted:
         place = shifted_place(block, "Delta_{}".format, "Delta", "ell")
@@ -100,13 +130,17 @@ def _term_tex(monomial: Monomial, notation: Notation) -> tuple[str, str]:
     _, _, coefficients, block = monomial
     summed, summation = block.sector, ""
     # With helicities a sum has both parities, which its coefficients must then show.
-    factors = [notation.coefficient(each, None if block.side else summed) for each in coefficients]
+    is_function = block.side in (KNOWN, EXPANDED)
+    known = None if block.side and not is_function else summed
+    factors = [notation.coefficient(each, known) for each in coefficients]
     if factors and coefficients[0] == coefficients[1]:
         first = coefficients[0]
         is_plain = len(first.externals) > 1 and not (first.part or first.index)
         factors = [f"{factors[0]}^2" if is_plain else rf"\bigl({factors[0]}\bigr)^2"]
     if summed is not None:
         summation = rf"\sum_{{{notation.operators(summed, block.spin_parity)}}}"
+    if is_function:
+        return _function_term(monomial, [summation, *factors], notation)
     return _term(monomial, summation, [*factors, notation.block(block, summed)], True)
 
 
@@ -149,7 +183,7 @@ def _first(data: Equations, most_terms: int | None) -> tuple[list[Equation], int
 
 def as_text(data: Equations, most_terms: int | None = None) -> str:
     """Return the equations with one term to a line, and then each sector's own conditions."""
-    heading, noun = f"{_counted(data)} for {', '.join(data.names)}", "rules"
+    heading, noun = _counted(data) + f" for {', '.join(data.names)}" * bool(data.names), "rules"
     if not data.is_typed:
         labels = data.primaries or [irrep for _, irrep in data.externals]
         externals = ("; " if data.primaries else ", ").join(
@@ -225,7 +259,7 @@ def as_document(data: Equations, notation: Notation) -> str:
     )
     group = "" if data.is_typed else f" of ${data.group._latex_()}$"
     where = "" if data.n is None else f" at $N = {data.n}$"
-    sentences = [f"{_counted(data)}{group}{where} for {externals}."]
+    sentences = [f"{_counted(data)}{group}{where}{f' for {externals}' * bool(externals)}."]
     sentences += [f"{data.caveat}."] * bool(data.caveat)
     for sector in data.continuous:
         if conditions := "; ".join(_conditions(sector.spectrum, lambda x: f"${latex(x)}$")):

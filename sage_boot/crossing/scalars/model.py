@@ -7,13 +7,14 @@ from itertools import chain, combinations_with_replacement
 
 from ...arithmetic.encoding import exact_log2
 from ...common.errors import InputError
-from ..equations import Equations
+from ..equations import Equations, ExactSector
 from ..lookup import sector_of
 from ..model import Component, Entry, Exchange, Exchanged, Fixed, Key, Model, Setting, Vector
 from ..sectors import title_of
 from ..subject import Allowed, Domain
 from .cancellation import can_cancel
 from .functions import dimensions_beside_free_field, taylor_components
+from .shifted import Shifted
 from .terms import (
     Evaluated,
     allowed_beside_free_field,
@@ -47,23 +48,34 @@ class ScalarModel(Model):
 
     def unit(self, setting: Setting) -> Vector:
         """The unit is the operator of dimension 0 and spin 0, and its own block is 1."""
-        entries, sector, zero = [], self.data.sectors[0], Fraction(0)
-        for term, function, factor, _ in evaluated(sector, self.data.signs, setting, 0):
+        entries = tuple(self.unit_entries(setting, self.terms(self.data.sectors[0], setting)))
+        if not entries:
+            raise InputError("The unit's vector is zero in this d and at these dimensions.")
+        return Vector(("1",), entries)
+
+    def terms(self, sector: ExactSector, setting: Setting) -> list[Evaluated]:
+        """Return the terms of the unit, or of the exchanged externals."""
+        return evaluated(sector, self.data.signs, setting, 0)
+
+    def unit_entries(self, setting: Setting, terms: Sequence[Evaluated]) -> Iterator[Entry]:
+        zero = Fraction(0)
+        for term, function, factor, _ in terms:
             if function.weight.orders.get(zero, 0) < 0 or (
                 term.is_shifted and function.pole_order(setting, 0, zero)
             ):
-                raise pole_error(sector, term, 0, zero)
+                raise pole_error(self.data.sectors[0], term, 0, zero)
             if term.is_shifted:
-                entries.append(Entry(0, 0, term.equation, Fixed(function, 0, zero), factor))
+                yield Entry(0, 0, term.equation, Fixed(function, 0, zero), factor)
             elif factor := factor * function.weight(zero):
-                entries.append(Entry(0, 0, term.equation, function.block, factor))
-        if not entries:
-            raise InputError("The unit's vector is zero in this d and at these dimensions.")
-        return Vector(("1",), tuple(entries))
+                yield Entry(0, 0, term.equation, function.block, factor)
+
+    def log2_size(self, entry: Entry, setting: Setting) -> float:
+        """Return the size of a term of the unit, as a multiple of the unit's own block."""
+        return exact_log2(entry.factor)
 
     def exchanges(self, setting: Setting) -> Iterator[Exchange]:
         for sector in self.data.discrete:
-            for rows, terms in connected(evaluated(sector, self.data.signs, setting, 0)):
+            for rows, terms in connected(self.terms(sector, setting)):
                 yield self._exchange([c.name for c in sector.coefficients], rows, terms, setting)
 
     def why_unbounded(self, setting: Setting) -> str:
@@ -118,7 +130,8 @@ class ScalarModel(Model):
         """Size each equation by its unit term, or else by the rows that it shares with others."""
         sizes: dict[int, float] = {}
         for entry in self.unit(setting).entries:
-            sizes[entry.equation] = max(exact_log2(entry.factor), sizes.get(entry.equation, -1e9))
+            size = self.log2_size(entry, setting)
+            sizes[entry.equation] = max(size, sizes.get(entry.equation, -1e9))
         scales = {equation: (0, size) for equation, size in sizes.items()}
         rows: dict[Hashable, dict[int, float]] = {}
         for tower in self.typed_towers:
@@ -153,7 +166,8 @@ class ScalarDomain(Domain):
             return
         self._model.unit(setting)
         for sector in self._data.discrete:
-            terms = evaluated(sector, self._data.signs, setting, 0)
+            terms = self._model.terms(sector, setting)
+            terms = [term for term in terms if isinstance(term.function, Shifted)]
             for name, delta in setting.dimensions.items():
                 check_point(
                     sector, [t for t in terms if t.typed.exchanged == name], setting, 0, delta

@@ -105,6 +105,7 @@ class RuleChannel(ConformalChannel):
     only: Mapping[str, Collection[Fraction]]  # as ``allowed_only_at``, by the coefficient's name
     # For each equation: in how many steps the unit operator fixes its size, and log2 of that size.
     scales: Mapping[int, tuple[int, float]]
+    has_formulas: bool = False  # whose factors, such as factorials of the spin, may be huge
 
     @cached_property
     def effective_spin(self) -> int:
@@ -148,6 +149,10 @@ class RuleChannel(ConformalChannel):
         degrees = [max(as_shifted(each.function).degree(order) for each in row) for row in rows]
         deficits = ((max(degrees) - degree) // 2 for degree in degrees)
         return {row: deficit for row, deficit in enumerate(deficits) if deficit}
+
+    def log2_row_sizes(self) -> dict[int, int]:
+        rows = enumerate(_by_row(self.vector) if self.has_formulas else ())
+        return {k: round(max(exact_log2(each.factor) for each in row) / 2) for k, row in rows}
 
     def log2_blocks(self, deltas: Sequence[Fraction]) -> NDArray[np.float64]:
         """A row's normalisation is the user's, so it is measured against the unit operator.

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...blocks.family import has_spin, unitarity_bound
 from ...common.errors import InputError
@@ -13,7 +13,7 @@ from ..canonical import Tree
 from ..equations import ExactSector
 from ..model import Entry, Key, Setting, Vector, key_text
 from ..sectors import Term, connected_rows, place_in
-from ..trees import dimension_name, value_of
+from ..trees import symbol_values, value_of
 from .functions import Crossed, dimensions_beside_free_field
 from .shifted import Shifted
 from .weights import weight_of
@@ -25,26 +25,23 @@ DimensionPair = tuple[Fraction, Fraction]
 
 class Evaluated(NamedTuple):
     typed: Term
-    function: Shifted
+    function: Any  # a ``Shifted``, except in rules with formulas
     factor: Fraction
     pairs: frozenset[DimensionPair]  # the dimensions of (ab) and of (cd), each in ascending order
 
     def entry(self, rows: Sequence[int]) -> Entry:
         """Return the term in a matrix of these rows."""
         term, function, factor, _ = self
-        plain = function.block if function.is_plain else function
+        plain = function.block if isinstance(function, Shifted) and function.is_plain else function
         return Entry(rows.index(term.row), rows.index(term.column), term.equation, plain, factor)
-
-
-def _symbol_values(setting: Setting, spin: int) -> dict[str, Fraction]:
-    externals = {dimension_name(name): delta for name, delta in setting.dimensions.items()}
-    return externals | {"d": setting.d, "ell": Fraction(spin)}
 
 
 def typed_value(tree: Tree, setting: Setting, key: Key, bits: int = 256) -> Fraction:
     """Return a channel's typed bound, short multiplet or coupling."""
     with suppress(ZeroDivisionError):
-        if (value := value_of(tree, _symbol_values(setting, key.spin), bits)) >= _LOWEST_DIMENSION:
+        if (
+            value := value_of(tree, symbol_values(setting.d, setting.dimensions, key.spin), bits)
+        ) >= _LOWEST_DIMENSION:
             return value
     raise InputError(
         f"A bound, short multiplet or Ward identity of {key_text(key)} is infinite or "
@@ -63,7 +60,7 @@ def evaluated(
         pairs = frozenset([(min(a, b), max(a, b)), (min(c, d), max(c, d))])
         return Crossed.of((a, b, c, d), sign), pairs
 
-    values, found = _symbol_values(setting, spin), []
+    values, found = symbol_values(setting.d, setting.dimensions, spin), []
     for term in sector.terms:
         if not has_spin(setting.d, spin + term.spin_shift):
             continue
@@ -161,7 +158,8 @@ def allowed_beside_free_field(
     where a pole at the bound may stand for a short multiplet.
     """
     has_free_field = unitarity_bound(setting.d, 0) in setting.dimensions.values()
-    if not has_free_field or not _has_one_pair_per_row(terms):
+    are_blocks = all(isinstance(term.function, Shifted) for term in terms)
+    if not (has_free_field and are_blocks and _has_one_pair_per_row(terms)):
         return {}
     allowed = {}
     for row, (pair,) in diagonal_pairs(terms).items():

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from ...blocks.family import has_spin, unitarity_bound
 from ..conformal import growth, radial_inverse_decay
-from ..equations import ExactSector
+from ..equations import ExactSector, is_formula
 from ..model import Channel, Key, Setting, SpinRuns, Tower, Vector
 from ..sectors import NO_CONTINUUM
 from ..subject import Allowed
@@ -40,6 +40,9 @@ class ScalarTower(Tower):
     def keys(self, spins: Iterable[int]) -> list[Key]:
         has_spin, parity = self.data.spectrum.has_spin, self.data.spin_parity
         return [Key(self.sector, spin) for spin in spins if spin % 2 == parity and has_spin(spin)]
+
+    def rows(self, channels: Sequence[Channel]) -> list[str]:
+        return [each.name for each in self.data.coefficients]
 
     def bound(self, setting: Setting, spin: int) -> Fraction:
         return unitarity_bound(setting.d, spin)
@@ -145,8 +148,9 @@ class RuleTower(ScalarTower):
                     else radial_inverse_decay(nearest)
                 )
                 degree = cleared.degree + max(term.function.degree(setting.order) for term in terms)
+                key, has_formulas = Key(self.sector, spin), any(is_formula(t.typed) for t in terms)
                 yield RuleChannel(
-                    setting, Key(self.sector, spin), vector, bound, degree, decay, only, scales
+                    setting, key, vector, bound, degree, decay, only, scales, has_formulas
                 )
 
     def check_allowed(self, setting: Setting, spin: int, allowed: Allowed) -> None:

@@ -10,6 +10,8 @@ from typing import Any
 from ...common.aliases import SagePolynomial
 from ...common.exact import exact
 from ...common.to_sage import sage_rational
+from ..formulas.limits import constant_of
+from ..formulas.reading import is_rational, separated
 from ..surd import Surd, real_roots, rounded
 from ..trees import Tree, constant_in, folded, symbols_in, value_of
 
@@ -68,6 +70,10 @@ def weight_of(
     """Return a constant and a weight; raise ZeroDivisionError if it is infinite for every Delta."""
     if isinstance(tree, Surd):
         return rounded(tree, bits), _CONSTANT
+    if not is_rational(tree) and (parts := separated(tree)):
+        numbers = tuple((x, values[x]) for x in sorted(symbols_in(parts[0])))
+        factor, weight = weight_of(parts[1], values, bits)
+        return factor * constant_of(parts[0], numbers, bits), weight
     if not (names := symbols_in(tree)):
         return value_of(tree, {}, bits), Weight()
     return _factored(tree, tuple((x, values[x]) for x in sorted(names - {"Delta"})), bits)

@@ -1,17 +1,19 @@
 """From what a user typed to sum rules as data, with errors that name the place."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
 from ...common.errors import InputError, brief, suggestion
 from ...common.exact import is_list, is_plus_infinity, whole
 from ..derivation.request import check_name
-from ..equations import ConformalBlock, Equations, ExactSector, StressTensor
+from ..display.expressions import shown
+from ..equations import Equations, ExactSector, StressTensor
+from ..formulas.reading import check_nodes
 from ..operators import DUAL_MARK, Coefficient, Operator, Part
 from ..sectors import (
+    KNOWN,
     NO_CONTINUUM,
     SPIN_PARITIES,
     USUAL_SPECTRUM,
@@ -31,16 +33,18 @@ from ..trees import (
     term_value,
     tree_from,
     tree_of,
-    value_of,
+    unescaped,
 )
+from .entries import agree, linear_form, not_linear
 from .sector import Sector as TypedSector
-from .symbols import block_named, d
+from .symbols import d
 
 # isort: split
 from sage.symbolic.expression import Expression
 
-# For each equation, the first place where it has an F of each sign.
-_Signs = list[dict[int, str]]
+# For each equation, the first place where it has each kind of components: those of an F of one
+# sign, or of a Taylor series at one point. None stands for a plain expression.
+_Signs = list[dict[int | tuple[Tree, ...] | None, str]]
 
 _UNNAMED = Coefficient(())
 _PARITIES: dict[str | int, tuple[int, ...]] = {"even": (0,), "odd": (1,), "all": (0, 1)}
@@ -76,20 +80,36 @@ def read_rules(
         )
     read: dict[tuple[str, int], ExactSector] = {}
     for key, typed in sectors.items():
-        for name, parity in _keys(key):
+        keys = _keys(key)
+        for name, parity in [each for each in keys if _has_parity(typed, each[1])] or keys:
             sector = _sector(typed, Sector((), (), name, parity), signs)
             if read.setdefault((name, parity), sector) is not sector:
                 raise InputError(f"The {title_of(sector)} is given twice.")
     parts = [first, _exchanged(exchanged, read, signs), *read.values()]
-    for places in (places for places in signs if len(places) > 1):
-        raise InputError(
-            f"There is an F_- in {places[-1]}, and an F_+ in {places[1]}. They have no Taylor "
-            "coefficient in common, so write two equations."
-        )
-    chosen = [next(iter(places), -1) for places in signs]
+    chosen = list(map(_sign, signs))
     data = typed_equations(chosen, parts, _stress_tensor(stress_tensor, read))
     check_symbols(data)
     return data
+
+
+def _sign(places: Mapping[Any, str]) -> int:
+    """Return an equation's sign, or 0 if it has no F. Its terms must have the same components."""
+    if None in places and () not in places:
+        raise not_linear(places[None], "a plain number or expression")
+    first, *others = [kind for kind in places if kind is not None] or [-1]
+    for other in others:
+        raise InputError(
+            f"There is {_kind_text(first)} in {places[first]}, and {_kind_text(other)} in "
+            f"{places[other]}. They have no Taylor coefficient in common, so write two equations."
+        )
+    return first if isinstance(first, int) else 0
+
+
+def _kind_text(kind: int | tuple[Tree, ...]) -> str:
+    if isinstance(kind, int):
+        return "an F_+" if kind > 0 else "an F_-"
+    point = ", ".join(f"{name} = {shown(at)}" for _, name, at in kind)
+    return f"an sb.taylor at {point}" if kind else "an sb.component"
 
 
 def typed_equations(
@@ -100,9 +120,12 @@ def typed_equations(
 ) -> Equations:
     """Return typed equations. ``sectors`` has the unit, any exchanged externals, and the rest."""
     kept = tuple(sector for sector in sectors if sector.terms)
-    names = sorted({name for sector in kept for term in sector.terms for name in term.externals})
-    externals = tuple((name, None) for name in names)
-    return Equations(externals, tuple(signs), kept, stress_tensor=tensor, is_unitary=is_unitary)
+    names = {name for sector in kept for term in sector.terms for name in term.externals}
+    data = Equations((), tuple(signs), kept, stress_tensor=tensor, is_unitary=is_unitary)
+    if not all(data.signs):  # without blocks, nothing but its dimension names an external
+        symbols = set[str]().union(*(symbols_in(tree) for tree, _, _ in _trees(data)))
+        names |= {unescaped(x[len("Delta_") :]) for x in symbols if x.startswith("Delta_")}
+    return replace(data, externals=tuple((name, None) for name in sorted(names)))
 
 
 def _keys(key: Any) -> list[tuple[str, int]]:
@@ -113,6 +136,14 @@ def _keys(key: Any) -> list[tuple[str, int]]:
             f"{key!r}."
         )
     return [(_name(str(key[0]), "a sector"), parity) for parity in _PARITIES[key[1]]]
+
+
+def _has_parity(typed: object, parity: int) -> bool:
+    """A sector of "all" spins may list only even ones, or only odd ones."""
+    spins = typed.spins if isinstance(typed, TypedSector) else None
+    if not isinstance(spins, Collection) or not is_list(spins):
+        return True
+    return any(whole(spin, "A spin") % 2 == parity for spin in spins)
 
 
 def _name(name: str, what: str) -> str:
@@ -150,7 +181,8 @@ def _kept(kept: Kept, signs: _Signs) -> ExactSector:
     _check_length(len(kept.signs), kept.sector, len(signs))
     for term in kept.sector.terms:
         place = place_in(kept.sector, term.equation, term.row, term.column)
-        signs[term.equation].setdefault(kept.signs[term.equation], place)
+        kind = kept.signs[term.equation] or tree_from(term.value)[2:]
+        signs[term.equation].setdefault(kind, place)
     return kept.sector
 
 
@@ -161,6 +193,8 @@ def _matrices(vector: object, sector: ExactSector, count: int) -> dict[int, list
     matrices: dict[int, list[list[Any]]] = {}
     for equation, entry in enumerate(entries):
         place = f"equation {equation + 1} of {title_of(sector)}"
+        if callable(entry) and not hasattr(entry, "parent"):
+            raise InputError(f"The entry in {place} is a function. Put it into sb.component.")
         if not _is_nested(entry):
             if not symbolic(entry, f"The entry in {place}").is_trivial_zero():
                 matrices[equation] = [[entry]]
@@ -204,58 +238,22 @@ def _terms(
     for equation, matrix in matrices.items():
         for row, column in _occupied(matrix):
             place = place_in(sector, equation, row, column)
-            upper = lower = _linear_form(matrix[row][column], sector, place)
+            upper = lower = linear_form(matrix[row][column], sector, place)
             if (opposite := matrix[column][row]) is not matrix[row][column]:
-                lower = _linear_form(opposite, sector, place_in(sector, equation, column, row))
-            if not all(_agree(upper.get(b, ZERO), lower.get(b, ZERO)) for b in upper | lower):
+                lower = linear_form(opposite, sector, place_in(sector, equation, column, row))
+            if not all(agree(upper.get(b, ZERO), lower.get(b, ZERO)) for b in upper | lower):
                 raise InputError(
                     f"The matrix is not symmetric in {place}: it has {matrix[row][column]} there, "
                     f"and {opposite} opposite."
                 )
-            for block, tree in upper.items():
-                signs[equation].setdefault(block.sign, place)
+            for (block, point, is_bare), tree in upper.items():
+                signs[equation].setdefault(None if is_bare else block.sign or point, place)
                 exchanged = str(block.exchanged) if block.exchanged else None
                 where = block.externals, exchanged, block.delta_shift, block.spin_shift
-                terms.append(Term(equation, row, column, term_value(tree), *where))
+                terms.append(Term(equation, row, column, term_value(tree), *where, block.side))
     if not terms:
         raise InputError(f"The vector of {title_of(sector)} is zero.")
     return _ordered(terms)
-
-
-def _linear_form(entry: object, sector: ExactSector, place: str) -> dict[ConformalBlock, Tree]:
-    expression = symbolic(entry, f"The entry in {place}")
-    blocks = {x: block for x in expression.variables() if (block := block_named(str(x)))}
-    parts = {x: expression.diff(x) for x in blocks}
-    is_linear = not any(part.has(x) for part in parts.values() for x in blocks)
-    if not is_linear or not expression.subs(dict.fromkeys(blocks, 0)).is_trivial_zero():
-        raise InputError(
-            f"The entry in {place} must be a sum of coefficients times one sb.F each, not "
-            f"{expression}."
-        )
-    sums: dict[ConformalBlock, Any] = {}
-    parity = sector.spin_parity or 0
-    for x, block in blocks.items():
-        if bool(block.exchanged) != (sector.kind == "discrete"):
-            raise InputError(
-                f"{x} cannot stand in {place}. The blocks under exchanged=, and only those, name "
-                "their operator, as in sb.F(..., exchanged='phi')."
-            )
-        sums[block] = sums.get(block, 0) + parts[x]
-    trees = {b: tree_of(x, f"A coefficient in {place}", parity) for b, x in sums.items()}
-    return {block: tree for block, tree in trees.items() if not _agree(tree, ZERO)}
-
-
-def _agree(first: Tree, second: Tree) -> bool:
-    """Compare two rational functions at a point that is no root of any that people type."""
-    if first == second:
-        return True
-    names = sorted(symbols_in(first) | symbols_in(second))
-    point = {name: Fraction(3**60, 2**95 + 7 ** (31 + k) % 2**94) for k, name in enumerate(names)}
-    try:
-        left, right = (value_of(tree, point, 400) for tree in (first, second))
-    except ZeroDivisionError:
-        return False
-    return abs(left - right) * 2**300 <= abs(left)
 
 
 def _sector(typed: Any, sector: ExactSector, signs: _Signs) -> ExactSector:
@@ -357,7 +355,7 @@ def _evident_coefficients(sector: ExactSector) -> tuple[Coefficient, ...]:
         names = {
             tuple(sorted([*pair, *filter(None, [term.exchanged])]))
             for term in sector.terms
-            if term.row == term.column == row
+            if term.row == term.column == row and term.externals
             for pair in (term.externals[:2], term.externals[2:])
         }
         found.append(names.pop() if len(names) == 1 else None)
@@ -415,7 +413,7 @@ def joined(parts: Sequence[ExactSector]) -> ExactSector:
 
 def _ordered(terms: Iterable[Term]) -> tuple[Term, ...]:
     def key(t: Term) -> tuple[object, ...]:
-        block = t.externals, str(t.delta_shift), t.spin_shift, t.exchanged or ""
+        block = t.externals, str(t.delta_shift), t.spin_shift, t.exchanged or "", t.side
         return t.equation, t.row, t.column, block
 
     return tuple(sorted(terms, key=key))
@@ -452,6 +450,7 @@ def check_symbols(data: Equations) -> None:
     for name in externals:
         check_name(name)
     for tree, symbols, place in _trees(data):
+        check_nodes(tree)
         known = [*symbols, "d", *map(dimension_name, externals)]
         for name in sorted(symbols_in(tree) - set(known)):
             raise InputError(
@@ -473,7 +472,7 @@ def _trees(data: Equations) -> Iterator[tuple[Tree, list[str], str]]:
     for sector in data.sectors:
         for t in sector.terms:
             place = place_in(sector, t.equation, t.row, t.column)
-            yield tree_from(t.value), ["Delta", "ell"], place
+            yield tree_from(t.value), ["Delta", "ell", *["z", "zbar"] * (t.side == KNOWN)], place
         _, _, bound, short = sector.spectrum
         for _, tree in (pair for each in (bound, *short) for pair in each):
             yield tree, ["ell"], f"the bound or a short multiplet of {title_of(sector)}"

@@ -10,17 +10,21 @@ from ...common.aliases import Keyed
 from ...common.calls import checked_call
 from ...common.errors import InputError, suggestion
 from ...common.stored import stored
-from ..display.expressions import expression_of
-from ..equations import ExactSector
+from ..display.expressions import expression_of, symbol_named
+from ..equations import ConformalBlock, ExactSector
 from ..face import EquationsFace, face_of
+from ..formulas.python import Pickled, pickle_all, unpickle_all
+from ..formulas.reading import python_in
 from ..operators import as_typed
-from ..sectors import NO_CONTINUUM, SPIN_PARITIES, BySpin
+from ..records import Record
+from ..sectors import EXPANDED, KNOWN, NO_CONTINUUM, SPIN_PARITIES, BySpin
 from ..storage import RULES, restore_equations
-from ..trees import tree_from
+from ..trees import Tree, tree_from
 from .aliases import Entries, WardIdentity
+from .functions import component, taylor
 from .reading import Kept, check_symbols, read_rules
 from .sector import Sector
-from .symbols import Formula, block_symbol
+from .symbols import Formula, block_symbol, known_block
 from .version_1 import restore_version_1
 
 # isort: split
@@ -40,8 +44,8 @@ class SumRules(EquationsFace):
     - ``unit`` -- the unit operator's vector: a sum of ``sb.F``, or 0, for each equation.
     - ``sectors`` -- a dict from a name and "even", "odd" or "all" spins to a vector V, or to an
       ``sb.Sector``. With several OPE coefficients beta, its entries are symmetric matrices. The
-      coefficient of an F is a number, or a rational function of ``sb.Delta``, ``sb.ell``,
-      ``sb.d`` and ``sb.Delta_of(...)``.
+      coefficient of an F is a number, or an expression in ``sb.Delta``, ``sb.ell``, ``sb.d`` and
+      ``sb.Delta_of(...)``. An equation may have ``sb.taylor`` or ``sb.component`` in place of F.
     - ``exchanged`` -- the externals that are exchanged too: a dict from each to its sector's name,
       or one vector in ``sb.F(..., exchanged=...)``.
     - ``stress_tensor`` -- for bounds on the central charge: its sector's name, its spin, its
@@ -174,9 +178,21 @@ class SumRules(EquationsFace):
 
     @classmethod
     def _from_record(cls, **record: Any) -> Self:
+        """A file's record. Any code in it is ignored."""
         data = (restore_version_1 if record["version"] == 1 else restore_equations)(record)
         check_symbols(data)
         return face_of(cls, data)
+
+    @classmethod
+    def _unpickled(cls, functions: Pickled = (), **record: Any) -> Self:
+        unpickle_all(functions)
+        return cls._from_record(**record)
+
+    def __getstate__(self) -> Record:
+        trees = (tree_from(term.value) for each in self._data.sectors for term in each.terms)
+        found = (name for tree in trees for name in python_in(tree))
+        functions = pickle_all(found if self._data.has_formulas else ())
+        return self._record() | ({"functions": functions} if functions else {})
 
     def _vector(self, sector: ExactSector) -> tuple[Any, ...]:
         size = len(sector.coefficients) or 1
@@ -184,8 +200,7 @@ class SumRules(EquationsFace):
         for term in sector.terms:
             cells, block = matrices[term.equation], self._data.monomial(sector, term).block
             block = block._replace(exchanged=term.exchanged, spin_parity=None)  # for any sector
-            factor = expression_of(tree_from(term.value))
-            total = cells.get((term.row, term.column), 0) + factor * block_symbol(block)
+            total = cells.get((term.row, term.column), 0) + _term(block, tree_from(term.value))
             cells[term.row, term.column] = cells[term.column, term.row] = total
         if size == 1:
             return tuple(Formula(cells.get((0, 0), SR.zero())) for cells in matrices)
@@ -210,6 +225,15 @@ class _SpinsFrom(NamedTuple):
 
     def __repr__(self) -> str:
         return f"spins_from({self.lowest})"
+
+
+def _term(block: ConformalBlock, tree: Tree) -> Any:
+    if block.side == KNOWN:
+        return known_block(block, expression_of(tree))
+    if block.side != EXPANDED:
+        return expression_of(tree) * block_symbol(block)
+    point = {symbol_named(name): expression_of(at) for _, name, at in tree[2:]}
+    return taylor(expression_of(tree[1]), point) if point else component(expression_of(tree[1]))
 
 
 def _typed(values: BySpin) -> Any:

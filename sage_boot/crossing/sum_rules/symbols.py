@@ -20,6 +20,8 @@ from ..display.expressions import symbol_named
 from ..display.names import tex_name
 from ..display.notation import block_tex, shifted_place
 from ..equations import ConformalBlock
+from ..formulas.python import Pickled, pickle_all, unpickle_all
+from ..formulas.reading import held, python_held_in
 from ..sectors import equal_orders
 from ..trees import dimension_name, escaped, symbolic, unescaped
 
@@ -27,6 +29,7 @@ from ..trees import dimension_name, escaped, symbolic, unescaped
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
+TAYLOR, COMPONENT = "taylor", "component"  # the names of symbolic functions
 _LARGEST_SHIFT = 100
 _NAME = r"((?:[^\W_]|__[0-9a-f]+__)+)"
 _BLOCK = re.compile(
@@ -49,8 +52,12 @@ def _arithmetic(name: str) -> Callable[..., Any]:
 class Formula(Expression):
     """An expression of Sage's symbolic ring that takes fractions too, and can be shifted."""
 
-    def __init__(self, expression: Expression) -> None:
+    def __init__(
+        self, expression: Expression, functions: Pickled = (), typed_order: tuple[str, ...] = ()
+    ) -> None:
         super().__init__(SR, expression)
+        unpickle_all(functions)
+        self._typed_order = typed_order  # of the externals, if ``F`` returned this
 
     __add__, __radd__, __sub__, __rsub__, __mul__, __rmul__, __truediv__, __rtruediv__ = (
         _arithmetic(f"__{side}{name}__")
@@ -91,8 +98,42 @@ class Formula(Expression):
         }
         return Formula(self.subs(moved))
 
+    def of(self, function: Number | Expression) -> "Formula":
+        """Return this F with a known function in the place of its block.
+
+        INPUT:
+
+        - ``function`` -- an expression that is symmetric in ``sb.z`` and ``sb.zbar``, and may be
+          0/0 where they are equal. It may hold ``sb.Delta``, ``sb.ell``, ``sb.d`` and
+          ``sb.Delta_of(...)``. In d = 1 it is taken at ``zbar = z``.
+
+        OUTPUT: an expression, which stands wherever an ``sb.F`` can.
+
+        EXAMPLES::
+
+            >>> sb.F("O", "O", "O", "O").of(1 + (sb.z * sb.zbar) ** 2)
+            F_minus_O_O_O_O_of(z^2*zbar^2 + 1)
+        """
+        inside = symbolic(function, "The function in sb.F(...).of")
+        blocks = {x: block for x in self.variables() if (block := block_named(str(x)))}
+        if not blocks or any(block.is_shifted for block in blocks.values()):
+            raise InputError(f"of() needs an sb.F that is not shifted, and not {self}.")
+        for x, block in blocks.items():
+            a, b, c, d = order = self._typed_order or block.externals
+            if not self._typed_order and sorted([a, d]) != sorted([b, c]):
+                raise InputError(
+                    f"The power of v in {x} depends on the order in which its externals were "
+                    "typed. Call of() on sb.F(...) itself."
+                )
+            alike = (each for each in equal_orders(order) if sorted(each[1:3]) == sorted([b, c]))
+            blocks[x] = known_block(block._replace(externals=min(alike)), inside)
+        return Formula(self.subs(blocks))
+
     def __getstate__(self) -> dict[str, Any]:
-        return {"expression": Expression(SR, self)}
+        functions = pickle_all(python_held_in(self))
+        return {"expression": Expression(SR, self)} | (
+            {"functions": functions} if functions else {}
+        )
 
 
 @checked_call
@@ -106,7 +147,8 @@ def F(a: str, b: str, c: str, d: str, *, sign: int = -1, exchanged: str | None =
     - ``sign`` -- -1 for ``F_-``, or 1 for ``F_+``.
     - ``exchanged`` -- the name of an external, if the block is its own and not a sector's.
 
-    OUTPUT: an expression of Sage's symbolic ring for ``SumRules``, with the method ``shifted``.
+    OUTPUT: an expression of Sage's symbolic ring for ``SumRules``, with the methods ``shifted``
+    and ``of``.
 
     EXAMPLES::
 
@@ -121,7 +163,8 @@ def F(a: str, b: str, c: str, d: str, *, sign: int = -1, exchanged: str | None =
     if isinstance(sign, bool) or sign not in (1, -1):
         raise InputError(f"sign must be -1 for F_- or 1 for F_+, not {sign!r}.")
     externals = min(equal_orders((a, b, c, d)))
-    return Formula(block_symbol(ConformalBlock(int(sign), externals, exchanged)))
+    block = ConformalBlock(int(sign), externals, exchanged)
+    return Formula(block_symbol(block), typed_order=(a, b, c, d))
 
 
 @checked_call
@@ -164,14 +207,28 @@ def block_symbol(block: ConformalBlock) -> Expression:
     return SR.symbol("_".join(parts), latex_name=block_tex(block, place, tex_name))
 
 
+def known_block(block: ConformalBlock, function: Expression) -> Expression:
+    return held(f"{block_symbol(block)}_of", function)
+
+
+def known_block_named(name: str) -> ConformalBlock | None:
+    """Return the block that ``known_block`` was given, with its externals in their own order."""
+    return _block_as_spelled(name[:-3]) if name.endswith("_of") else None
+
+
 @lru_cache(maxsize=4096)
 def block_named(name: str) -> ConformalBlock | None:
+    block = _block_as_spelled(name)
+    return block and block._replace(externals=min(equal_orders(block.externals)))
+
+
+def _block_as_spelled(name: str) -> ConformalBlock | None:
     if (found := _BLOCK.fullmatch(name)) is None:
         return None
     sign, *externals, delta, spin, exchanged = (unescaped(x or "") for x in found.groups())
     return ConformalBlock(
         1 if sign == "plus" else -1,
-        min(equal_orders(externals)),
+        tuple(externals),
         exchanged or None,
         delta_shift=Fraction(delta.replace("m", "-").replace("over", "/") or 0),
         spin_shift=int(spin.replace("m", "-") or 0),
@@ -195,4 +252,6 @@ def _documented(name: str, meaning: str, example: str) -> Formula:
 Delta = _documented("Delta", "the dimension of the exchanged operator", "1/(Delta + 1)")
 ell = _documented("ell", "the spin of the exchanged operator", "1/(ell + 1)")
 d = _documented("d", "the dimension of space", "1/(d + 1)")
-__test__ = {str(symbol): symbol.__doc__ for symbol in (Delta, ell, d)}
+z = _documented("z", "the first cross-ratio, where u = z zbar", "1/(z + 1)")
+zbar = _documented("zbar", "the second cross-ratio, where u = z zbar", "1/(zbar + 1)")
+__test__ = {str(symbol): symbol.__doc__ for symbol in (Delta, ell, d, z, zbar)}

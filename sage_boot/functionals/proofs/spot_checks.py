@@ -123,15 +123,16 @@ def spot_check(action: Action, ranges: Sequence[Probe], margin: Fraction | None)
     statement = action.builder.statement
     spins = _omitted_spins(statement.truncation)
     probes = [*ranges, *_omitted_probes(action, spins)]
-    all_values = threaded_map(partial(_true_values, action), probes)
+    all_values = threaded_map(partial(_true_values, action), probes, statement.model.allows_threads)
     counts = dict.fromkeys((BETWEEN, BEYOND, OMITTED) if spins else (BETWEEN, BEYOND), 0)
     violations, loss, is_unbounded = [], 0.0, statement.model.why_unbounded(statement.setting)
+    check = None
     with progress_bar("spot checks", len(probes), "block") as bar:
         for (channel, kinds, *_), (deltas, values) in zip(probes, all_values, strict=True):
             smallest = eigenvalues(values)[:, 0]
             signs, sizes = smallest.signs(), smallest.log2()
             if margin and signs.min() < 0:
-                check = TruncationCheck(action, margin)
+                check = check or TruncationCheck(action, margin)
                 loss = max(loss, inf if is_unbounded else check.loss(channel, deltas, values))
             for i, delta in enumerate(deltas):
                 counts[kind := kinds[delta]] += 1

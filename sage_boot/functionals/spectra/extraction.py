@@ -86,7 +86,8 @@ class Extraction:
             own = _outer(zero.vector)[:, :, None] * zero.stencil
             moments = moments - own
             contribution = _contribution(own, vectors)
-            if continuum.upper is None and (zero.x is None or zero.x > _FAR * rows.grid.nodes[-1]):
+            is_far = zero.x is None or zero.x > _FAR * rows.grid.nodes[-1]
+            if continuum.upper is None and (is_far or len(rows.grid.nodes) == 1):
                 self._defect[rows.columns] += contribution
                 if self._share(contribution) > _UNEXPLAINED:
                     self.at_infinity.add(channel)

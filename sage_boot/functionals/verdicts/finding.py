@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from ...assembly.builder import Builder
+from ...assembly.constraints import Continuum
 from ...assembly.goals import CouplingGoal, Goal, has_objective
 from ...common.errors import InputError
 from ...common.stored import stored
+from ...crossing.model import key_text
 from ...solvers.solution import Solution, Status
 from ...statement.identity import has_other_blocks
 from ...statement.printout import caveat
@@ -65,7 +67,19 @@ class Finding:
 
     @property
     def warning(self) -> str:
-        return f"{self.failed_check} {caveat(self.statement)}".strip() * self.has_functional
+        if not self.has_functional:
+            return ""
+        return " ".join(filter(None, [self.failed_check, caveat(self.statement), self._guesses()]))
+
+    def _guesses(self) -> str:
+        ranges = self.builder.constraints if self.statement.model.is_fitted else ()
+        for each in (x for x in ranges if isinstance(x, Continuum) and x.channel.is_guess):
+            return (
+                f"No law was found for the terms of {key_text(each.channel.key)} above Delta = "
+                f"{float(each.lower):.6g}, and nothing bounds their size, so this holds only if "
+                "such operators are negligible."
+            )
+        return ""
 
     @property
     def reason(self) -> str:

@@ -9,13 +9,10 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
-from ...arithmetic import BigArray
 from ...assembly.builder import Builder
 from ...assembly.constraints import Isolated
 from ...assembly.goals import Goal
-from ...program.sampled import entries
+from ...assembly.sigma import trace_of_rows
 from ...solvers.embedded import EmbeddedSolver
 from ...solvers.solution import Status, Task
 from ...statement.statement import Statement
@@ -127,11 +124,7 @@ class IdleExternals:
 def _has_positive_functional(builder: Builder, indices: list[int]) -> bool:
     """Return whether a functional is positive on these blocks, whatever it gives the unit."""
     rows = tuple(builder.all_rows())
-    trace = BigArray.zeros((len(builder.components),), builder.precision)
-    for block in (rows[index] for index in indices):
-        on_diagonal = [row == column for row, column in entries(block.size)]
-        diagonal = block.values[np.repeat(on_diagonal, len(block.grid.nodes))]
-        trace[block.columns] = trace[block.columns] + diagonal.sum(0)
+    trace = trace_of_rows([rows[index] for index in indices], len(builder.components))
     program = builder.program(Goal(trace), rows=rows)
     program = replace(program, blocks=[program.blocks[index] for index in indices])
     found = EmbeddedSolver(progress=False).solve(program, Task.FEASIBILITY)

@@ -23,6 +23,7 @@ from ..action import Action, clear_of_poles
 from ..polynomials import first_failure
 from ..zeros import dips_in, doubtful_dimensions, polynomial_matrix
 from .finding import Finding
+from .sign_check import SignCheck
 
 # Several dips can add up, and a correlator can exceed one.
 _SAFETY = 16
@@ -50,10 +51,13 @@ class TruncationCheck:
 
     def __init__(self, action: Action, margin: Fraction) -> None:
         self._action, self._builder = action, action.builder
+        self._by_sign = SignCheck(action, margin)
         self._log2_margin = math.log2(margin.numerator) - math.log2(margin.denominator * _SAFETY)
 
     def losses(self) -> Losses:
         builder, statement = self._builder, self._builder.statement
+        if statement.model.is_fitted:
+            return Losses(*map(float, self._by_sign.failures()))
         # The spins that a user chose may miss every channel.
         first_spins = statement.truncation.along_runs(range(4))
         every = builder.channels or tuple(statement.model.channels(statement.setting, first_spins))
@@ -88,6 +92,8 @@ class TruncationCheck:
 
     def loss(self, channel: Channel, deltas: Sequence[Fraction], values: BigArray) -> float:
         """Return the most that an operator at one of ``deltas`` can take away."""
+        if self._builder.statement.model.is_fitted:
+            return self._by_sign.loss(channel, deltas)
         if not isinstance(channel, BoundedChannel):
             return math.inf
         return max(0, -np.linalg.eigvalsh(self._weighted(channel, deltas, values)).min())

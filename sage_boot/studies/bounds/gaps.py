@@ -20,7 +20,7 @@ from ...problem import Problem, Start, statement_of
 from ...solvers.solution import Solver
 from ...statement.aliases import SectorLabels, Spins
 from ...statement.checks import unitary
-from ...statement.patterns import SpinRange, is_pattern
+from ...statement.patterns import SpinRange, is_pattern, moves_twist
 from ...statement.spectrum import Spectrum, dimension
 from ...statement.statement import Statement
 from ..driver.driver import Effort, searching
@@ -93,7 +93,7 @@ class GapBound(Brackets, Bound):
         return {"allowed": self.allowed, "excluded": self.excluded}
 
     def _kind(self) -> str:
-        return "twist gap" if isinstance(self._key[1], SpinRange) else "gap"
+        return "twist gap" if moves_twist(self._key) else "gap"
 
     def _headline(self) -> str:
         where, bracket = key_text(self._key), self._bracket
@@ -122,6 +122,7 @@ def max_gap(
     tolerance: Number = "1e-4",
     *,
     parity: str | None = None,
+    twist: bool = True,
     solver: Solver | None = None,
     start: Start | None = None,
     store: PathLike | None = None,
@@ -140,6 +141,7 @@ def max_gap(
     - ``tolerance`` -- (default: ``"1e-4"``) how far apart the allowed and the excluded gap may end
       up; at least 1e-40.
     - ``parity`` -- ``"even"`` or ``"odd"``, if the externals come from ``sb.primary``.
+    - ``twist`` -- with False, the gap of a range of spins is one in their dimension.
     - ``solver`` -- by default ``sb.EmbeddedSolver()``; or ``sb.SDPB()``.
     - ``start`` -- an earlier result or bound to start from, which saves iterations. Its problem may
       differ only in its numbers. A gap bound, also of a lower order, says where to look first,
@@ -161,6 +163,8 @@ def max_gap(
     """
     statement = statement_of(problem)
     key = statement.pattern(*Key(irrep, spin, parity))
+    if not twist and isinstance(key.spin, SpinRange):
+        key = Key(key.sector, SpinRange(key.spin.lowest, is_twist=False), key.parity)
     within = checked_tolerance(tolerance)
     bound = statement.bound(key)
     low, high = (bound, None) if bracket is None else _checked_ends(statement, key, bracket)

@@ -126,6 +126,8 @@ def bound_question(
         ) from None
     call.apply_defaults()
     own = {name: x for name, x in call.arguments.items() if name not in {"problem", *_SCANS_OWN}}
+    if own.get("twist") is True:  # stored curves know their bound without this default
+        del own["twist"]
     return StudyQuestion(function, own)
 
 

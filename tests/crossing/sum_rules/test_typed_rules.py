@@ -45,8 +45,8 @@ def test_rules_come_back_from_their_attributes_a_pickle_and_a_file(tmp_path):
 def test_reading_costs_what_the_terms_do_and_kept_vectors_cost_nothing(monkeypatch):
     G = sb.group("Z2")
     rules = sb.CrossingSystem(G, dict.fromkeys("abc", G.trivial)).sum_rules()
-    read, linear_form = [], reading._linear_form
-    monkeypatch.setattr(reading, "_linear_form", lambda *x: read.append(x) or linear_form(*x))
+    read, linear_form = [], reading.linear_form
+    monkeypatch.setattr(reading, "linear_form", lambda *x: read.append(x) or linear_form(*x))
     assert rules.replace() == rules and not read
     assert rules.replace(exchanged=rules.exchanged) == rules
     assert read and not any(entry.is_trivial_zero() for entry, *_ in read)
@@ -56,7 +56,7 @@ def test_an_edited_or_newer_file_is_refused(tmp_path):
     path = tmp_path / "rules.json"
     ELABORATE.save(path)
     record = json.loads(path.read_text())
-    for change, message in [({"signs": [1]}, "was edited"), ({"version": 3}, "Upgrade")]:
+    for change, message in [({"signs": [1]}, "was edited"), ({"version": 4}, "Upgrade")]:
         path.write_text(json.dumps(record | change))
         with pytest.raises(sb.SageBootError, match=message):
             sb.SumRules.load(path)
@@ -100,11 +100,10 @@ def two(sector):
         (lambda: two([[[MINUS, None], [None, 0]], 0]), "equation 1 .* row 1, column 2"),
         (lambda: two([matrix(SR, [[MINUS, 0]]), 0]), "equation 1 .* is not square"),
         (lambda: single().replace(unit=[MINUS, PLUS]), "has 1 entries, and the unit's has 2"),
-        (lambda: single().replace(unit=[PLUS]), r"F_- in equation 1 of sector .* of the unit"),
+        (lambda: single().replace(unit=[PLUS]), r"of the unit, .* F_- in equation 1 of sector"),
         (lambda: two([[[MINUS, 0], [0, 0]], PLUS]), "equation 2 .* has size 1"),
         (lambda: two([MINUS * MINUS, 0]), "equation 1 .* one sb.F each"),
         (lambda: two([MINUS, 1]), "equation 2 .* one sb.F each"),
-        (lambda: two([Delta.sqrt() * MINUS, 0]), "must be a rational function"),
         (lambda: two([SR(-1).sqrt() * MINUS, 0]), "must be real"),
         (lambda: two([SR.var("N") * MINUS, 0]), "symbol N in equation 1 .* has no value"),
         (lambda: sb.SumRules([MINUS], {"S": [MINUS]}), "'even', 'odd' or 'all'"),

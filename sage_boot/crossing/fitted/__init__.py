@@ -1,0 +1,1 @@
+"""Sum rules whose terms are any functions, and the polynomials that stand in for them."""

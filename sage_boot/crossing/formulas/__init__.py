@@ -1,0 +1,1 @@
+"""Typed formulas as numbers: their Taylor coefficients, by series arithmetic in Arb."""
