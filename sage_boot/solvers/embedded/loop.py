@@ -62,6 +62,8 @@ class Loop:
             with suppress(PrecisionLost):  # which the first step meets too, and deals with
                 self._sound_step(state)
                 turn(self.system)
+                # A later solve may fall back on this start, and does not size it again.
+                state.hot_starts[history.start_index] = self.system.iterate.copy()
         outcome, has_asked = self._iterate(state), False
         while outcome.has_stalled and not outcome.is_superseded:
             if not has_asked and self.starts.suggest_ray(state.history):
