@@ -1,7 +1,7 @@
 """The ends of one island, which start from one another and check one another."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from weakref import WeakKeyDictionary
@@ -78,7 +78,7 @@ class Island:
         No other start can close an end at which the island leaves the box.
         """
         asked = [aim for aim, tip in self.tips.items() if not tip or tip.outcome != "at wall"]
-        if seeks_lobes and asked and (self._bend() or 0) >= SURPRISING:
+        if seeks_lobes and asked and self.is_bent():
             for name in self.space.own.free:
                 self.seek(self.along(name))
             for place in list(self.places):
@@ -104,6 +104,9 @@ class Island:
     def is_passed(self, aim: Aim, value: float) -> bool:
         tip = self.tips[aim]
         return tip is not None and tip.outcome in ("found", "doubtful") and value > tip.bound
+
+    def is_bent(self) -> bool:
+        return (self._bend() or 0) >= SURPRISING
 
     def _bend(self) -> float | None:
         surprises = (x.surprise if x and not _failed(x) else math.inf for x in self.tips.values())
@@ -140,7 +143,7 @@ class Island:
             )
             for aim, start in starts
         ]
-        tips = side_by_side(searches, self._answer, self._most)
+        tips = side_by_side(searches, self.answer, self._most)
         for (aim, start), tip in zip(starts, tips, strict=True):
             old = self.tips.setdefault(aim, tip)
             if tip and tip.reply and not _failed(tip):
@@ -152,7 +155,7 @@ class Island:
         for record, checkpoint in self._entries[:2]:
             self.searches.points.keep_checkpoint(record, checkpoint)
 
-    def _answer(self, wanted: dict[int, Asked | Floats]) -> list[Reply | Sample | None]:
+    def answer(self, wanted: Mapping[int, Asked | Floats]) -> list[Reply | Sample | None]:
         searches, kept = self.searches, self._checkpoints
         questions = [
             searches.step(x.step, kept[x.start], self.measures)

@@ -57,8 +57,9 @@ class Aim:
 class Step:
     """What a search asks for, in the unit cube."""
 
-    # A turn starts from a solve at this point that had another aim. The centre has none at all.
-    kind: Literal["centre", "turn", "follow", "descend"]
+    # A turn starts from a solve at this point that had another aim, and a jump from one elsewhere.
+    # The centre has no aim at all.
+    kind: Literal["centre", "turn", "jump", "follow", "descend"]
     position: Floats
     radius: float  # within which the linearisation is trusted
     curvature: Floats
@@ -203,7 +204,7 @@ class StepQuestion(AtPoint):
         """Return what a functional that passed the check shows at this very point."""
         aim = self._step.aim
         if aim is None or aim.quantity is None:
-            return Answer("excluded", f"It lies just beyond an end. {caveat(statement)}".strip())
+            return Answer("excluded", f"It lies just off the island. {caveat(statement)}".strip())
         if not (value := aim.quantity.from_square(aim.sign * bound)):
             return None
         name, is_charge = name_text(aim.quantity.name), bool(aim.quantity.wards)
@@ -216,9 +217,10 @@ class StepQuestion(AtPoint):
         start = hints.start(statements[0]) if self.start else None
         if start is None or start.solution.x is None or hints.slopes is None:
             return None
-        solved, x, kind = start.statement, start.solution.x, self._step.kind
+        solved, x = start.statement, start.solution.x
+        has_moved = self._step.kind in ("jump", "follow")
         # Which externals are idle depends on the point, and only the navigator's solve finds out.
-        if kind == "follow" and solved.equations is not None:
+        if has_moved and solved.equations is not None:
             return None
         statement = replace(statements[0], truncation=solved.truncation, equations=solved.equations)
         builder = Builder(statement, keeps={})
@@ -228,7 +230,7 @@ class StepQuestion(AtPoint):
             return None
         beside, slopes = self._beside(builder, statements), hints.slopes
         weights = _weights(builder, start.solution) if is_navigators else x
-        if kind == "follow" and not self._step.keeps_slopes:
+        if has_moved and not self._step.keeps_slopes:
             slopes = self._derivatives(crossing_change(builder, beside, x, Fraction(0)))
         if slopes.shape != (len(self._free), len(builder.components)):
             return None
@@ -305,7 +307,7 @@ class StepQuestion(AtPoint):
         assert step.aim is not None
         offset = Fraction(np.dot(step.aim.direction, self._position) - step.origin) * _SCALE
         program = move.program(builder, offset, square)
-        is_turned = step.kind == "turn" or about.is_navigators
+        is_turned = step.kind in ("turn", "jump") or about.is_navigators
         # With further spins, only the earliest iterate is far enough from their cones' walls.
         is_far = is_turned or about.is_refined
         estimate = Estimate(step.share, np.inf if is_far else step.last**2, is_turned=is_turned)

@@ -1,5 +1,6 @@
 """An end encloses its island, whatever the quantity is. Plain solves and bounds are the judges."""
 
+import numpy as np
 import pytest
 from ising_problems import EEE, LAMBDA_EEE, LAMBDA_SSE, SSE, mixed, single
 
@@ -189,3 +190,18 @@ def test_wrong_coefficients_in_a_start_are_refused(verdict, coefficients, messag
     navigator = sb.Navigator(lambda epsilon: mixed(epsilon=epsilon), box, verdict=verdict)
     with pytest.raises(sb.SageBootError, match=message):
         navigator.extents({"epsilon": 1.4} | coefficients)
+
+
+@pytest.mark.slow
+def test_linearised_crossing_traces_the_ising_island_between_allowed_and_excluded_points():
+    def problem(sigma, epsilon):
+        return mixed(sigma, epsilon, derivatives=11)
+
+    box, start = {"sigma": (0.51, 0.54), "epsilon": (1.3, 1.5)}, {"sigma": 0.5182, "epsilon": 1.413}
+    found = sb.Navigator(problem, box, workers=1).boundary(start, resolution=0.1)
+    assert found.is_closed() and sum("navigator" in row.numbers for row in found) < 5
+    curve = np.array([[float(x) for x in point.values()] for point in found.curve[1:]])
+    for corner in curve[1::3]:
+        for share, verdict in ((0.9, "allowed"), (1.1, "excluded")):
+            point = share * corner + (1 - share) * curve.mean(axis=0)
+            assert problem(*map(float, point.round(9))).solve().verdict == verdict
