@@ -239,6 +239,10 @@ class Channel:
         """Return by how many bits a row's OPE coefficient is normalised off the usual one."""
         return {}
 
+    def within_range(self, delta: Fraction) -> Fraction:
+        """Return the nearest allowed dimension to one in one of ``pieces``."""
+        return delta
+
     def doubtful_dimensions(self) -> Sequence[Fraction]:
         """Return where the polynomials of one of ``pieces`` may miss what V does."""
         return ()

@@ -51,6 +51,10 @@ class FittedChannel(Channel):
     only: Collection[Fraction] | None = None  # the short multiplets, if there is no continuum
     formulas: tuple[tuple[Tree, Numbers], ...] = ()  # as from ``centre_of``
     piece: Piece | None = None
+    lowest: Fraction | None = None  # of the range, below which its first piece may start
+
+    def within_range(self, delta: Fraction) -> Fraction:
+        return delta if self.lowest is None else max(delta, self.lowest)
 
     @property
     def is_guess(self) -> bool:
@@ -68,7 +72,7 @@ class FittedChannel(Channel):
         for each in _pieces(*own, lower, upper):
             degree = len(each.nodes) - len(each.poles) - 1
             fitted = replace(self, degree=degree, inverse_decay=each.inverse_decay, piece=each)
-            yield fitted, each.lower, each.upper
+            yield replace(fitted, lowest=lower), each.lower, each.upper
 
     def poles(self, functions: Collection[Function]) -> tuple[Fraction, ...]:
         return self.piece.poles if self.piece else ()

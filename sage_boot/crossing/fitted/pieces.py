@@ -32,7 +32,6 @@ _FINEST = 20  # more ``poles`` than this gain nothing
 _STRETCH_SPIN = 2  # a polynomial in Delta and the spin has roots as large as the spin
 _NEAREST_POLE = 1 / 2
 _FAR = 16
-_LEEWAY = Fraction(1, 2**44)  # by which an inexact half-line starts below its gap
 _MOST_HALVINGS, _MOST_PIECES = 24, 256
 _NOISE_BITS = 20  # an error below this that halving does not shrink is a function's own
 _FIRST_TAIL, _LAST_TAIL = 16, 256
@@ -231,14 +230,18 @@ class Cutter:
 
         deficits = self._vector.deficits(growth.lags, origin + 4 * spacing)
 
+        # A solution often has an operator just at a gap. So the half-line starts a little
+        # early, and has a node at the gap.
+        leeway = Fraction(1, 2 ** (self._vector.setting.precision // 4))
+        leeway *= not self._poles_below(lower, 2 * leeway)
+        start = max(lower - leeway, min(lower, self._bound))
+
         def piece(near: Sequence[Fraction], far_count: int) -> Piece:
             count = growth.degree + len(known) + len(near) + 1
             below = (*[Fraction(0)] * len(known), *(-x for x in near))
             nodes = sample_nodes(rate, below, count, None)
-            # Solutions often have an operator just at a gap, which no error of the fit may lose.
-            start = lower
-            if near and not self._poles_below(lower, 2 * _LEEWAY):
-                nodes, start = (Fraction(0), *nodes[1:]), max(self._bound, lower - _LEEWAY)
+            if near and leeway:
+                nodes = leeway, *nodes[1:]
             # Each far pole mirrors a far node, which keeps the error small out to infinity.
             far = [
                 Fraction(math.ceil(nodes[-1] * _FAR ** ((k + 1) / far_count)))

@@ -84,7 +84,8 @@ _symbolic_function = lru_cache(maxsize=None)(function)
 def held_name(expression: SageExpression) -> str:
     """Return the name that ``held`` was given, or nothing for any other expression."""
     head = expression.operator()
-    return str(head.name()) if isinstance(head, SymbolicFunction) else ""
+    name = head.name() if isinstance(head, SymbolicFunction) else ""
+    return name.decode() if isinstance(name, bytes) else str(name)  # Sage 9.5 unpickles bytes
 
 
 def held_python(identity: tuple[str, ...], *arguments: Any) -> SageExpression:

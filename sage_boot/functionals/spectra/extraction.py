@@ -102,6 +102,7 @@ class Extraction:
         channel = continuum.channel
         delta = continuum.upper if zero.x is None else continuum.delta(zero.x)
         assert delta is not None
+        delta = channel.within_range(delta)
         true = self._action.vectors(channel, [delta])[0][np.ix_(kept, kept)]
         true = true[:, :, rows.columns]
         # The block's polynomial is the true vector times a weight, which this measures.

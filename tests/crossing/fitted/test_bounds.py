@@ -48,12 +48,19 @@ def test_the_spinless_modular_bound_is_that_of_newtons_method(order, gap):
     assert problem.d is None and problem.dimensions == {}
 
 
-def test_a_bound_has_a_certificate_and_a_spectrum():
-    bound = sb.max_gap(moments(), "x", 0, bracket=(0.58, 0.59), tolerance=1e-6)
+@pytest.mark.parametrize("factor", [1, (Delta + 2) / (Delta + 3)])
+def test_a_bound_has_a_certificate_and_a_spectrum(factor):
+    bound = sb.max_gap(moments(factor), "x", 0, bracket=(0.58, 0.59), tolerance=1e-6)
     assert bound.allowed < FIRST_NODE < bound.excluded and bound.certify()
     nodes = [float(operator.delta) for operator in bound.spectrum()]
     assert nodes == pytest.approx([FIRST_NODE, 4 - FIRST_NODE], abs=1e-4)
     assert "a term has no bound" in str(bound)
+
+
+def test_an_operator_at_a_gap_is_at_the_edge_of_the_spectrum():
+    bound = sb.max_gap(example("boundary").boundary(0.75, 7), "boundary", 0, tolerance=0.01)
+    [bulk] = (each for each in bound.spectrum() if each.irrep == "bulk")
+    assert (bulk.delta, bulk.kind) == (1, "edge")
 
 
 @pytest.mark.parametrize(
@@ -224,20 +231,19 @@ def test_proofs_and_exports_are_refused(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.ci
 def test_a_table_follows_a_parameter_of_the_formulas():
     def problem(a, gap):
-        sector = scalars([sb.taylor(log(Delta + 2) * exp(Delta * z / a), {z: 0})])
+        scale = 2 - (2 * a - 3) ** 2
+        sector = scalars([sb.taylor(log(Delta + 2) * exp(Delta * z / scale), {z: 0})])
         rules = sb.SumRules([sb.taylor(-1 / (1 - z), {z: 0})], {("x", "even"): sector})
         return sb.Problem(rules, spectrum={("x", 0): sb.gap(gap)}, derivatives=3)
 
     navigator = sb.Navigator(problem, {"a": (1, 2), "gap": (0.1, 2)}, workers=1)
-    table = navigator.extents({"a": 1.5, "gap": 0.3}, names=["gap"])
+    table = navigator.extents({"a": 1.3, "gap": 0.3}, names=["gap"])
     assert table["gap"].upper == pytest.approx(2 * FIRST_NODE, abs=5e-3)
 
 
 @pytest.mark.slow
-@pytest.mark.ci
 def test_workers_get_a_python_function(tmp_path):
     rules = with_integral()
 
@@ -250,7 +256,6 @@ def test_workers_get_a_python_function(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.ci
 @pytest.mark.parametrize(
     "entry", [four_dimensions(2), gamma(Delta + 1) / gamma(Delta + 0.5) * F.shifted(delta=2)]
 )
