@@ -34,7 +34,7 @@ def ising(**dimensions):
 
 
 # The table of arXiv:1603.04436, at Lambda = 43, and the values of arXiv:2411.15300.
-published = {
+published: dict[str | tuple[str | int, ...], tuple[str, str]] = {
     "sigma": ("0.5181489(10)", "0.518148806"),
     "epsilon": ("1.412625(10)", "1.41262528"),
     ("sigma", "sigma", "epsilon"): ("1.0518537(41)", "1.05185373"),
@@ -57,12 +57,19 @@ navigator = sb.Navigator(
 table = navigator.extents(best, list(published), tolerance=options.tolerance)
 print(table)
 
-rows = []
+rows: list[list[object]] = []
 for name, (earlier, value) in published.items():
     low, high = (float("nan" if x is None else x) for x in (table[name].lower, table[name].upper))
-    label = name if isinstance(name, str) else "lambda_" + "".join(each[0] for each in name)
+    label = name if isinstance(name, str) else "lambda_" + "".join(str(each)[0] for each in name)
     rows.append([label, low, high, earlier, value, low <= float(value) <= high])
-header = ["quantity", "lower", "upper", "arXiv:1603.04436", "arXiv:2411.15300", "inside"]
+header: list[object] = [
+    "quantity",
+    "lower",
+    "upper",
+    "arXiv:1603.04436",
+    "arXiv:2411.15300",
+    "inside",
+]
 for row in [header, *rows]:
     print("".join(f"{cell!s:18}" for cell in row).rstrip())
 with open(f"{stem}.csv", "w", newline="") as file:

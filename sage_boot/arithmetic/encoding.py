@@ -88,7 +88,7 @@ def to_dyadics(elements: NDArray[np.void]) -> tuple[NDArray[np.object_], NDArray
     """Return ``to_dyadic`` of each in a row of elements, in bulk."""
     length = elements.itemsize - 8
     fields = elements.view([("sign", "<i4"), ("exponent", "<i4"), ("size", np.void, length)])
-    sizes = map(int.from_bytes, fields["size"].tolist(), repeat("little"))
+    sizes = map(int.from_bytes, fields["size"].tolist(), repeat("little"))  # type: ignore[arg-type]
     integers = np.fromiter(sizes, object, len(elements))
     np.negative(integers, out=integers, where=fields["sign"] < 0)
     integers[fields["sign"] == 0] = 0

@@ -51,5 +51,5 @@ def subject_of(system: object) -> Subject:
         sector.spectrum != USUAL_SPECTRUM or any(term.is_shifted for term in sector.terms)
         for sector in data.continuous
     )
-    labels = dict(data.externals)
-    return Subject(system, model, names, wards, domain, facts, labels, tex, papers, is_unusual)
+    irreps = dict(data.externals)
+    return Subject(system, model, names, wards, domain, facts, irreps, tex, papers, is_unusual)

@@ -6,6 +6,7 @@ the largest such ratio between the start and a solution, and a start should have
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,9 +74,8 @@ def _cone(basis: BigArray, weights: Logs, precision: int) -> tuple[BigArray, Big
         if len(relative) == 1:
             X[place] = Y[place] = np.eye(height)
             continue
-        factor = np.linalg.qr(
-            (basis.to_float() * np.exp2(relative.clip(-_WIDEST_RANGE) / 2)).T, "r"
-        )
+        weighted = basis.to_float() * np.exp2(relative.clip(-_WIDEST_RANGE) / 2)
+        factor: Any = np.linalg.qr(weighted.T, "r")
         inverse = np.linalg.inv(factor)
         X[place], Y[place] = factor.T @ factor, inverse @ inverse.T
     shifts = np.repeat(powers, height)[:, None]

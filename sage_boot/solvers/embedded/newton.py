@@ -1,6 +1,7 @@
 """The Newton system of the central path; kernel/newton.c has its equations."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from fractions import Fraction
 from math import log2
@@ -58,12 +59,14 @@ class NewtonSystem:
         self._checked: tuple[BigArray, float, bool] | None = None
         # The rows are scaled by these (kernel/tables.c), so they have a part in the rounding.
         self.row_powers = np.zeros(len(self._c), np.intc)
+        self._opened = ExitStack()
         self._open(iterate)
 
     def _open(self, iterate: Iterate) -> None:
         self._space = Workspace(self._given, iterate, self.row_powers)
         self._program = self._space.program
         self._workers = WorkerPool(self._program, self._space, thread_count())
+        self._opened.callback(self._workers.close)
         self._workers.run("round_block", self._order)
         self._begin()
 
@@ -73,7 +76,7 @@ class NewtonSystem:
         self._measure("measure_block")
 
     def close(self) -> None:
-        self._workers.close()
+        self._opened.close()
 
     @property
     def iterate(self) -> Iterate:
