@@ -189,6 +189,8 @@ class RatioGuess(Question):
         statement = statement_of(problems[0])
         trial = Trial(statement, navigator_goal, refines=False, share=ROUGH)
         found = hints.start(statement) or Driver(solver).solve(trial)
+        if found.statement.equations is not None:  # it says nothing of an idle external
+            found = Driver(solver).solve(Trial(statement, checks=False))
         space = RatioSpace(statement)
         gamma, *others = space.factor(space.moments(found)).T
         # A solution averages over the signs of the externals, which parts it into sets.
