@@ -111,7 +111,15 @@ class ScalarChannel(ConformalChannel):
         setting, columns = self.setting, []
         for a, b in self.vector.pairs:
             family, _ = BlockFamily(setting.d, self.spin, a - b, b - a).representative()
-            block = guarded_table(family, deltas, setting.order, setting.precision)[:, 0]
+            block = _log2_block(family, tuple(deltas), setting.order, setting.precision)
             # The geometric mean of the blocks of <abba> and <baab>.
-            columns.append(block.log2() - float(family.delta12))
+            columns.append(block - float(family.delta12))
         return np.stack(columns, 1)
+
+
+# Each solve of a moving gap asks again, when the tables themselves have left their cache.
+@lru_cache(maxsize=1024)
+def _log2_block(
+    family: BlockFamily, deltas: tuple[Fraction, ...], order: int, precision: int
+) -> NDArray[np.float64]:
+    return guarded_table(family, deltas, order, precision)[:, 0].log2()
