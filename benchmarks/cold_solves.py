@@ -1,9 +1,10 @@
-"""Cold solves at default settings, from the problem to its verdict.
+"""Cold solves at default settings, from the problem to its answer.
 
     python benchmarks/cold_solves.py ising:19 ising:27 o2:19
-    python benchmarks/cold_solves.py --release FOLDER o2:25
+    python benchmarks/cold_solves.py --release FOLDER o2:25 ising:19:c_T
 
-A case is a function of problems.py, and Lambda. Each solve has a process of its own.
+A case is a function of problems.py, Lambda, and c_T if the central charge is to be bounded. Each
+solve has a process of its own.
 """
 
 import argparse
@@ -26,7 +27,7 @@ def environment(release):
 
 
 def solve(case, release=None, **variables):
-    """Return the verdict, the iterations, the wall and CPU seconds, and the peak MiB."""
+    """Return the answer, the iterations, the wall and CPU seconds, and the peak MiB."""
     run = measure([sys.executable, __file__, "--here", case], env=environment(release) | variables)
     return *json.loads(run.output), run.peak
 
@@ -34,12 +35,15 @@ def solve(case, release=None, **variables):
 def solve_here(case):
     import problems
 
-    name, derivatives = case.split(":")
+    import sage_boot as sb
+
+    name, derivatives, *is_bound = case.split(":")
     problem = getattr(problems, name)(int(derivatives))
     wall, cpu = time.perf_counter(), time.process_time()
-    result = problem.solve()
+    result = sb.min_central_charge(problem) if is_bound else problem.solve()
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(json.dumps([result.verdict, result.iterations, wall, cpu]))
+    answer = f"{float(result.value):.10f}" if is_bound else result.verdict
+    print(json.dumps([answer, result.iterations, wall, cpu]))
 
 
 def rows(cases, release):
@@ -61,7 +65,7 @@ def main():
         solve_here(*arguments.cases)
         return
     print(machine(), end="\n\n")
-    headings = ["Case", "Release", "Verdict", "Iterations", "Wall s", "CPU s", "Peak MiB"]
+    headings = ["Case", "Release", "Answer", "Iterations", "Wall s", "CPU s", "Peak MiB"]
     print_table([*headings, "Times less CPU"], rows(arguments.cases, arguments.release))
 
 
