@@ -65,6 +65,8 @@ def _shrinking(system: NewtonSystem, history: History) -> tuple[int, int]:
 
 def _shrinking_of(system: NewtonSystem, weight: float, is_feasible: bool) -> int:
     if is_feasible:
+        # The weight is from before the last step, which took all that mu lost from this side.
+        weight += 2 * (exact_log2(system.factored_mu) - exact_log2(system.objectives.mu))
         wanted = _SHORT_STEP - log2(system.rank)
         return _exponent(weight, wanted) if weight < wanted - _WORTH_A_STEP else 0
     return _exponent(weight, _NOTICEABLE) if weight < _NEGLIGIBLE else 0

@@ -68,11 +68,13 @@ def with_group(name):
     G = sb.group(name)
     if name == "Z3":
         return {"a": G.irrep(2), "s": G.trivial}, ("a", "a*", "s"), ("s", "s", "s")
+    if name == "SU(2)":
+        return {"a": G.irrep(young=[1]), "s": G.trivial}, ("a", "a*", "s"), ("s", "s", "s")
     return {"a": G.vector, "b": G.irrep(young=[2])}, ("a", "a", "b"), ("b", "b", "b")
 
 
 @slow
-@pytest.mark.parametrize("group", ["O(3)", "Z3"])
+@pytest.mark.parametrize("group", ["O(3)", "Z3", "SU(2)"])
 def test_the_ties_of_a_group_are_those_of_scalars(group):
     irreps, first, second = with_group(group)
     dimensions = dict(zip(irreps, ["0.55", "0.6"], strict=True))
