@@ -52,6 +52,8 @@ def test_functions_that_nearly_cancel_get_more_bits(difference):
     assert found.status is expected.status is not Status.UNDECIDED
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_bits_are_added_where_pivots_do_not_show_the_loss():
     """The blocks at d = 100 span hundreds of bits."""
     rising, fixed = (single(50, d=100, derivatives=7, precision=n).solve() for n in (None, 512))

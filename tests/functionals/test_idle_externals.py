@@ -30,6 +30,8 @@ def test_an_external_that_looked_light_enough_is_found_idle_during_the_solve():
     assert result.certify().proved
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_descent_stops_at_an_allowed_point_with_an_idle_external():
     navigator = sb.Navigator(o4, {"phi": (0.505, 0.6), "s": (1.1, 2.2)}, workers=1)
     path = navigator.descend({"phi": 0.55, "s": 1.5}, points=5)
@@ -50,6 +52,8 @@ def test_the_navigator_with_an_idle_external_is_that_of_the_other_correlator():
     assert rows[1].gradient["epsilon"] == pytest.approx(rows[0].gradient["epsilon"], rel=1e-3)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize(
     ("bound", "free"), [(sb.min_current_central_charge, 1), (sb.min_central_charge, 2)]
 )

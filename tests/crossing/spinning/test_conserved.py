@@ -126,6 +126,8 @@ def test_free_theories_lie_inside_the_bounds_on_their_central_charges(fermions):
     assert 0 < sb.min_current_central_charge(free).value <= 1
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_current_with_a_charged_scalar():
     system = currents("O(2)", with_vector=True)
 

@@ -160,6 +160,8 @@ def test_a_ladder_has_room_for_the_generalised_free_fermion():
     assert 2.2 < ladder.rungs[0] < 2.4
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_sdpb_gives_the_same_verdicts(sdpb):
     system = majorana()
     for odd, verdict in [(2.2, "allowed"), (2.4, "excluded")]:

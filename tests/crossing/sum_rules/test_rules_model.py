@@ -272,6 +272,8 @@ def test_a_functional_is_certified_written_and_pickled(tmp_path):
         own.write(tmp_path / "program.cpp")
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_workers_scan_rules_and_the_navigator_follows_them():
     weighted = (Delta + sb.Delta_of("phi")) * MINUS
 

@@ -59,6 +59,8 @@ def test_the_inputs_that_once_failed(solve, tmp_path, name, as_directory):
     assert_answer(solve(path), *ANSWERS[name])
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize("name", ["01a", "01b", "02b", "03", "04d", "05a"])
 def test_sdpb_gets_the_presolved_program(solve, sdpb, name):
     assert_answer(solve(*INPUTS.glob(f"{name}-*"), "--solver=sdpb"), *ANSWERS[name])

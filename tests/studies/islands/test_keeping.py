@@ -188,6 +188,8 @@ def test_a_thin_bent_curve_is_moved_round_every_point_and_little_farther(seed):
     assert not moved.obstacle and area(curve) < area(moved.points) < 1.06 * math.pi * 1e-10
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_shadows_of_three_parameters_are_framed_by_the_table(tmp_path):
     problem = island(lambda x, y, z: ball(x, 2 * y, 4 * z))
     navigator = sb.Navigator(problem, BOX | {"z": (-1, 1)}, tmp_path / "store", workers=1)

@@ -134,6 +134,8 @@ def test_a_wrong_name_is_refused_before_any_solve(names, message, monkeypatch):
         navigator.extents({"gap": 1.2}, names)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_current_central_charge_ranges_down_to_its_bound():
     group = sb.group("O(3)")
     system = sb.CrossingSystem(group, {"phi": group.vector})

@@ -72,6 +72,8 @@ def test_a_boundary_that_is_open_or_rough_says_so():
     assert not rough.is_closed()
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_each_order_is_searched_inside_the_last():
     navigator = sb.Navigator(island(disc), BOX, workers=1)
     found = navigator.climb({"x": 0.7, "y": 0.1}, [3, 5])
@@ -102,6 +104,8 @@ def test_a_solver_that_takes_no_hot_start_finds_the_same_ends():
     )
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_the_ends_of_a_bent_island_are_excluded_rows_just_beyond_it():
     navigator = sb.Navigator(island(banana), BOX, workers=1)
     extent = navigator.extents({"x": 0.8, "y": 0.5}, "x")["x"]
@@ -144,6 +148,8 @@ def radii_of(shadow):
     return np.sqrt((x**2 + 4 * (y - x / 2) ** 2) / float(DEPTH))
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_shadow_encloses_the_ellipse_that_an_ellipsoid_casts():
     navigator = sb.Navigator(ellipsoid, BOX | {"z": (-1, 1)}, workers=1)
     found = navigator.boundary({"x": 0.1, "y": 0, "z": 0}, ["x", "y"], resolution=0.2)

@@ -74,6 +74,8 @@ def test_a_point_that_kills_its_process_fails_alone(tmp_path, in_threads):
     assert [row.verdict for row in results] == ["failed", "allowed", "allowed", "allowed"]
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_second_attempt_runs_beside_other_points(tmp_path):
     """The second point ends only once the first has begun again."""
     log = tmp_path / "log"
