@@ -61,7 +61,7 @@ def descend(
             reply = Reply(here.value + float((target - here.position) @ here.gradient), target)
         # An interior-point solve stops short of a wall.
         target = np.where(
-            abs(reply.target - 0.5) > 0.5 - radius / 1e4, reply.target.round(), reply.target
+            abs(reply.target - 0.5) > 0.5 - radius / 1e3, reply.target.round(), reply.target
         )
         step, hope = target - here.position, here.value - reply.value
         if share == ROUGH and hope < 2 * ROUGH * abs(here.value):
