@@ -22,8 +22,8 @@ spectrum = {
     (G.trivial, 0, "even"): sb.gap(3),  # sigma and epsilon are the only relevant singlets
     (G.trivial, 0, "odd"): sb.gap(3),
     (G.irrep(young=[2]), 0, "odd"): sb.gap(2),  # the traceless mass term
-    (G.vector, "1/2", "even"): sb.gap(2),  # sigma^2 psi
-    (G.vector, "1/2", "odd"): sb.gap("3.5"),  # sigma^3 psi, since sigma psi is a descendant
+    (G.vector, 0.5, "even"): sb.gap(2),  # sigma^2 psi
+    (G.vector, 0.5, "odd"): sb.gap("3.5"),  # sigma^3 psi, since sigma psi is a descendant
 }
 
 

@@ -54,7 +54,7 @@ if options.table:
     navigator = sb.Navigator(
         ising, box, f"{stem}_table.sqlite", verdict=sb.search_ope_ratios, workers=options.workers
     )
-    names = [*box, "central_charge", ("T", "T", "epsilon")]
+    names: list[str | tuple[str, ...]] = [*box, "central_charge", ("T", "T", "epsilon")]
     table = navigator.extents(published, names, tolerance=options.tolerance)
     print(table)
     table.to_csv(f"{stem}.csv")
