@@ -48,6 +48,7 @@ def exact_problem(name, order):
         case("J, T of fermions", 3, ("J T", "T", -1)),
         case("spin 1", 5, ("a b V", "V", "1.4")),
         case("spin 3/2", 3, ("a f R", "R", "1.4")),
+        case("spin 2", 3, ("a W", "W", "1.4")),
     ],
 )
 def test_exact_coefficients_are_allowed_and_wrong_ties_are_not(name, order, wrong_ties):
