@@ -49,8 +49,7 @@ def test_a_boundary_follows_the_island_all_the_way_round(shape, area, tmp_path, 
     found = pickle.loads(pickle.dumps(search()))
     x, y = np.array([[float(value) for value in point.values()] for point in found.curve]).T
     assert found.is_closed() and found.curve[0] == found.curve[-1]
-    # The resolution counts a bent island as wide as its bend, which is twice the banana's width.
-    assert np.sqrt(shape(x, y) / float(DEPTH)) == pytest.approx(1, abs=0.02 if area == 1 else 0.04)
+    assert np.sqrt(shape(x, y) / float(DEPTH)) == pytest.approx(1, abs=0.02)
     enclosed = (x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
     assert enclosed == pytest.approx(math.pi * DEPTH * area, rel=0.04)
     for row in found:
