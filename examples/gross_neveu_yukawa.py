@@ -11,7 +11,7 @@ import sage_boot as sb
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--derivatives", type=int, default=11, help="Lambda")
-parser.add_argument("--tolerance", default="0.05", help="as a share of an error bar")
+parser.add_argument("--tolerance", default="0.1", help="as a share of an error bar")
 parser.add_argument("--workers", type=int, default=1, help="solves at once, each with its memory")
 options = parser.parse_args()
 

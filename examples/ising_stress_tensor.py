@@ -18,7 +18,7 @@ parser.add_argument("derivatives", nargs="?", type=int, default=7, help="Lambda 
 parser.add_argument("--other", nargs=2, default=["0.5192", "1.4205"], help="the other point")
 parser.add_argument("--unique", action="store_true", help="search the OPE ratios with T too")
 parser.add_argument("--table", action="store_true", help="find error bars in place of verdicts")
-parser.add_argument("--tolerance", default="0.05", help="as a share of an error bar")
+parser.add_argument("--tolerance", default="0.1", help="as a share of an error bar")
 parser.add_argument("--workers", type=int, default=1, help="solves at once, each with its memory")
 options = parser.parse_args()
 

@@ -144,6 +144,9 @@ class Move:
         last = len(x) - len(self.pull) - 2
         return (*(own / x[last][0] for own in x[:last]), *x[last:])
 
+    def unit_weight(self, x: Sequence[BigArray]) -> float:
+        return float(x[-len(self.pull) - 2].to_float()[0])
+
 
 def isolated_weight(builder: Builder, x: Sequence[BigArray]) -> Fraction:
     return _value(_traces(builder), x)

@@ -147,7 +147,9 @@ class EndSearch:
             is_long = _length(ahead) > _SHORT * min(self._tolerance, _BENT_TOLERANCE) * self._way(
                 reply
             )
-            if ratio > _CONTRACTION and is_long and self._trusted == math.inf:
+            # Old slopes may be to blame, and the next step has its own.
+            is_bent = ratio > _CONTRACTION and is_long and not step.keeps_slopes
+            if is_bent and self._trusted == math.inf:
                 self._distrust()
                 if self._is_doubted(position, last, anchor):
                     continue
@@ -223,6 +225,8 @@ class EndSearch:
     def _shrink(self, length: float, near: _Solved) -> bool:
         """Trust less than a step of this length. Tell whether the radius could not shrink."""
         least, old = 2 * self._tolerance * self._way(near.reply), self._radius
+        if near.reply is self._start.reply:  # an end lies outside, and its steps must get back in
+            least = max(least, 2 * near.reply.length)
         self._radius = min(max(min(old, length) / _SHRINKING, least), old)
         return self._radius == old
 
@@ -290,7 +294,7 @@ class EndSearch:
 
 
 def _is_held(step: Step, reply: Reply) -> bool:
-    return _length(reply.target - step.position) > 0.9 * step.radius
+    return reply.length > 0.9 * step.radius
 
 
 def _length(step: Floats) -> float:

@@ -79,15 +79,19 @@ class AtPoint(Question):
         alike = (replace(x, truncation=truncation, equations=equations) for x in statements[1:])
         return [Builder(each, builder) for each in alike]
 
-    def _derivatives(self, changes: BigArray) -> BigArray:
-        """Take how something differs at each neighbour, and return a row for each parameter."""
+    def _derivatives(self, changes: BigArray, first: int = 0) -> BigArray:
+        """Take how something differs at each neighbour, and return a row for each parameter.
+
+        Both leave out the parameters before the ``first``.
+        """
         sides, rows = 1 + self.is_central, []
-        for axis, name in enumerate(self._free):
+        points = self._points[sides * first :]
+        for axis, name in enumerate(self._free[first:]):
             last = sides * (axis + 1)
-            change, step = changes[last - 1], self._points[last][name] - self.point[name]
+            change, step = changes[last - 1], points[last][name] - self.point[name]
             if self.is_central:
                 change = change - changes[last - 2]
-                step += self.point[name] - self._points[last - 1][name]
+                step += self.point[name] - points[last - 1][name]
             rows.append(change / step)
         return BigArray.stack(rows)
 

@@ -4,9 +4,10 @@ A step starts from the navigator's solve at its point, or from an earlier step. 
 solves the navigator first, since the linearisation needs some solution's weights.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -21,7 +22,7 @@ from ...assembly.sigma import navigator_goal, plus_sigma, sigma_weights
 from ...functionals.action import Action
 from ...functionals.verdicts.finding import Finding
 from ...functionals.verdicts.truncation_check import Losses, TruncationCheck
-from ...problem import Problem
+from ...problem import Problem, statement_of
 from ...program.sampled import Estimate, SampledProgram
 from ...solvers.embedded.starts import Restart, for_other_blocks
 from ...solvers.solution import Solution, Solver, Status, Task
@@ -35,6 +36,7 @@ from ..driver.records import AUXILIARY, FAILED, STEERS, Answer, Record
 from ..driver.trial import Trial
 from ..islands.extent import name_text
 from ..parameters import Floats, Point
+from ..ratios.space import RatioSpace
 from .function import ROUGH, AtPoint
 from .space import Quantity, Space
 
@@ -93,6 +95,7 @@ class Reply:
     earlier_gradient: Floats | None = None
     check: float | None = None  # what the truncation may cost the claim, which fails from 1 on
     gap: float = 0  # by which the value may be too high
+    length: float = 0  # of the linear step, which the trust region limits
 
     @property
     def guess(self) -> float:
@@ -111,8 +114,8 @@ class Reply:
             return None
         target, now, earlier = (np.array([*named(x).values()]) for x in ("to ", "now ", "then "))
         gradient, before = (each if len(each) else None for each in (now, earlier))
-        squares, check, gap = named("square "), numbers.get("check"), numbers.get("gap", 0)
-        return Reply(numbers["value"], target, squares, gradient, before, check, gap)
+        rest = {key: numbers[key] for key in ("check", "gap", "length") if key in numbers}
+        return Reply(numbers["value"], target, named("square "), gradient, before, **rest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +127,23 @@ class _Linearised:
     start: Solution
     is_navigators: bool  # whether the start is the navigator's solve, and not a step
     is_refined: bool = False  # whether the start has a coarser truncation
+
+
+@dataclass(frozen=True, eq=False)
+class _Pivot:
+    """The externals' OPE coefficient to which the ratios are taken, as the slopes saw it."""
+
+    goal: CouplingGoal
+    square: float
+    gradient: Floats
+
+    def factor(self, square: float, step: Floats) -> float:
+        """Return what makes the ratios' step linear in the coefficients themselves.
+
+        Crossing is nearly linear in those, but not in their ratios if the pivot is a loose one.
+        """
+        growth = (square + self.gradient @ step) / self.square if self.square < 0 else 1
+        return 2 / (1 + max(float(growth), 0))
 
 
 class StepQuestion(AtPoint):
@@ -169,13 +189,13 @@ class StepQuestion(AtPoint):
         about = self._from_start(statements, hints) or self._afresh(statements, counted)
         if isinstance(about, Solution):
             return _without_result(about, counted.iterations), Hints()
-        move, square = self._move(about)
+        (move, square), pivot = self._move(about), self._pivot(about, problems[0])
         while True:
             solution = self._solve(about, move, square, counted)
             truncation = about.builder.statement.truncation
             finer: Truncation | None
             if self._step.kind == "centre" or solution.status is Status.OPTIMAL:
-                numbers = self._numbers(about, move, solution)
+                numbers = self._numbers(about, move, pivot, solution)
                 target = np.array([numbers[f"to {axis}"] for axis in range(len(self._free))])
                 bound = self._step.bound(numbers["value"], target)
                 if bound is None or (losses := self._losses(about, solution, bound)) is None:
@@ -230,10 +250,13 @@ class StepQuestion(AtPoint):
             return None
         beside, slopes = self._beside(builder, statements), hints.slopes
         weights = _weights(builder, start.solution) if is_navigators else x
-        if has_moved and not self._step.keeps_slopes:
-            slopes = self._derivatives(crossing_change(builder, beside, x, Fraction(0)))
         if slopes.shape != (len(self._free), len(builder.components)):
             return None
+        # The ratios come last. Their slopes are cheap, and change the fastest.
+        kept = len(self.space.own.free) if self._step.keeps_slopes else 0
+        if has_moved and beside[kept:]:
+            changes = crossing_change(builder, beside[kept:], x, Fraction(0))
+            slopes = BigArray.concatenate([slopes[:kept], self._derivatives(changes, kept)], 0)
         return _Linearised(builder, beside, slopes, weights, start.solution, is_navigators)
 
     def _afresh(self, statements: list[Statement], solver: Solver) -> _Linearised | Solution:
@@ -267,21 +290,39 @@ class StepQuestion(AtPoint):
         pull, square = np.array(aim.direction) if aim else np.zeros(len(widths)), None
         if aim and aim.quantity:
             square = aim.quantity.goal(builder.statement, Fraction(aim.sign * scale))
-            pull = self._square(about, aim.quantity, about.weights, aim.sign)[1]
+            goal = partial(aim.quantity.goal, factor=Fraction(aim.sign))
+            pull = self._square(about, goal, about.weights)[1]
         slopes = about.slopes * BigArray.of([[Fraction(x)] for x in widths], builder.precision)
         weight = isolated_weight(builder, about.weights) if step.is_projective else Fraction(0)
         return Move(slopes, pull * scale, step.curvature * scale, *self._reach, weight), square
 
     def _square(
-        self, about: _Linearised, quantity: Quantity, x: Sequence[BigArray], sign: int = 1
+        self, about: _Linearised, goal: Callable[[Statement], CouplingGoal], x: Sequence[BigArray]
     ) -> tuple[float, Floats]:
-        """Return a quantity's form at these weights, and its gradient in the unit cube."""
+        """Return a goal's form at these weights, and its gradient in the unit cube."""
         here, *others = (
-            square_in(each, quantity.goal(each.statement, Fraction(sign)), x)
-            for each in [about.builder, *about.beside]
+            square_in(each, goal(each.statement), x) for each in [about.builder, *about.beside]
         )
         changes = BigArray.of([other - here for other in others], about.builder.precision)
         return float(here), self._derivatives(changes).to_float() * self.space.box.widths
+
+    def _pivot(self, about: _Linearised, problem: Problem) -> _Pivot | None:
+        if not self.space.ratios:
+            return None
+        coupling, _ = RatioSpace(statement_of(problem)).leaders()[self.space.ratios.index(1)]
+        goal = CouplingGoal(coupling, Fraction(-1))  # with this sign it is on no other operator
+        return _Pivot(goal, *self._square(about, lambda _: goal, about.weights))
+
+    def _moved_square(
+        self, builder: Builder, goal: CouplingGoal, move: Move, solution: Solution
+    ) -> float:
+        """Return a goal's form at the weights that the program put beside its step."""
+        x, objective = solution.x, solution.primal_objective
+        assert x is not None and objective is not None
+        if self._step.kind != "descend":
+            return float(square_in(builder, goal, x)) * move.unit_weight(x)
+        navigator = Fraction(self._step.origin) + objective
+        return float(square_in(builder, goal, _less_sigma(builder, x, navigator)))
 
     def _solve(
         self, about: _Linearised, move: Move, square: CouplingGoal | None, solver: Solver
@@ -316,14 +357,22 @@ class StepQuestion(AtPoint):
         is_solved = found.status is Status.OPTIMAL
         return replace(found, x=move.for_one_unit(found.x)) if found.x and is_solved else found
 
-    def _numbers(self, about: _Linearised, move: Move, solution: Solution) -> dict[str, float]:
+    def _numbers(
+        self, about: _Linearised, move: Move, pivot: _Pivot | None, solution: Solution
+    ) -> dict[str, float]:
         step, builder, x = self._step, about.builder, solution.x
         assert x is not None
         is_centre = step.kind == "centre"
         moved = 0 * self._position if is_centre else move.step(x)
-        numbers = _listed("to", self._position + moved)
+        target = self._position + moved
+        if pivot and not is_centre:
+            ratios = slice(len(self.space.own.free), None)
+            square = self._moved_square(builder, pivot.goal, move, solution)
+            target[ratios] += (pivot.factor(square, moved) - 1) * moved[ratios]
+        numbers = _listed("to", target.clip(0, 1)) | {"length": float(abs(moved).max())}
         for quantity in self._measures:
-            square, gradient = self._square(about, quantity, about.weights if is_centre else x)
+            goal = partial(quantity.goal, factor=Fraction(1))
+            square, gradient = self._square(about, goal, about.weights if is_centre else x)
             numbers[f"square {quantity.name}"] = square + float(gradient @ moved)
         if is_centre:
             return numbers | {"value": 0}
@@ -367,9 +416,15 @@ def _weights(builder: Builder, navigator: Solution) -> Sequence[BigArray]:
     """Return a navigator's weights, in which the isolated operators have their share of Sigma."""
     x, value = navigator.x, navigator.primal_objective
     assert x is not None and value is not None
+    return _less_sigma(builder, x, value)
+
+
+def _less_sigma(builder: Builder, x: Sequence[BigArray], navigator: Fraction) -> list[BigArray]:
     return [
-        own - sigma_weights(builder, index) * value if isinstance(constraint, Isolated) else own
-        for index, (own, constraint) in enumerate(zip(x, builder.constraints, strict=True))
+        x[index] - sigma_weights(builder, index) * navigator
+        if isinstance(constraint, Isolated)
+        else x[index]
+        for index, constraint in enumerate(builder.constraints)
     ]
 
 

@@ -1,10 +1,13 @@
 """An end encloses its island, whatever the quantity is. Plain solves and bounds are the judges."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from ising_problems import EEE, LAMBDA_EEE, LAMBDA_SSE, SSE, mixed, single
 
 import sage_boot as sb
+from sage_boot.studies.navigator.searches import Searches
 from sage_boot.studies.scans.mesh import comparable
 from sage_boot.studies.scans.proofs import claims_of
 from sage_boot.studies.scans.results import record_of
@@ -150,6 +153,32 @@ def test_a_current_central_charge_ranges_down_to_its_bound():
     firsts = (low + (high - low) * k / 4 for k in (0.05, 1, 2, 3, 3.95))
     least = min(sb.min_current_central_charge(problem(first)).value for first in firsts)
     assert least - 0.01 < table["current_central_charge"].lower <= least
+
+
+@pytest.mark.slow
+@pytest.mark.ci
+def test_one_step_predicts_a_ratio_to_a_loose_coefficient(monkeypatch):
+    """Here lambda_eee grows by a tenth. A step that is linear in the ratio misses by 0.004."""
+    ratios, ask = [], Searches.step
+
+    def step(self, step, *rest):
+        question = ask(self, step, *rest)
+        if step.kind == "follow" and step.aim.sign > 0:
+            ratios.append(Fraction(question.description["ratios"][0]))
+        return question
+
+    monkeypatch.setattr(Searches, "step", step)
+    navigator = sb.Navigator(
+        lambda epsilon: mixed(epsilon=epsilon, derivatives=5),
+        {"epsilon": (1.41, 1.415)},
+        verdict=sb.search_ope_ratios,
+        workers=1,
+    )
+    navigator.extents(
+        {"epsilon": 1.412625, SSE: LAMBDA_SSE, EEE: LAMBDA_EEE}, [EEE], tolerance=0.01
+    )
+    assert ratios[-1] < LAMBDA_SSE / LAMBDA_EEE - 0.05
+    assert 0 < abs(ratios[0] - ratios[-1]) < 0.002
 
 
 @pytest.mark.slow
