@@ -1,6 +1,7 @@
 """The combinations ``F_-+ = v^k g(u, v) -+ u^k g(v, u)`` of the crossing equations."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
@@ -16,10 +17,26 @@ from .family import BlockFamily
 from .table import guarded_table
 from .taylor import taylor_indices
 
-_crossing_matrices: BoundedCache[BigArray] = BoundedCache(
-    48 * 2**20, lambda matrix: matrix.data.nbytes
-)
+Indices = NDArray[np.intp]
+
 _MATRICES_IN_USE = 8  # by one sector, as a rule
+_GROUP = 32  # coefficients of F that one product gives
+
+
+def _bytes(matrices: list[BigArray]) -> int:
+    return sum(matrix.data.nbytes for matrix in matrices)
+
+
+_matrices = BoundedCache(48 * 2**20, _bytes)
+
+
+@dataclass(frozen=True, eq=False)
+class _Parts:
+    """The coefficients of F in groups of similar m. Only those of g up to that m enter a group."""
+
+    sources: list[Indices]
+    places: list[Indices]  # the coefficient of v^k that takes a source to one of F; -1 for none
+    columns: Indices  # where each coefficient of F is, among those of all groups
 
 
 def crossing_table(
@@ -40,33 +57,40 @@ def crossing_table(
     table = guarded_table(representative, deltas, order, precision)
     if weights is not None:
         table = weights.with_precision(table.precision) @ table
-    matrix = _crossing_matrix(exponent + power, sign, order, 64 * limbs_for(table.precision))
-    _crossing_matrices.reserve(_MATRICES_IN_USE * matrix.data.nbytes)
-    if family.d == 1:
-        matrix = matrix[: order + 1, : (order + 1 + (sign > 0)) // 2]
-    return (table @ matrix).with_precision(precision)
+    parts = _parts(order, sign, family.d != 1)
+    matrices = _crossing_matrices(exponent + power, parts, order, 64 * limbs_for(table.precision))
+    products = [table[:, own] @ each for own, each in zip(parts.sources, matrices, strict=True)]
+    return BigArray.concatenate(products, 1).with_precision(precision)[:, parts.columns]
 
 
 def unit_crossing(exponent: Fraction, sign: int, order: int, precision: int) -> BigArray:
     """Return the coefficients of F for the unit operator, whose block is 1."""
-    return _twice_power_of_v(exponent, order, precision)[_places_in_power_of_v(order, sign)[0]]
+    places = [k for k, (m, _) in enumerate(taylor_indices(order)) if (-1) ** m == sign]
+    return _twice_power_of_v(exponent, order, precision)[places]
 
 
-def _crossing_matrix(exponent: Fraction, sign: int, order: int, precision: int) -> BigArray:
-    """Return the matrix that takes a row of g's coefficients to those of F."""
-    return _crossing_matrices.get(
-        (exponent, sign, order, precision),
-        lambda: _twice_power_of_v(exponent, order, precision)[_places_in_power_of_v(order, sign)],
+def _crossing_matrices(
+    exponent: Fraction, parts: _Parts, order: int, precision: int
+) -> list[BigArray]:
+    """Return the matrix of each part, which takes a row of g's coefficients to those of F."""
+    matrices = _matrices.get(
+        (exponent, parts, precision),
+        lambda: [_twice_power_of_v(exponent, order, precision)[each] for each in parts.places],
     )
+    _matrices.reserve(_MATRICES_IN_USE * _bytes(matrices))
+    return matrices
 
 
 @lru_cache(maxsize=32)
-def _places_in_power_of_v(order: int, sign: int) -> NDArray[np.intp]:
-    """Return which coefficient of v^k takes each one of g to each one of F; -1 for none."""
-    position = {index: place for place, index in enumerate(taylor_indices(order))}
-    targets = taylor_indices(order, sign)
-    places = [[position.get((m - i, n - j), -1) for m, n in targets] for i, j in position]
-    return np.array(places, np.intp)
+def _parts(order: int, sign: int, has_y: bool) -> _Parts:
+    position = {x: place for place, x in enumerate(taylor_indices(order)) if has_y or not x[1]}
+    targets = [x for x in taylor_indices(order, sign) if x in position]
+    by_m = np.argsort([m for m, _ in targets], kind="stable")
+    groups = [np.sort(by_m[i : i + _GROUP]) for i in range(0, len(targets), _GROUP)]
+    whole = np.array([[position.get((m - i, n - j), -1) for m, n in targets] for i, j in position])
+    sources = [np.flatnonzero((whole[:, group] >= 0).any(axis=1)) for group in groups]
+    places = [whole[np.ix_(*each)] for each in zip(sources, groups, strict=True)]
+    return _Parts(sources, places, np.concatenate(groups).argsort())
 
 
 @lru_cache(maxsize=128)
