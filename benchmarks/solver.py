@@ -3,7 +3,7 @@
     python benchmarks/solver.py --sdpb sdpb --derivatives 11 19
 
 Both read the same XML file, at the same precision and thresholds, and are timed as whole commands.
-The speeds compare CPU times.
+The last row reads that program from a directory, as SDPB 3 does. The speeds compare CPU times.
 """
 
 import argparse
@@ -55,7 +55,9 @@ def run_embedded(kernel, path, precision):
 def rows(arguments, folder):
     for derivatives in arguments.derivatives:
         path = folder / f"ising{derivatives}.xml"
-        mixed_ising(derivatives, precision=arguments.precision).write(path, format="xml")
+        problem = mixed_ising(derivatives, precision=arguments.precision)
+        problem.write(path, format="xml")
+        problem.write(directory := path.with_suffix(".sdp"))
         runs = {
             "SDPB": run_sdpb(arguments.sdpb, path, arguments.precision),
             "embedded": run_embedded("", path, arguments.precision),
@@ -63,6 +65,7 @@ def rows(arguments, folder):
         }
         for kernel in arguments.kernels:
             runs[f"embedded, {kernel}"] = run_embedded(kernel, path, arguments.precision)
+        runs["embedded, own precision, directory"] = run_embedded("", directory, None)
         peer, _, peer_iterations = runs["SDPB"]
         for name, (found, verdict, iterations) in runs.items():
             speed = peer.cpu / found.cpu

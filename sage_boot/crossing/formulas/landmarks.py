@@ -4,7 +4,7 @@ A narrow peak, a step or a late change of sign shows in some part of the formula
 a root near the real axis, or the argument of a function passes through 0 or 1.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -16,7 +16,7 @@ from ..trees import symbols_in
 from .evaluation import number_at, to_fraction
 from .reading import nodes_in, python_in, substituted
 from .series import Singular
-from .singularities import factors_of, polynomial_in, roots_of
+from .singularities import bisected, factors_of, polynomial_in, roots_of
 
 Numbers = tuple[tuple[str, Fraction], ...]
 
@@ -95,18 +95,12 @@ def _turns(part: Tree, numbers: Mapping[str, Fraction], least: Fraction) -> Iter
     triples = zip(places, places[1:], places[2:], strict=False)
     dips = ((a, c) for a, b, c in triples if size(a) > size(b) < size(c))
     lowest = [
-        _bisected(a, c, lambda x: size(x + _ASIDE) > size(x))
+        bisected(a, c, lambda x: size(x + _ASIDE) > size(x), _STEPS)[0]
         for a, c in islice(dips, _MOST_OF_A_KIND)
     ]
     yield from lowest
     pairs = pairwise(sorted(places + lowest))
     passes = ((a, b) for a, b in pairs if (size(a) > one) != (size(b) > one))
     for low, high in islice(passes, 2 * _MOST_OF_A_KIND):
-        yield _bisected(low, high, lambda x, end=high: (size(x) > one) == (size(end) > one))
-
-
-def _bisected(low: Fraction, high: Fraction, is_past: Callable[..., bool]) -> Fraction:
-    for _ in range(_STEPS):
-        middle = (low + high) / 2
-        low, high = (low, middle) if is_past(middle) else (middle, high)
-    return low
+        is_large = size(high) > one
+        yield bisected(low, high, lambda x, end=is_large: (size(x) > one) == end, _STEPS)[0]

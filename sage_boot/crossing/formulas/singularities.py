@@ -1,7 +1,7 @@
 """The dimensions at which some step of a formula is singular, whether or not the whole is."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
@@ -138,8 +138,15 @@ def _sign_changes(
     signs = [(least + x, sign(least + x)) for x in _OFFSETS]
     changes = [(a, b) for a, b in pairwise(signs) if a[1] != b[1]]
     for (low, below), (high, _) in changes[:_MOST_IN_A_SEQUENCE]:
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            low, high = (middle, high) if sign(middle) == below else (low, middle)
+        low, high = bisected(low, high, lambda x, below=below: sign(x) != below, _BISECTIONS)
         simple = low.limit_denominator(_SIMPLE_DENOMINATOR)
         yield simple if low <= simple <= high else low
+
+
+def bisected(
+    low: Fraction, high: Fraction, is_past: Callable[..., bool], steps: int
+) -> tuple[Fraction, Fraction]:
+    for _ in range(steps):
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_past(middle) else (middle, high)
+    return low, high
