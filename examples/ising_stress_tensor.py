@@ -59,6 +59,9 @@ if options.table:
     print(table)
     table.to_csv(f"{stem}.csv")
     print(f"Wrote {stem}.csv. The paper has c_T = 0.946538675(42).")
+    # Ours is the value at helicity 0. The coefficient of V1^2 V2^2 is Delta (Delta + 2) / 12 of it.
+    delta = float(published["epsilon"])
+    print(f"Its lambda_TTe is {0.95331513 * 12 / (delta * (delta + 2)):.6f} in our units.")
 else:
     points = [published, dict(zip(scalars, options.other, strict=True))]
     solver = sb.EmbeddedSolver(checkpoint=f"{stem}_solves")

@@ -49,7 +49,7 @@ navigator = sb.Navigator(
     box,
     f"{stem}.sqlite",
     verdict=sb.search_ope_ratios,
-    solver=sb.EmbeddedSolver(duality_gap="1e-30"),  # the navigator is tiny in a tiny island
+    solver=sb.EmbeddedSolver(checkpoint=f"{stem}_solves", checkpoint_interval=900),
     workers=options.workers,
     checkpoints=16,  # so that a second run finds every start
 )

@@ -17,6 +17,7 @@ parser = argparse.ArgumentParser(
 parser.add_argument("--derivatives", type=int, default=19, help="Lambda")
 parser.add_argument("--tolerance", default="0.02", help="as a share of the island")
 parser.add_argument("--all", action="store_true", help="not only the dimensions")
+parser.add_argument("--workers", type=int, help="solves at once; by default one on each core")
 options = parser.parse_args()
 
 G = sb.group("O(2)")
@@ -37,8 +38,17 @@ box = {"phi": (0.51, 0.54), "s": (1.4, 1.7), "t": (1.17, 1.35)}
 more = [("phi", "phi", "s"), ("s", "s", "s"), "central_charge", "current_central_charge"]
 
 stem = f"o2_table_{options.derivatives}"
-# With this many checkpoints a second run finds every start.
-navigator = sb.Navigator(o2, box, f"{stem}.sqlite", verdict=sb.search_ope_ratios, checkpoints=24)
+navigator = sb.Navigator(
+    o2,
+    box,
+    f"{stem}.sqlite",
+    verdict=sb.search_ope_ratios,
+    solver=sb.EmbeddedSolver(
+        duality_gap="1e-12", checkpoint=f"{stem}_solves", checkpoint_interval=900
+    ),
+    workers=options.workers,
+    checkpoints=24,  # so that a second run finds every start
+)
 table = navigator.extents(published, [*box, *more * options.all], tolerance=options.tolerance)
 print(table)
 

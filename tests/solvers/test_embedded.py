@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
+from ising_problems import single
 from sdpb_cases import mixed, parabola, parabola_above, pmp, program_of
 
 import sage_boot as sb
@@ -152,6 +153,11 @@ def test_a_full_disk_warns_once_and_the_solve_goes_on(solve, tmp_path, monkeypat
         found = solve(parabola(), checkpoint=folder, checkpoint_interval=0)
     assert len(caught) == 1 and not list(folder.iterdir())
     assert found.dual_objective == expected.dual_objective
+
+
+def test_a_solve_that_saves_nothing_does_not_hash_its_program(tmp_path, monkeypatch):
+    monkeypatch.setattr("sage_boot.solvers.embedded.checkpoint._fingerprint", None)
+    assert single().solve(sb.EmbeddedSolver(checkpoint=tmp_path)).verdict == "allowed"
 
 
 def test_a_checkpoint_folder_that_vanishes_warns_and_the_solve_goes_on(tmp_path):

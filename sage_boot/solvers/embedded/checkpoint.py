@@ -9,8 +9,9 @@ import hashlib
 import json
 import time
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import astuple
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -35,10 +36,18 @@ _COUNTER_KEYS = (
 
 
 class Checkpoint:
-    """One program's file in a folder; programs are told apart by their numbers."""
+    """One program's file in a folder; programs are told apart by their numbers.
+
+    Its name takes the blocks in full, so it is worked out only once there is a file.
+    """
 
     def __init__(
-        self, folder: Path, blocks: Iterable[SampledBlock], b: BigArray, task: str, interval: float
+        self,
+        folder: Path,
+        blocks: Callable[[], Iterable[SampledBlock]],
+        b: BigArray,
+        task: str,
+        interval: float,
     ) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -46,10 +55,18 @@ class Checkpoint:
             raise FileError(
                 f"Cannot use {folder} as the folder for checkpoints: {error.strerror}."
             ) from None
-        self.path = folder / f"{task}-{_fingerprint(blocks, b)}.checkpoint"
+        self._folder, self._blocks, self._b, self._task = folder, blocks, b, task
         self._interval = interval
         self._has_warned = False
         self._saved_at = time.monotonic()
+
+    @cached_property
+    def path(self) -> Path:
+        return self._folder / f"{self._task}-{_fingerprint(self._blocks(), self._b)}.checkpoint"
+
+    def _may_exist(self) -> bool:
+        """Tell whether the folder holds a file or a draft of this task."""
+        return any(self._folder.glob(f"*{self._task}-*.checkpoint*"))
 
     def is_due(self) -> bool:
         return time.monotonic() - self._saved_at >= self._interval
@@ -89,6 +106,8 @@ class Checkpoint:
 
     def load(self) -> State | None:
         """Return the saved state, if there is one."""
+        if not self._may_exist():
+            return None
         try:
             data = self.path.read_bytes()
         except FileNotFoundError:
@@ -121,6 +140,8 @@ class Checkpoint:
         return State(History(*counters), saved, hot_starts, row_powers=header.get("row_powers"))
 
     def remove(self) -> None:
+        if not self._may_exist():
+            return
         try:
             self.path.unlink(missing_ok=True)
             remove_drafts(self.path)

@@ -140,8 +140,13 @@ class _Solve:
         checkpoint = None
         if folder is not None and not starts.is_waypoint:
             # The file's name comes from B in full, however the program gives it.
-            named = program.blocks if is_optimum else homogenised(program.blocks, given_b)
-            checkpoint = Checkpoint(folder, named, b, task.value, interval)
+            checkpoint = Checkpoint(
+                folder,
+                lambda: program.blocks if is_optimum else homogenised(program.blocks, given_b),
+                b,
+                task.value,
+                interval,
+            )
         state = (checkpoint and checkpoint.load()) or starts.first(start)
         state.iterate = state.iterate.copy(max(least, state.iterate.precision))
         with closing(NewtonSystem(blocks, b, state.iterate)) as system:

@@ -25,7 +25,6 @@ from .assumptions import assumptions
 from .extent import End, Extent, Name, ends_of, name_of, name_text
 from .outline import Outline
 from .results import IslandResults
-from .symbols import Symbol
 from .table import Extents
 
 VERSION = 1
@@ -76,9 +75,13 @@ def keep_table(
     box: Box,
     rows: Sequence[Record],
     extents: Sequence[Extent],
-    unique: bool = False,
+    unique: bool,
+    charges: Sequence[Name],
 ) -> Extents:
-    """Store the extents that a search found, and return them with their assumptions."""
+    """Store the extents that a search found, and return them with their assumptions.
+
+    The ``charges`` were found with a Ward identity that the problem itself does not assume.
+    """
 
     def statement_at(point: Point) -> Statement:
         return statement_of(points.problem(point))
@@ -91,9 +94,6 @@ def keep_table(
     tips = [end.point for extent in extents for end in ends_of(extent) if end.point]
     facts = assumptions(statement_at, box, inside, tips)
     names = [name_of(each) for each in extents]
-    charges = [
-        name for name in names if name not in box.ranges and Symbol.of(name, {}).is_over_free
-    ]
     wards = [("assumed", f"for {name_text(name)} alone, {_WARD}") for name in charges]
     facts += [*[("assumed", _UNIQUE)] * unique, *wards, _box_fact(box)]
     facts += [("ends", _AT_OWN_RATIOS)] * unique

@@ -394,7 +394,10 @@ class Navigator:
             along = self._chosen(names, first)
             searches, start = self._searches(asked, box, first, given, most)
             extents, rows = find_extents(searches, start, along, tolerance, most)
-        return keep_table(asked, box, rows, extents, self._is_unique), rows
+        stated = statement_of(asked.problem(first))
+        quantities = (each for each in along if isinstance(each, Quantity))
+        charges = [x.name for x in quantities if searches.space.with_wards(x.wards, stated).wards]
+        return keep_table(asked, box, rows, extents, self._is_unique, charges), rows
 
 
 def _shown(record: Record) -> Record:

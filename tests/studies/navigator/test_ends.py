@@ -78,6 +78,7 @@ def test_coefficients_and_charges_range_as_far_as_their_bounds_over_the_island()
         inside = min(max(first, low + (high - low) / 1000), high - (high - low) / 1000)
         assert abs(bound(problem(inside), *arguments).value - getattr(extent, side)) < 0.01
     assert table["central_charge"].upper is None
+    assert "for central_charge alone" in str(table)
 
     # Each of these ends has a row, which says nothing of its point and is left out of a proof.
     rows = navigator.results
@@ -96,6 +97,16 @@ def test_coefficients_and_charges_range_as_far_as_their_bounds_over_the_island()
     assert "bounded" not in {
         record.answer.verdict for record in comparable(list(map(record_of, rows)))
     }
+
+
+def test_a_table_adds_no_ward_identity_that_the_problem_states():
+    def problem(first):
+        spectrum = {(even, 0): sb.gap(first), (even, 2): sb.point(3, name="T") | sb.gap(4)}
+        return single("0.52", spectrum=spectrum, central_charge=(0, 2), derivatives=3)
+
+    navigator = sb.Navigator(problem, {"first": (1, 1.1)}, workers=1)
+    table = navigator.extents({"first": 1.05}, ["central_charge"], tolerance=0.1, points=2)
+    assert "alone" not in str(table)
 
 
 @pytest.mark.slow
