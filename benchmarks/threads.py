@@ -25,6 +25,8 @@ def main():
     print(machine(), end="\n\n")
     rows = ([name, f"{wall:.1f}", f"{one / wall:.2f}"] for name, wall in runs.items())
     print_table(["Run", "Wall s", "Speed"], rows)
+    # By Amdahl's law two threads take (1 + s) / 2 of the time, and two processes 1 / 2.
+    print(f"\nThe serial share is {two / apart - 1:.1%}.")
 
 
 if __name__ == "__main__":
