@@ -1,15 +1,13 @@
-"""The embedded solver beside SDPB 1.0, cold, on the mixed Ising program at the published point.
+"""The embedded solver beside SDPB, cold, on the mixed Ising program at the published point.
 
-    python benchmarks/solver.py --sdpb sdpb --derivatives 11 19
+    python benchmarks/solver.py --sdpb sdpb /opt/sdpb3/bin/sdpb --derivatives 11 19
 
-Both read the same XML file, at the same precision and thresholds, and are timed as whole commands.
-The last row reads that program from a directory, as SDPB 3 does. The speeds compare CPU times.
+Both solvers read the same files, with the same thresholds, and are timed as whole commands:
+an XML file for SDPB 1.0, and a directory for SDPB 3. The speeds compare CPU times.
 """
 
 import argparse
 import json
-import re
-import shlex
 import sys
 import tempfile
 from pathlib import Path
@@ -17,18 +15,23 @@ from pathlib import Path
 from measure import HEADINGS, machine, measure, print_table
 from problems import mixed_ising
 
+import sage_boot as sb
 from sage_boot.common.threads import thread_count
+from sage_boot.solvers.sdpb.dialects import is_iteration
 
 THRESHOLD = "1e-30"
 
 
 def run_sdpb(command, path, precision):
+    if path.is_dir():
+        files = [f"--sdpDir={path}"]
+    else:
+        files = [f"--sdpFile={path}", f"--maxThreads={thread_count()}"]
     found = measure(
         [
-            *shlex.split(command),
-            f"--sdpFile={path}",
+            command,
+            *files,
             f"--precision={precision}",
-            f"--maxThreads={thread_count()}",
             *(
                 f"--{name}Threshold={THRESHOLD}"
                 for name in ("primalError", "dualError", "dualityGap")
@@ -38,9 +41,8 @@ def run_sdpb(command, path, precision):
             "--noFinalCheckpoint",
         ]
     )
-    iterations = re.findall(r"^\s*(\d+)\s+\d\d:\d\d:\d\d", found.output, re.MULTILINE)[-1]
     verdict = "allowed" if "primal feasible jump" in found.output else "not allowed"
-    return found, verdict, int(iterations)
+    return found, verdict, sum(map(is_iteration, found.output.splitlines()))
 
 
 def run_embedded(kernel, path, precision):
@@ -52,46 +54,41 @@ def run_embedded(kernel, path, precision):
     return found, verdict, report["iterations"]
 
 
-def rows(arguments, folder):
-    for derivatives in arguments.derivatives:
-        path = folder / f"ising{derivatives}.xml"
-        problem = mixed_ising(derivatives, precision=arguments.precision)
-        problem.write(path, format="xml")
-        problem.write(directory := path.with_suffix(".sdp"))
-        runs = {
-            "SDPB": run_sdpb(arguments.sdpb, path, arguments.precision),
-            "embedded": run_embedded("", path, arguments.precision),
-            "embedded, own precision": run_embedded("", path, None),
-        }
-        for kernel in arguments.kernels:
-            runs[f"embedded, {kernel}"] = run_embedded(kernel, path, arguments.precision)
-        runs["embedded, own precision, directory"] = run_embedded("", directory, None)
-        peer, _, peer_iterations = runs["SDPB"]
-        for name, (found, verdict, iterations) in runs.items():
-            speed = peer.cpu / found.cpu
-            each = speed * iterations / peer_iterations
-            yield [
-                derivatives,
-                name,
-                verdict,
-                iterations,
-                *found.cells(),
-                f"{speed:.1f}",
-                f"{each:.1f}",
-            ]
+def runs(command, derivatives, precision, kernels):
+    """Yield the name and the outcome of the peer's run, and then of ours."""
+    version = sb.SDPB(command).version
+    form = "xml" if version.startswith("1.") else "sdp"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"ising.{form}")
+        mixed_ising(derivatives, precision=precision).write(path, format=form)
+        yield f"SDPB {version}", run_sdpb(command, path, precision)
+        yield "embedded", run_embedded("", path, precision)
+        yield "embedded, own precision", run_embedded("", path, None)
+        for kernel in kernels:
+            yield f"embedded, own precision, {kernel}", run_embedded(kernel, path, None)
+
+
+def rows(arguments):
+    for command in arguments.sdpb:
+        for derivatives in arguments.derivatives:
+            solves = list(runs(command, derivatives, arguments.precision, arguments.kernels))
+            peer, _, peer_iterations = solves[0][1]
+            for name, (found, verdict, iterations) in solves:
+                speed = peer.cpu / found.cpu
+                speeds = f"{speed:.1f}", f"{speed * iterations / peer_iterations:.1f}"
+                yield [derivatives, name, verdict, iterations, *found.cells(), *speeds]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sdpb", required=True, help="the command of SDPB 1.0")
+    parser.add_argument("--sdpb", nargs="+", required=True, help="executables of SDPB 1.0 or 3")
     parser.add_argument("--derivatives", type=int, nargs="+", choices=[11, 19], default=[11])
     parser.add_argument("--precision", type=int, default=448)
     parser.add_argument("--kernels", nargs="*", default=[], help="to time beside the fastest")
     arguments = parser.parse_args()
     print(f"{machine()}; {arguments.precision} bits\n")
     headings = ["Lambda", "Solver", "Verdict", "Iterations", *HEADINGS, "Speed", "For an iteration"]
-    with tempfile.TemporaryDirectory() as folder:
-        print_table(headings, rows(arguments, Path(folder)))
+    print_table(headings, rows(arguments))
 
 
 if __name__ == "__main__":

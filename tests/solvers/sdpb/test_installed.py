@@ -1,4 +1,4 @@
-"""The real SDPB, on programs whose answers are known."""
+"""The SDPB on the PATH, of either version, on programs whose answers are known."""
 
 import pickle
 import re
@@ -38,7 +38,7 @@ def _one_thread(monkeypatch):
         pytest.param("central-charge/input/pmp.nsv", marks=pytest.mark.slow),
     ],
 )
-def test_our_xml_gives_the_recorded_objective(sdpb, shared, name):
+def test_our_files_give_the_recorded_objective(sdpb, shared, name):
     solution = sdpb.solve(read_program(shared / "sdpb-cases" / name, 640), Task.OPTIMUM)
     assert solution.status is Status.OPTIMAL
     assert abs(solution.dual_objective - recorded_objective(shared, name)) < 1e-26
@@ -137,9 +137,10 @@ def test_each_solve_has_its_own_folder_which_the_launcher_can_name(sdpb, tmp_pat
     solutions = [solver.solve(program, Task.FEASIBILITY) for _ in range(2)]
     assert all(solution.status is Status.FEASIBLE for solution in solutions)
     folders = list((tmp_path / "σ's runs").iterdir())
-    assert (solver.version, len(folders)) == ("1.0", 2)
+    assert (solver.version, len(folders)) == (sdpb.version, 2)
+    program_file = "pmp.xml" if solver.version == "1.0" else "sdp"
     for folder in folders:
-        assert {"launched", "pmp.xml", "sdpb.log"} <= {path.name for path in folder.iterdir()}
+        assert {"launched", program_file, "sdpb.log"} <= {path.name for path in folder.iterdir()}
         assert any(str(folder) in solution.reason for solution in solutions)
     assert repr(pickle.loads(pickle.dumps(solver))) == repr(solver)
 
