@@ -25,6 +25,7 @@ _MOST_SPOILT = 6
 _FACE_PRECISION = 3
 
 _SHORT_STEPS = "the steps became too short; the program may lie on the boundary of feasibility"
+_SWAMPED = "rounding swamps the Newton direction"
 _NO_INTERIOR = "one side shows no interior; the program may lie on the boundary of feasibility"
 
 
@@ -130,16 +131,20 @@ class Loop:
                 continue
             step = refinement(system, history) if self._needs_refinement(history) else None
             step = step or choose_step(system, history, self.task, self.termination.enough())
-            is_short = system.precision - system.lost_bits < LEAST_SPARE_BITS
+            is_short = self._lacks_bits
             if not (is_short and self._raise_precision(state, system.lost_bits + SPARE_BITS)):
                 # Towards an optimum far larger than the start, even a tiny step goes a long way.
                 if is_short and step.primal == step.dual == 0:
-                    raise PrecisionLost("rounding swamps the Newton direction")
+                    raise PrecisionLost(_SWAMPED)
                 return step
 
     @property
     def _ceiling(self) -> int:
         return self.termination.b.precision
+
+    @property
+    def _lacks_bits(self) -> bool:
+        return self.system.precision - self.system.lost_bits < LEAST_SPARE_BITS
 
     def _needs_refinement(self, history: History) -> bool:
         may_certify = self.task is Task.FEASIBILITY or history.is_feasible
@@ -200,6 +205,8 @@ class Loop:
             return Outcome(Status.UNDECIDED, reason, has_stalled=True, is_superseded=True)
         if not self.starts.has_stalled(history):
             return None
+        if self._lacks_bits:
+            return self._precision_lost(state, _SWAMPED)
         return Outcome(Status.UNDECIDED, _SHORT_STEPS, has_stalled=True)
 
     def _limit(self, state: State) -> Outcome | None:

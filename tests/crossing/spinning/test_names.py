@@ -74,8 +74,9 @@ def with_group(name):
 
 
 @slow
-@pytest.mark.parametrize("group", ["O(3)", "Z3", "SU(2)"])
+@pytest.mark.parametrize("group", ["O(3)", "Z3", pytest.param("SU(2)", marks=pytest.mark.ci)])
 def test_the_ties_of_a_group_are_those_of_scalars(group):
+    """With SU(2), the steps stall for lack of bits just before the optimum."""
     irreps, first, second = with_group(group)
     dimensions = dict(zip(irreps, ["0.55", "0.6"], strict=True))
 
