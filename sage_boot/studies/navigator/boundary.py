@@ -6,6 +6,7 @@ measured where the island is round, so a thin slanted one is no harder than a di
 
 Linearised crossing makes that correction in about one solve. On a bent island a prediction can lie
 where it has no solution, or a misleading one, so there Newton's method follows the navigator.
+It does on a delicate island too (ends.py).
 """
 
 import math
@@ -66,7 +67,8 @@ def trace(island: Island, resolution: float, most: int) -> tuple[list[Point], st
         ring.append(_Vertex(tip.position, np.array(aim.direction), tip.reply))
 
     def crossing(line: _Line, start: Reply) -> Search[_Vertex]:
-        found = None if island.is_bent() else (yield from _linearised(line, start, resolution))
+        is_linear = not (island.is_bent() or island.is_delicate())
+        found = (yield from _linearised(line, start, resolution)) if is_linear else None
         depth = -float(lowest_of(island.rows).answer.numbers[VALUE])
         return found or _Vertex(*(yield from _by_newton(line, resolution, depth)), start)
 

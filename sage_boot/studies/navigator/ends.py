@@ -5,6 +5,11 @@ caller can thus run several side by side, and replay them from a store.
 
 Each step aims a little beyond the end that the last one predicted. Once two predictions agree,
 that solve's own functional excludes its point, so the end needs no further verdict.
+
+At very high orders an island is *delicate*: the cone of allowed vectors is so thin that slopes from
+a point 1e-10 away lead out of it. They hold every step back, and predictions agree far from the
+end. A functional that rests on such slopes has quite another gradient with the next ones. From then
+on only *exact* steps count. They take central differences, at the very target of a short step.
 """
 
 import math
@@ -37,6 +42,11 @@ _GROWTH, _SHRINKING = 1.6, 2.5  # of the trust region
 _STALE = 0.05  # of the tolerance, which the error of slopes that are one step old may be
 _LEAST_BEND = 0.02  # since the ends so far have shown it in their own directions only
 _SHORT = 8  # tolerances, below which the length of a step is mostly noise
+# An island is delicate if a step shrank to this ratio, although the change of the slopes is worth
+# so many times the whole gain. For mixed Ising that is 1 at Lambda = 43, and 7000 at 51.
+_SETTLED, _MOST_MISMATCH = 0.3, 5
+_BEFORE_EXACT = 0.1  # the longest step before an exact one, as a share of the way so far
+_EXACT_ACCURACY = 1e-15
 
 Outcome = Literal["found", "at wall", "doubtful", "stalled"]
 
@@ -51,6 +61,7 @@ class Tip:
     accuracy: float = 0  # to which the position was rounded
     # By which the first prediction missed, as a share of the way from the origin.
     surprise: float = 0
+    is_delicate: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +97,7 @@ class _Solved:
     curvature: Floats  # as it was known after this solve
     is_held: bool = False  # whether the trust region stopped its step
     ratio: float = 1  # of that step to the one before, if it had slopes of its own
+    is_exact: bool = False
 
 
 class EndSearch:
@@ -95,8 +107,16 @@ class EndSearch:
     """
 
     def __init__(
-        self, aim: Aim, start: Place, origin: float, tolerance: float, bend: float | None
+        self,
+        aim: Aim,
+        start: Place,
+        origin: float,
+        tolerance: float,
+        bend: float | None,
+        is_delicate: bool = False,
     ) -> None:
+        # On a delicate island, an end waits until an exact step has gained nothing.
+        self._is_delicate, self._is_confirmed = is_delicate, not is_delicate
         is_linear = bend is None or bend < SURPRISING
         # The share of its gain by which a step from the start's slopes may miss.
         self._bend = 1 if bend is None else min(max(bend, _LEAST_BEND), 1)
@@ -142,13 +162,24 @@ class EndSearch:
                 continue
             moved, ahead = position - last.position, reply.target - position
             ratio = _length(ahead) / (_length(moved) or math.inf)
-            if tip := self._tip(step, reply, ratio):
-                return tip
+            if ratio < _SETTLED and self._mismatch(last, reply) > _MOST_MISMATCH:
+                self._is_delicate, self._is_confirmed = True, False
+                self._predictions[1:], last = [], _Solved(position, reply, flat)
+                position = reply.target
+                continue
+            is_exact = self._is_delicate and self._is_exact(position, last)
+            if is_exact:
+                gain = abs(reply.guess - self._predictions[-1])
+                self._is_confirmed = gain < _BEYOND * self._tolerance * self._reach(reply.value)
+            if self._is_confirmed and (tip := self._tip(step, reply, ratio)):
+                return replace(tip, is_delicate=self._is_delicate)
             is_long = _length(ahead) > _SHORT * min(self._tolerance, _BENT_TOLERANCE) * self._way(
                 reply
             )
             # Old slopes may be to blame, and the next step has its own.
             is_bent = ratio > _CONTRACTION and is_long and not step.keeps_slopes
+            # On a delicate island the step before may have been held back.
+            is_bent = is_bent and (last.is_exact or not self._is_delicate)
             if is_bent and self._trusted == math.inf:
                 self._distrust()
                 if self._is_doubted(position, last, anchor):
@@ -161,12 +192,25 @@ class EndSearch:
             is_fresh = moved.any() and not step.keeps_slopes
             curvature = last.curvature if step.keeps_slopes else self._curvature(last, moved, reply)
             ratio = ratio if is_fresh else self._bend if step.kind == "turn" else 1
-            last = _Solved(position, reply, curvature, _is_held(step, reply), ratio)
+            last = _Solved(position, reply, curvature, _is_held(step, reply), ratio, is_exact)
             anchor = last if sample or position is anchor.position else anchor
             position = np.clip(self._beyond(reply), 0, 1)
-            if self._is_doubted(position, last, anchor):
+            if not self._is_confirmed or self._is_doubted(position, last, anchor):
                 position = reply.target
-        return Tip("stalled", last.position, None)
+        return Tip("stalled", last.position, None, is_delicate=self._is_delicate)
+
+    def _mismatch(self, last: _Solved, reply: Reply) -> float:
+        """Return what new slopes change for the last functional, as a share of the whole gain."""
+        before, after = last.reply.gradient, reply.earlier_gradient
+        if self._is_delicate or self._trusted < math.inf or before is None or after is None:
+            return 0
+        change = abs(after - before) @ abs(reply.target - self._inside)
+        return float(change) / self._reach(reply.value)
+
+    def _is_exact(self, position: Floats, last: _Solved) -> bool:
+        """Tell whether the last weights solve crossing here, but for a short step's square."""
+        is_short = last.reply.length < _BEFORE_EXACT * self._way(last.reply)
+        return position is last.reply.target and is_short and last.reply is not self._start.reply
 
     def _curvature(self, last: _Solved, moved: Floats, reply: Reply) -> Floats:
         before, after = last.reply.gradient, reply.earlier_gradient
@@ -259,6 +303,8 @@ class EndSearch:
             ),
             claim=(_MOST_MARGIN * error, float(bound)),
         )
+        if self._is_delicate:
+            return replace(step, accuracy=_EXACT_ACCURACY, keeps_slopes=False, is_central=True)
         if not (aim.quantity and is_first and is_linear) or is_from_centre:
             return step
         # A quantity is bounded wherever it is solved, so it needs no step to a nearby target.

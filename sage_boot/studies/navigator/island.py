@@ -108,6 +108,9 @@ class Island:
     def is_bent(self) -> bool:
         return (self._bend() or 0) >= SURPRISING
 
+    def is_delicate(self) -> bool:
+        return any(tip and tip.is_delicate for tip in self.tips.values())
+
     def _bend(self) -> float | None:
         surprises = (x.surprise if x and not _failed(x) else math.inf for x in self.tips.values())
         return max(surprises, default=None)
@@ -136,9 +139,9 @@ class Island:
     def _search(self, starts: Sequence[tuple[Aim, Place]]) -> None:
         starts = [each for each in starts if each not in self._tried]
         self._tried.update(starts)
-        bend = self._bend()
+        bend, is_delicate = self._bend(), self.is_delicate()
         searches = [
-            EndSearch(aim, start, self.centre.value(aim), self._tolerance, bend).run(
+            EndSearch(aim, start, self.centre.value(aim), self._tolerance, bend, is_delicate).run(
                 partial(self._is_known, aim)
             )
             for aim, start in starts

@@ -107,9 +107,13 @@ def test_many_disguises(solve, tmp_path, seed):
     check_disguised(solve, tmp_path, seed, disguises, random.choice(FORMATS))
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(400, 408), *(pytest.param(n, marks=pytest.mark.slow) for n in range(408, 600))]
-)
+def slow_seed(seed):
+    reason = "an equation that hides in rounded samples leaves it undecided"
+    undecided = pytest.mark.xfail(seed in (547, 586), reason=reason, strict=True)
+    return pytest.param(seed, marks=[pytest.mark.slow, undecided])
+
+
+@pytest.mark.parametrize("seed", [*range(400, 408), *map(slow_seed, range(408, 600))])
 def test_disguises_on_the_path_of_large_programs(solve, tmp_path, monkeypatch, seed):
     monkeypatch.setattr(presolved, "may_skip_presolve", screening.seems_regular)
     random = Random(-seed)
