@@ -130,7 +130,7 @@ def _linearised(line: _Line, start: Reply, resolution: float) -> Search[_Vertex 
     stiffness = np.outer(aside, aside) / (_SLIDING * resolution)
     asked = Step("jump", line.origin, FIRST_RADIUS, stiffness, aim, base, _GAP * resolution)
     for _ in range(_LINEARISED_STEPS):
-        claim = _CLAIMED * resolution, float(height @ asked.position)
+        claim = _CLAIMED * resolution, float(np.dot(aim.direction, asked.position))
         reply = yield Asked(replace(asked, claim=claim), start)
         if not isinstance(reply, Reply) or reply.gradient is None:
             break

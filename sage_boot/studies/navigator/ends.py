@@ -10,6 +10,7 @@ At very high orders an island is *delicate*: the cone of allowed vectors is so t
 a point 1e-10 away lead out of it. They hold every step back, and predictions agree far from the
 end. A functional that rests on such slopes has quite another gradient with the next ones. From then
 on only *exact* steps count. They take central differences, at the very target of a short step.
+No step can come back from beyond the end, so the navigator excludes that point.
 """
 
 import math
@@ -115,8 +116,7 @@ class EndSearch:
         bend: float | None,
         is_delicate: bool = False,
     ) -> None:
-        # On a delicate island, an end waits until an exact step has gained nothing.
-        self._is_delicate, self._is_confirmed = is_delicate, not is_delicate
+        self._is_delicate = is_delicate
         is_linear = bend is None or bend < SURPRISING
         # The share of its gain by which a step from the start's slopes may miss.
         self._bend = 1 if bend is None else min(max(bend, _LEAST_BEND), 1)
@@ -163,16 +163,13 @@ class EndSearch:
             moved, ahead = position - last.position, reply.target - position
             ratio = _length(ahead) / (_length(moved) or math.inf)
             if ratio < _SETTLED and self._mismatch(last, reply) > _MOST_MISMATCH:
-                self._is_delicate, self._is_confirmed = True, False
+                self._is_delicate = True
                 self._predictions[1:], last = [], _Solved(position, reply, flat)
                 position = reply.target
                 continue
             is_exact = self._is_delicate and self._is_exact(position, last)
-            if is_exact:
-                gain = abs(reply.guess - self._predictions[-1])
-                self._is_confirmed = gain < _BEYOND * self._tolerance * self._reach(reply.value)
-            if self._is_confirmed and (tip := self._tip(step, reply, ratio)):
-                return replace(tip, is_delicate=self._is_delicate)
+            if (is_exact or not self._is_delicate) and (tip := self._tip(step, reply, ratio)):
+                return (yield from self._excluded_beyond(tip, reply)) if is_exact else tip
             is_long = _length(ahead) > _SHORT * min(self._tolerance, _BENT_TOLERANCE) * self._way(
                 reply
             )
@@ -195,7 +192,7 @@ class EndSearch:
             last = _Solved(position, reply, curvature, _is_held(step, reply), ratio, is_exact)
             anchor = last if sample or position is anchor.position else anchor
             position = np.clip(self._beyond(reply), 0, 1)
-            if not self._is_confirmed or self._is_doubted(position, last, anchor):
+            if self._is_delicate or self._is_doubted(position, last, anchor):
                 position = reply.target
         return Tip("stalled", last.position, None, is_delicate=self._is_delicate)
 
@@ -206,6 +203,17 @@ class EndSearch:
             return 0
         change = abs(after - before) @ abs(reply.target - self._inside)
         return float(change) / self._reach(reply.value)
+
+    def _excluded_beyond(self, tip: Tip, reply: Reply) -> Search[Tip]:
+        """Move a delicate island's end out to a point where the navigator is positive."""
+        tip = replace(tip, is_delicate=True)
+        if self._aim.quantity or tip.outcome == "at wall":
+            return tip
+        sample = yield np.clip(self._beyond(reply), 0, 1)
+        assert isinstance(sample, Sample)
+        if sample.gradient is None or sample.value <= 0:
+            return replace(tip, outcome="stalled")
+        return replace(tip, position=sample.position, bound=self._direction @ sample.position)
 
     def _is_exact(self, position: Floats, last: _Solved) -> bool:
         """Tell whether the last weights solve crossing here, but for a short step's square."""
@@ -304,6 +312,8 @@ class EndSearch:
             claim=(_MOST_MARGIN * error, float(bound)),
         )
         if self._is_delicate:
+            if before and self._is_exact(position, last):
+                step = replace(step, claim=(step.claim[0], expected + _BEYOND * error))
             return replace(step, accuracy=_EXACT_ACCURACY, keeps_slopes=False, is_central=True)
         if not (aim.quantity and is_first and is_linear) or is_from_centre:
             return step

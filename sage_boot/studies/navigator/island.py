@@ -150,7 +150,8 @@ class Island:
         for (aim, start), tip in zip(starts, tips, strict=True):
             old = self.tips.setdefault(aim, tip)
             if tip and tip.reply and not _failed(tip):
-                self.places.append(Place(tip.position, tip.reply, start.inside, aim))
+                position = tip.reply.target if tip.is_delicate else tip.position
+                self.places.append(Place(position, tip.reply, start.inside, aim))
                 is_farther = old and old.reply and tip.reply.value > old.reply.value + old.error / 4
                 if _failed(old) or is_farther:
                     self.tips[aim] = tip

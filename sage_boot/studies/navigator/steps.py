@@ -226,7 +226,8 @@ class StepQuestion(AtPoint):
         """Return what a functional that passed the check shows at this very point."""
         aim = self._step.aim
         if aim is None or aim.quantity is None:
-            return Answer("excluded", f"It lies just off the island. {caveat(statement)}".strip())
+            reason = f"It lies just off the island. {caveat(statement)}".strip()
+            return None if self._ahead(bound) > 0 else Answer("excluded", reason)
         if not (value := aim.quantity.from_square(aim.sign * bound)):
             return None
         name, is_charge = name_text(aim.quantity.name), bool(aim.quantity.wards)
@@ -393,13 +394,18 @@ class StepQuestion(AtPoint):
         gap = abs((solution.primal_objective or 0) - solution.dual_objective) / _SCALE
         return numbers | {"value": value, "gap": float(gap)}
 
+    def _ahead(self, bound: float) -> float:
+        """Return how far a bound lies beyond the direction's value here. A quantity has none."""
+        aim = self._step.aim
+        return bound - float(np.dot(aim.direction, self._step.position)) if aim else 0
+
     def _losses(self, about: _Linearised, solution: Solution, bound: float) -> Losses | None:
         """Check the truncation, if the functional excludes this point or bounds a quantity here."""
         step = self._step
         if step.aim is None or solution.z is None:
             return None
         action = Action(about.builder, solution.z[: len(about.builder.components)])
-        margin = action.unit + (Fraction(bound) * _SCALE if step.aim.quantity else 0)
+        margin = action.unit + Fraction(self._ahead(bound)) * _SCALE
         return TruncationCheck(action, margin).losses() if margin > 0 else None
 
 

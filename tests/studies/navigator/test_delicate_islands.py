@@ -21,7 +21,11 @@ def search(thinness):
     reply, steps = None, []
     try:
         while True:
-            step, last = running.send(reply)
+            asked = running.send(reply)
+            if isinstance(asked, np.ndarray):
+                reply = Sample(asked, asked[0] < END, asked[0] - END, np.ones(1))
+                continue
+            step, last = asked
             steps.append(step)
             (here,), one_sided = step.position, 0 if step.is_central else 1e-9
             error = one_sided + abs(here - last.target[0]) + last.length**2 + step.accuracy / 1000
