@@ -10,7 +10,7 @@ At very high orders an island is *delicate*: the cone of allowed vectors is so t
 a point 1e-10 away lead out of it. They hold every step back, and predictions agree far from the
 end. A functional that rests on such slopes has quite another gradient with the next ones. From then
 on only *exact* steps count. They take central differences, at the very target of a short step.
-No step can come back from beyond the end, so the navigator excludes that point.
+A step from beyond the end has inexact slopes, so the navigator excludes that point.
 """
 
 import math

@@ -72,7 +72,7 @@ class Step:
     last: float = 1  # the previous step, as a share of the way from the origin
     is_projective: bool = False  # whether the unit operator's weight may change
     keeps_slopes: bool = False  # whether those of the start will do
-    is_central: bool = False  # whether its own come from both sides
+    is_central: bool = False  # whether it takes new ones from both sides, and keeps none
     claim: tuple[float, float] = (0, 0)  # a value below the second by less than the first may end
     # For a quantity, so may any step below this length, and then claims its value and this margin.
     short: float = 0
@@ -257,8 +257,8 @@ class StepQuestion(AtPoint):
             return None
         # The ratios come last. Their slopes are cheap, and change the fastest.
         kept = len(self.space.own.free) if self._step.keeps_slopes else 0
-        if has_moved and (fresh := beside[kept * (1 + self.is_central) :]):
-            changes = crossing_change(builder, fresh, x, Fraction(0))
+        if has_moved and beside[kept:]:
+            changes = crossing_change(builder, beside[kept:], x, Fraction(0))
             slopes = BigArray.concatenate([slopes[:kept], self._derivatives(changes, kept)], 0)
         return _Linearised(builder, beside, slopes, weights, start.solution, is_navigators)
 
